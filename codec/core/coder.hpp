@@ -1,0 +1,111 @@
+// The interfaces that every format implements.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "codec/core/bytes.hpp"
+
+namespace lzwd {
+
+// A figure that a format does not have, or its library does not expose, stays empty.
+struct Figures {
+  std::optional<std::uint64_t> dictionary_size{};
+  std::optional<std::uint64_t> dictionary_capacity{};
+  std::optional<std::uint64_t> dictionary_resets{};
+  std::optional<std::uint64_t> codes{};
+  std::optional<std::uint64_t> matches{};
+  std::optional<std::uint64_t> literals{};
+  std::optional<bool> end_code{};
+  std::optional<std::uint64_t> trailing_bytes{};
+};
+
+struct Report {
+  Format format = Format::z;
+  Stats stats;
+  Figures figures;
+};
+
+struct Step {
+  enum class Next : std::uint8_t { needs_input, call_again, done };
+
+  ByteView output;  // Valid until the next call.
+  Next next;
+};
+
+// Turns bytes into bytes, a slice at a time. It must not be used after it has thrown.
+class Coder {
+ public:
+  Coder() = default;
+  Coder(const Coder&) = delete;
+  Coder& operator=(const Coder&) = delete;
+  virtual ~Coder() = default;
+
+  // Does a bounded amount of work and removes what it read from `input`. `last` says that nothing follows `input`.
+  // needs_input comes only once `input` is empty and not last; done only once it is empty and last.
+  virtual Step step(ByteView& input, bool last) = 0;
+
+  // Complete once step() has said done.
+  [[nodiscard]] virtual Figures figures() const = 0;
+};
+
+// Steps `coder` through all of `input`.
+template <class Sink>
+void drain(Coder& coder, ByteView input, bool last, Sink&& sink) {
+  Step step{};
+  do {
+    step = coder.step(input, last);
+    if (!step.output.empty()) sink(step.output);
+  } while (step.next == Step::Next::call_again);
+}
+
+// What a Framer must know of a finished segment.
+struct SegmentEnd {
+  Figures figures;
+  unsigned unused_bits = 0;             // In the segment's last byte.
+  std::uint64_t codes_since_clear = 0;  // Sets the width of the code that follows.
+};
+
+// Compresses one segment of the input with no knowledge of the others, so that segments can be made at once.
+class SegmentEncoder : public Coder {
+ public:
+  [[nodiscard]] virtual SegmentEnd ending() const { return {.figures = figures()}; }
+};
+
+// Joins segments, in order, into one standard stream. This base joins them as they are.
+class Framer {
+ public:
+  Framer() = default;
+  Framer(const Framer&) = delete;
+  Framer& operator=(const Framer&) = delete;
+  virtual ~Framer() = default;
+
+  // Sees all the uncompressed input in order. May run at the same time as the calls below, other than finish().
+  virtual void observe(ByteView /*plain*/) {}
+
+  virtual void begin_segment(Buffer& /*out*/) {}
+  // The bytes to send in place of `piece`, which is the next output of the open segment. They may lie in `scratch`.
+  virtual ByteView relay(ByteView piece, Buffer& /*scratch*/) { return piece; }
+  virtual void end_segment(const SegmentEnd& end) { figures_ = end.figures; }
+  virtual void finish(Buffer& /*out*/) {}
+
+  [[nodiscard]] const Figures& figures() const { return figures_; }
+
+ protected:
+  Figures figures_;
+};
+
+// Lets the owner of a decoder bound memory that the stream itself asks for, as a zstd frame does with its window.
+// Called with the total before it is allocated; throws to refuse.
+using MemoryClaim = std::function<void(std::size_t bytes)>;
+
+[[noreturn]] inline void fail_at(Error::Kind kind, std::string_view format, std::uint64_t offset,
+                                 const std::string& cause) {
+  const char* state = kind == Error::Kind::truncated ? " data is cut short at byte " : " data is corrupt at byte ";
+  throw Error(kind, "The " + std::string(format) + state + std::to_string(offset) + ": " + cause +
+                        ". Check that the file is whole and was sent as binary (curl -T or --data-binary, not -d).");
+}
+
+}  // namespace lzwd

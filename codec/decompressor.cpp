@@ -1,0 +1,89 @@
+#include "codec/decompressor.hpp"
+
+#include "codec/core/tally.hpp"
+#include "codec/detect.hpp"
+#include "codec/lz77/lz4_format.hpp"
+
+namespace lzwd {
+
+Decompressor::Decompressor(const Options& options, MemoryClaim claim) : options_(options), claim_(std::move(claim)) {
+  validate(options, Direction::decompress);
+}
+
+std::size_t Decompressor::memory(const Options& options, ByteView head) {
+  if (const FormatInfo* format = options.format ? &info_of(*options.format) : detect(head)) {
+    return format->decoder_memory(head);
+  }
+  std::size_t most = 0;
+  for (const FormatInfo& format : all_formats()) most = std::max(most, format.decoder_memory({}));
+  return most;
+}
+
+Step Decompressor::step(ByteView& input, bool last) {
+  const std::size_t offered = input.size();
+  Step step{{}, Step::Next::needs_input};
+  if (decoder_ || choose_decoder(input, last)) step = decode(input, last);
+  stats_.compressed_bytes += offered - input.size();
+  tally_original(stats_, step.output);
+  check_expectations(step.next == Step::Next::done);
+  return step;
+}
+
+// LZ4 and zstd share skippable frames, so what follows them tells which this is.
+bool Decompressor::choose_decoder(ByteView& input, bool last) {
+  const bool may_skip = !options_.format || options_.format == Format::lz4 || options_.format == Format::zstd;
+  while (true) {
+    skip_due_ -= take_front(input, skip_due_).size();
+    if (!head_.fill_from(input, detection_bytes) && !last) return false;
+    const ByteView head = head_.view();
+    if (!may_skip || head.size() < detection_bytes || !lz77::is_skippable_magic(load<std::uint32_t>(head.data())))
+      break;
+    skip_due_ = load<std::uint32_t>(&head[4]);
+    skipped_ += head.size() + skip_due_;
+    head_.clear();
+  }
+  if (skip_due_ != 0)
+    fail_at(Error::Kind::truncated, "LZ4 or zstd", skipped_ - skip_due_, "it ends in a skippable frame");
+  unread_head_ = head_.view();
+  if (skipped_ == 0) {
+    format_ = &choose_format(options_.format, unread_head_);
+  } else {
+    const bool is_zstd = detect(unread_head_) == &info_of(Format::zstd);
+    format_ = &info_of(options_.format.value_or(is_zstd ? Format::zstd : Format::lz4));
+  }
+  decoder_ = format_->make_decoder({options_, skipped_, claim_});
+  return true;
+}
+
+Step Decompressor::decode(ByteView& input, bool last) {
+  try {
+    if (unread_head_.empty()) return decoder_->step(input, last);
+    return {decoder_->step(unread_head_, false).output, Step::Next::call_again};
+  } catch (const Error&) {
+    reject_if_recognised(*format_, head_.view());
+    throw;
+  }
+}
+
+void Decompressor::check_expectations(bool done) const {
+  const std::uint64_t size = stats_.original_bytes;
+  if (options_.size && size > *options_.size) {
+    throw Error(Error::Kind::size_mismatch, "The output is longer than size=" + std::to_string(*options_.size) +
+                                                ". Check that the size belongs to this data.");
+  }
+  check_output_limit(size, options_.max_output);
+  if (!done) return;
+  if (options_.size && size < *options_.size) {
+    throw Error(Error::Kind::size_mismatch, "The output ends after " + std::to_string(size) +
+                                                " bytes, short of size=" + std::to_string(*options_.size) +
+                                                ". The data may be cut short at byte " +
+                                                std::to_string(stats_.compressed_bytes) + ".");
+  }
+  if (options_.crc32 && stats_.crc32 != *options_.crc32) {
+    throw Error(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats_.crc32) +
+                                                    ", not crc32=" + crc_in_hex(*options_.crc32) +
+                                                    ". The data is damaged or cut short.");
+  }
+}
+
+}  // namespace lzwd

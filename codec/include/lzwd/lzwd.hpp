@@ -1,0 +1,102 @@
+// lzwd: LZW (.Z, TIFF, PDF, GIF), LZ77 (LZ4 frames), gzip and zstd, from bytes to bytes.
+//
+//   std::vector<std::uint8_t> packed = lzwd::compress(bytes);      // Unix .Z
+//   std::vector<std::uint8_t> again = lzwd::decompress(packed);    // format found by its magic bytes
+//
+// Failures throw lzwd::Error. The library opens no files and starts no threads. Calls on different objects may run
+// at once; one Stream serves one thread at a time. Within a release, the same input and options give the same
+// bytes however the input is split.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace lzwd {
+
+using ByteView = std::span<const std::uint8_t>;
+
+enum class Format : std::uint8_t { z, tiff, pdf, gif, lz4, gzip, zstd };
+
+// A field left empty takes its default. One that is out of range, or does not apply to the format or the
+// direction, throws Error::Kind::bad_option.
+struct Options {
+  std::optional<Format> format{};  // Default: z when compressing; detected (z, lz4, gzip, zstd) when decompressing.
+
+  bool best = false;                            // Compressing: search harder for a smaller result.
+  std::optional<std::int64_t> level{};          // Compressing gzip: 1..9, default 6. zstd: 1..22, default 3.
+  std::optional<std::int64_t> max_bits{};       // Compressing z: 10..16, default 16.
+  std::optional<std::int64_t> early_change{};   // pdf: 0 or 1, default 1.
+  std::optional<std::int64_t> min_code_size{};  // gif: 2..8, default 8.
+  std::optional<std::int64_t> window{};         // Compressing lz4: farthest match, 1..65535, default 65535.
+  std::optional<std::int64_t> lookahead{};      // Compressing lz4: longest match, 4 or more, default no limit.
+
+  std::optional<std::uint64_t> size{};   // Decompressing: the expected size. tiff, pdf and gif stop there.
+  std::optional<std::uint32_t> crc32{};  // Decompressing: the expected CRC-32 of the output.
+
+  // More output than this throws Error::Kind::too_large. Set it when the input is untrusted.
+  std::uint64_t max_output = UINT64_MAX;
+};
+
+struct Stats {
+  std::uint64_t original_bytes = 0;
+  std::uint64_t compressed_bytes = 0;
+  std::uint32_t crc32 = 0;  // Of the uncompressed bytes, as zlib computes it.
+};
+
+// what() names the cause and, where the data is at fault, the byte offset.
+class Error : public std::runtime_error {
+ public:
+  enum class Kind : std::uint8_t {
+    bad_option,
+    wrong_format,  // Empty, or data of another kind.
+    corrupt,
+    truncated,
+    size_mismatch,      // Against Options::size.
+    checksum_mismatch,  // Against Options::crc32, or a checksum in the stream.
+    not_encodable,      // A byte too large for min_code_size.
+    too_large,
+  };
+
+  Error(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
+  [[nodiscard]] Kind kind() const noexcept { return kind_; }
+
+ private:
+  Kind kind_;
+};
+
+[[nodiscard]] std::vector<std::uint8_t> compress(ByteView input, const Options& options = {});
+[[nodiscard]] std::vector<std::uint8_t> decompress(ByteView input, const Options& options = {});
+
+// Compresses or decompresses input of any length, in pieces of any size, in bounded memory.
+class Stream {
+ public:
+  // Receives the output in order. The view is valid only during the call.
+  using Sink = std::function<void(ByteView)>;
+
+  [[nodiscard]] static Stream compressor(const Options& options, Sink sink);
+  [[nodiscard]] static Stream decompressor(const Options& options, Sink sink);
+
+  Stream(Stream&&) noexcept;
+  Stream& operator=(Stream&&) noexcept;
+  ~Stream();
+
+  // Errors are permanent: after a throw, each later call throws the same again.
+  void write(ByteView input);
+
+  // Ends the input. The output is whole and checked only once this has returned. A later call of either function
+  // throws std::logic_error.
+  Stats finish();
+
+ private:
+  class Engine;
+  explicit Stream(std::unique_ptr<Engine> engine);
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace lzwd

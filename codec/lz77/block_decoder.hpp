@@ -1,0 +1,59 @@
+// Decodes LZ4 blocks into a sliding window, stopping and resuming at any byte.
+//
+// Why it is fast: whole sequences far from the ends of the input and the output take a loop of fixed-size copies;
+// only those at an edge go through the state machine. A block is never gathered, so 8 MiB blocks take no more
+// memory than 64 KiB ones, and the window stays in cache. The cost is moving 64 KiB of history for each slice.
+#pragma once
+
+#include "codec/core/cpu.hpp"
+#include "codec/lz77/lz4_format.hpp"
+
+namespace lzwd::lz77 {
+
+class BlockDecoder {
+ public:
+  static constexpr std::size_t slice_end = 320 * KiB;
+  static constexpr std::size_t memory = slice_end + 128;
+
+  enum class Fault : std::uint8_t { none, zero_offset, offset_before_start };
+
+  explicit BlockDecoder(Isa isa) : isa_(isa) {}
+
+  // Gives up the last slice's output.
+  void begin_slice();
+  [[nodiscard]] bool slice_is_full() const { return out_ >= slice_end; }
+  [[nodiscard]] ByteView slice() const { return {window_.get() + slice_start_, out_ - slice_start_}; }
+
+  void begin_block() { state_ = State::token; }
+  void forget_history() { floor_ = out_; }
+
+  // Both go on until `input` is empty or the slice is full.
+  [[nodiscard]] Fault decode(ByteView& input);
+  void copy_stored(ByteView& input);
+
+  // A block may end only after a run of literals.
+  [[nodiscard]] bool can_end_here() const { return state_ == State::offset_low; }
+  [[nodiscard]] std::uint64_t matches() const { return matches_; }
+  [[nodiscard]] std::uint64_t literals() const { return literals_; }
+
+ private:
+  enum class State : std::uint8_t { token, literal_length, literals, offset_low, offset_high, match_length, match };
+  struct Loops;
+
+  Fault take_byte(std::uint8_t byte);
+  std::size_t copy_literals(ByteView& input, std::uint64_t count);
+
+  Isa isa_;
+  RawArray<std::uint8_t> window_ = allocate_raw<std::uint8_t>(memory);
+  std::size_t floor_ = 0;  // No match reaches below this.
+  std::size_t slice_start_ = 0;
+  std::size_t out_ = 0;
+  State state_ = State::token;
+  std::uint64_t literals_due_ = 0;
+  std::uint64_t match_due_ = 0;
+  std::size_t offset_ = 0;
+  std::uint64_t matches_ = 0;
+  std::uint64_t literals_ = 0;
+};
+
+}  // namespace lzwd::lz77

@@ -1,0 +1,170 @@
+#include "codec/lz77/frame_decoder.hpp"
+
+namespace lzwd::lz77 {
+namespace {
+
+constexpr std::size_t input_per_step = 1 * MiB;
+
+}  // namespace
+
+Step FrameDecoder::step(ByteView& input, bool last) {
+  blocks_.begin_slice();
+  const std::uint64_t stop = offset_ + input_per_step;
+  while (!blocks_.slice_is_full() && offset_ < stop) {
+    if (advance(input)) continue;
+    if (last) check_whole();
+    return {blocks_.slice(), last ? Step::Next::done : Step::Next::needs_input};
+  }
+  return {blocks_.slice(), Step::Next::call_again};
+}
+
+// False if it needs more input.
+bool FrameDecoder::advance(ByteView& input) {
+  if (state_ == State::descriptor) return read_descriptor(input);
+  if (state_ == State::block) return read_block(input);
+  if (state_ == State::skipping) {
+    const std::size_t skipped = take_front(input, due_).size();
+    offset_ += skipped;
+    due_ -= skipped;
+    if (due_ == 0) state_ = State::magic;
+    return due_ == 0;
+  }
+  if (!gather(input, sizeof(std::uint32_t))) return false;
+  take_word(load<std::uint32_t>(field_.view().data()));
+  field_.clear();
+  return true;
+}
+
+bool FrameDecoder::gather(ByteView& input, std::size_t size) {
+  const std::size_t offered = input.size();
+  const bool complete = field_.fill_from(input, size);
+  offset_ += offered - input.size();
+  return complete;
+}
+
+void FrameDecoder::take_word(std::uint32_t word) {
+  if (state_ == State::skip_size) {
+    due_ = word;
+    state_ = State::skipping;
+  } else if (state_ == State::block_checksum) {
+    if (word != block_checksum_.value()) fail("a block's checksum does not match", Error::Kind::checksum_mismatch);
+    state_ = State::block_size;
+  } else if (state_ == State::content_checksum) {
+    if (word != content_checksum_.value()) fail("the content checksum does not match", Error::Kind::checksum_mismatch);
+    state_ = State::magic;
+  } else if (state_ == State::magic || (legacy_ && word > block_bound(legacy_block_size))) {
+    // A legacy frame has no end mark: a size that no block can have is the next frame's magic.
+    begin_frame(word);
+  } else if (word != 0 || legacy_) {
+    begin_block(word);
+  } else {
+    if (has(flag::content_size) && frame_output_ != declared_size_) {
+      fail("the frame declares " + std::to_string(declared_size_) + " bytes and holds " +
+           std::to_string(frame_output_));
+    }
+    state_ = has(flag::content_checksum) ? State::content_checksum : State::magic;
+  }
+}
+
+void FrameDecoder::begin_frame(std::uint32_t magic) {
+  legacy_ = magic == legacy_magic;
+  frame_output_ = 0;
+  content_checksum_.reset();
+  blocks_.forget_history();
+  if (legacy_) {
+    flags_ = flag::independent_blocks;
+    max_block_ = legacy_block_size;
+    state_ = State::block_size;
+  } else if (magic == frame_magic) {
+    state_ = State::descriptor;
+  } else if (is_skippable_magic(magic)) {
+    state_ = State::skip_size;
+  } else {
+    fail("bytes that are not a frame follow the last frame");
+  }
+}
+
+bool FrameDecoder::read_descriptor(ByteView& input) {
+  if (!gather(input, 1)) return false;
+  flags_ = field_.view()[0];
+  if (!gather(input, 3U + (has(flag::content_size) ? 8U : 0U) + (has(flag::dictionary_id) ? 4U : 0U))) return false;
+  const ByteView bytes = field_.view();
+  if ((flags_ & flag::version_mask) != flag::version_1) fail("the frame's version is not 1");
+  if (has(flag::reserved) || (bytes[1] & 0x8F) != 0) fail("a reserved bit is set in the frame header");
+  if (bytes[1] >> 4 < 4) fail("the frame header gives an unknown block size");
+  if (bytes.back() != descriptor_checksum(bytes.first(bytes.size() - 1))) {
+    fail("the frame header's checksum does not match", Error::Kind::checksum_mismatch);
+  }
+  max_block_ = block_size_of(bytes[1] >> 4U);
+  if (has(flag::content_size)) declared_size_ = load<std::uint64_t>(&bytes[2]);
+  field_.clear();
+  state_ = State::block_size;
+  return true;
+}
+
+void FrameDecoder::begin_block(std::uint32_t size_field) {
+  stored_ = (size_field & stored_block_flag) != 0;
+  due_ = size_field & ~stored_block_flag;
+  if (!legacy_ && due_ > max_block_) {
+    fail("a block of " + std::to_string(due_) + " bytes exceeds the frame's limit of " + std::to_string(max_block_));
+  }
+  if (has(flag::independent_blocks)) blocks_.forget_history();
+  blocks_.begin_block();
+  block_output_ = 0;
+  block_checksum_.reset();
+  state_ = State::block;
+}
+
+bool FrameDecoder::read_block(ByteView& input) {
+  ByteView part = input.first(std::min<std::uint64_t>(input.size(), due_));
+  const std::size_t offered = part.size();
+  const std::size_t made_before = blocks_.slice().size();
+  BlockDecoder::Fault fault = BlockDecoder::Fault::none;
+  if (stored_) {
+    blocks_.copy_stored(part);
+  } else {
+    fault = blocks_.decode(part);
+  }
+  const ByteView read = take_front(input, offered - part.size());
+  const ByteView made = blocks_.slice().subspan(made_before);
+  offset_ += read.size();
+  due_ -= read.size();
+  block_output_ += made.size();
+  frame_output_ += made.size();
+  total_output_ += made.size();
+
+  if (block_output_ > max_block_) fail("a block expands past the frame's limit of " + std::to_string(max_block_));
+  if (fault == BlockDecoder::Fault::zero_offset) fail("a match has offset 0");
+  if (fault == BlockDecoder::Fault::offset_before_start) {
+    if (!has(flag::dictionary_id)) fail("a match reaches before the start of the data");
+    throw Error(Error::Kind::wrong_format, "The LZ4 match at byte " + std::to_string(offset_) +
+                                               " needs an external dictionary, which lzwd does not take. Use lz4 -D.");
+  }
+  if (has(flag::block_checksums)) block_checksum_.add(read);
+  if (has(flag::content_checksum)) content_checksum_.add(made);
+
+  if (blocks_.slice_is_full()) return true;
+  if (due_ != 0) return false;
+  if (!stored_ && !blocks_.can_end_here()) fail("a block ends inside a sequence");
+  state_ = has(flag::block_checksums) ? State::block_checksum : State::block_size;
+  return true;
+}
+
+void FrameDecoder::check_whole() const {
+  if (state_ == State::magic && !field_.empty()) fail("bytes that are not a frame follow the last frame");
+  if (state_ == State::magic || (legacy_ && state_ == State::block_size && field_.empty())) return;
+  fail(state_ == State::block_size ? "the end mark is missing" : "it ends inside a frame", Error::Kind::truncated);
+}
+
+void FrameDecoder::fail(const std::string& cause, Error::Kind kind) const {
+  fail_at(kind, format_name, offset_, cause);
+}
+
+Figures FrameDecoder::figures() const {
+  return {.dictionary_size = std::min<std::uint64_t>(total_output_, max_distance),
+          .dictionary_capacity = max_distance,
+          .matches = blocks_.matches(),
+          .literals = blocks_.literals()};
+}
+
+}  // namespace lzwd::lz77

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <array>
+
+#include "codec/core/bytes.hpp"
+#include "codec/lzw/dialect.hpp"
+
+namespace lzwd::lzw {
+
+// A decoder's table that needs no earlier output: each entry holds its last 1 to 8 bytes and a link to the entry
+// that holds the rest. It serves tables of long strings, which can span 2 GB of output.
+class ChainTable {
+ public:
+  [[nodiscard]] static std::size_t memory(const Dialect& dialect) { return dialect.capacity * sizeof(Entry); }
+
+  void prepare(const Dialect& dialect) {
+    if (entries_) return;
+    entries_ = allocate_raw<Entry>(dialect.capacity);
+    for (std::uint32_t byte = 0; byte < dialect.literals; ++byte)
+      entries_[byte] = {{static_cast<std::uint8_t>(byte)}, 0, 1};
+  }
+
+  void define(std::uint32_t code, Code prefix, std::uint8_t byte) {
+    Entry& entry = entries_[code];
+    entry = entries_[prefix];
+    if (entry.length % 8 == 0) entry.rest = prefix;
+    entry.tail[entry.length++ % 8] = byte;
+  }
+
+  // Writes the string, and up to 7 bytes of waste after it. Returns its length.
+  std::uint32_t write(Code code, std::uint8_t* out) const {
+    const Entry* const entries = entries_.get();
+    const Entry* entry = entries + code;
+    const std::uint32_t length = entry->length;
+    for (std::uint32_t at = (length - 1) & ~7U;; at -= 8, entry = entries + entry->rest) {
+      copy_fixed<8>(out + at, entry->tail.data());
+      if (at == 0) return length;
+    }
+  }
+
+ private:
+  struct Entry {
+    std::array<std::uint8_t, 8> tail;
+    Code rest;
+    std::uint16_t length;  // At most 65281: each entry is one longer than an earlier one.
+  };
+
+  RawArray<Entry> entries_;
+};
+
+}  // namespace lzwd::lzw

@@ -1,0 +1,181 @@
+#include "codec/lzw/decoder.hpp"
+
+namespace lzwd::lzw {
+namespace {
+
+constexpr std::size_t z_header_size = 3;
+constexpr std::uint64_t max_bytes_after_narrow_end = 4;
+
+}  // namespace
+
+std::size_t Decoder::memory(const Dialect& dialect) {
+  return sizeof(Decoder) + 2 * input_bytes + Expander::memory(dialect);
+}
+
+Step Decoder::step(ByteView& input, bool last) {
+  ByteView output;
+  bool starved = true;
+  if (!ended_) {
+    refill(input);
+    if (!expander_ && start(last)) expander_.emplace(dialect_, isa_);
+  }
+  if (!ended_ && expander_) {
+    Expander& expander = *expander_;
+    if (wanted_ == 0) {
+      starved = !look_for_end_code(expander);
+    } else {
+      expander.begin_slice(wanted_);
+      starved = false;
+      while (!starved && !ended_ && !expander.slice_is_full()) starved = !decode_batch(expander);
+      output = expander.slice().first(std::min<std::uint64_t>(expander.slice().size(), wanted_));
+      wanted_ -= output.size();
+    }
+  }
+  if (ended_) {
+    trailing_bytes_ += std::exchange(input, {}).size();
+    if (narrow_end_at_ && trailing_bytes_ > max_bytes_after_narrow_end) {
+      fail_at(Error::Kind::corrupt, dialect_.name, *narrow_end_at_, "a code is past the next entry");
+    }
+  } else if (!starved || !input.empty()) {
+    return {output, Step::Next::call_again};
+  }
+  return {output, last ? Step::Next::done : Step::Next::needs_input};
+}
+
+void Decoder::refill(ByteView& input) {
+  if (input.empty() || input_.size() * 8 > bit_ + input_bytes * 4) return;
+  const std::size_t used = std::min(bit_ / 8, input_.size());
+  input_.drop_front(used);
+  dropped_ += used;
+  bit_ -= used * 8;
+  const std::size_t target = std::min(input_bytes, input_.size() + input.size());
+  std::memset(input_.prepare(target - input_.size() + unpack_slack) + target - input_.size(), 0, unpack_slack);
+  input_.fill_from(input, target);
+}
+
+// False while the first bytes have not yet settled the dialect.
+bool Decoder::start(bool last) {
+  const ByteView head = input_.view();
+  if (head.size() < z_header_size && !last) return false;
+  if (dialect_.is_z) {
+    read_z_header();
+  } else if (dialect_.name == Dialect::tiff().name && head.size() >= 2 && head[0] == 0 && head[1] % 2 == 1) {
+    dialect_ = Dialect::old_tiff();
+  }
+  return true;
+}
+
+void Decoder::read_z_header() {
+  const ByteView head = input_.view();
+  if (head.size() < z_header_size)
+    fail_at(Error::Kind::truncated, dialect_.name, head.size(), "the header takes 3 bytes");
+  if (load<std::uint16_t>(head.data()) != z_magic)
+    fail_at(Error::Kind::corrupt, dialect_.name, 0, "it must begin 1F 9D");
+  const unsigned max_bits = head[2] & z_max_bits_mask;
+  if (max_bits < 9 || max_bits > 16) {
+    fail_at(Error::Kind::corrupt, dialect_.name, 2,
+            "the header gives a code width of " + std::to_string(max_bits) + " bits, and only 9 to 16 exist");
+  }
+  dialect_ = Dialect::z(max_bits, (head[2] & z_block_mode_flag) != 0);
+  bit_ = z_header_size * 8;
+}
+
+std::size_t Decoder::whole_codes(unsigned width) const {
+  return (input_.size() * 8 - std::min(bit_, input_.size() * 8)) / width;
+}
+
+// Decodes codes of one width, up to the next control code. False if there is no whole code to read.
+bool Decoder::decode_batch(Expander& expander) {
+  const std::uint64_t count = expander.codes_since_clear();
+  const unsigned width = dialect_.width_after(count);
+  const std::uint64_t run = dialect_.run_after(count);
+  const std::size_t available = std::min<std::uint64_t>(run, std::min(whole_codes(width), batch_codes));
+  if (available == 0) return false;
+
+  const std::span<Code> codes = std::span(codes_).first(available);
+  const std::size_t data_codes = unpack(isa_, dialect_, input_.view().data(), bit_, width, codes);
+  const std::size_t taken = expander.expand(codes.first(data_codes));
+  advance(taken, width);
+  total_codes_ += taken;
+  longest_count_ = std::max(longest_count_, count + taken);
+
+  if (taken == run) skip_rest_of_group(width);
+  if (taken == available || expander.slice_is_full()) return true;
+  if (taken < data_codes) {
+    take_undefined_code(count + taken, codes[taken], width);
+  } else {
+    take_control_code(expander, codes[taken], width);
+  }
+  return true;
+}
+
+void Decoder::take_control_code(Expander& expander, Code code, unsigned width) {
+  if (dialect_.is_z && total_codes_ == 0) {
+    fail_at(Error::Kind::corrupt, dialect_.name, offset(), "the first code is a clear code, and must be a literal");
+  }
+  advance(1, width);
+  if (code == dialect_.end_code) {
+    end_here(true);
+    return;
+  }
+  skip_rest_of_group(width);
+  if (expander.codes_since_clear() != 0) ++resets_;
+  expander.clear();
+}
+
+void Decoder::take_undefined_code(std::uint64_t count, Code code, unsigned width) {
+  // Some writers forget that the width has just grown. Their end code reads as twice its value, and is forgiven
+  // if the input ends there.
+  if (dialect_.high_bit_first && count != 0 && dialect_.width_after(count - 1) < width &&
+      code / 2U == dialect_.end_code) {
+    narrow_end_at_ = offset();
+    advance(1, width - 1);
+    end_here(false);
+    return;
+  }
+  const std::string why = count == 0 ? "needs a table that is still empty, where a literal must come"
+                                     : "is past the next entry, " + std::to_string(dialect_.entries_after(count));
+  fail_at(Error::Kind::corrupt, dialect_.name, offset(), "code " + std::to_string(code) + " " + why);
+}
+
+// The caller has all that it asked for. What follows cannot fail, and only tells whether the end code is there.
+bool Decoder::look_for_end_code(const Expander& expander) {
+  std::size_t bit = bit_;
+  unsigned width = dialect_.width_after(expander.codes_since_clear());
+  for (bool first = true;; first = false, width = dialect_.min_width) {
+    if (bit + width > input_.size() * 8) return false;
+    unpack(isa_, dialect_, input_.view().data(), bit, width, std::span(codes_).first(1));
+    bit += width;
+    if (!first || codes_[0] != dialect_.clear_code) break;
+  }
+  const bool found = codes_[0] == dialect_.end_code;
+  if (found) bit_ = bit;
+  end_here(found);
+  return true;
+}
+
+void Decoder::advance(std::size_t codes, unsigned width) {
+  bit_ += codes * width;
+  group_codes_ = (group_codes_ + codes) % 8;
+}
+
+void Decoder::skip_rest_of_group(unsigned width) {
+  if (dialect_.is_z) advance((8 - group_codes_) % 8, width);
+}
+
+void Decoder::end_here(bool with_end_code) {
+  ended_ = true;
+  end_code_ = with_end_code;
+  trailing_bytes_ = input_.size() - (bit_ + 7) / 8;
+}
+
+Figures Decoder::figures() const {
+  Figures figures{dialect_.entries_after(longest_count_), dialect_.capacity, resets_, total_codes_};
+  if (!dialect_.is_z) {
+    figures.end_code = end_code_;
+    figures.trailing_bytes = trailing_bytes_;
+  }
+  return figures;
+}
+
+}  // namespace lzwd::lzw

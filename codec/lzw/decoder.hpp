@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "codec/core/coder.hpp"
+#include "codec/lzw/expander.hpp"
+#include "codec/lzw/unpack.hpp"
+
+namespace lzwd::lzw {
+
+// Reads a code stream of any dialect. A .Z header, or the old TIFF style, refines the dialect that it is given.
+class Decoder final : public Coder {
+ public:
+  // After `stop_at` bytes of output the rest of the input is counted and not decoded.
+  explicit Decoder(const Dialect& dialect, std::uint64_t stop_at = UINT64_MAX, Isa isa = best_isa())
+      : dialect_(dialect), isa_(isa), wanted_(stop_at) {}
+
+  [[nodiscard]] static std::size_t memory(const Dialect& dialect);
+
+  Step step(ByteView& input, bool last) override;
+  [[nodiscard]] Figures figures() const override;
+
+ private:
+  static constexpr std::size_t batch_codes = 512;
+  static constexpr std::size_t input_bytes = 32 * KiB;
+
+  void refill(ByteView& input);
+  bool start(bool last);
+  void read_z_header();
+  bool decode_batch(Expander& expander);
+  bool look_for_end_code(const Expander& expander);
+  void take_control_code(Expander& expander, Code code, unsigned width);
+  void take_undefined_code(std::uint64_t count, Code code, unsigned width);
+  void advance(std::size_t codes, unsigned width);
+  void skip_rest_of_group(unsigned width);
+  void end_here(bool with_end_code);
+  [[nodiscard]] std::size_t whole_codes(unsigned width) const;
+  [[nodiscard]] std::uint64_t offset() const { return dropped_ + bit_ / 8; }
+
+  Dialect dialect_;
+  Isa isa_;
+  std::uint64_t wanted_;
+  std::optional<Expander> expander_;
+
+  Buffer input_;
+  std::size_t bit_ = 0;        // In input_; past its end while padding is due.
+  std::uint64_t dropped_ = 0;  // The bytes before input_.
+  std::size_t group_codes_ = 0;
+  std::array<Code, batch_codes + unpack_slack> codes_;
+
+  bool ended_ = false;
+  bool end_code_ = false;
+  std::optional<std::uint64_t> narrow_end_at_;
+  std::uint64_t trailing_bytes_ = 0;
+  std::uint64_t total_codes_ = 0;
+  std::uint64_t longest_count_ = 0;
+  std::uint64_t resets_ = 0;
+};
+
+}  // namespace lzwd::lzw

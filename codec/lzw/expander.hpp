@@ -1,0 +1,57 @@
+// Turns data codes into bytes.
+//
+// Why it is fast: an entry is a span of earlier output plus one byte, which is the next byte of that output. So the
+// table keeps only where each code's output began, and one 32-byte copy serves nearly every code. The cost is that
+// the output since the last clear must be kept until the table is full. Past a bound, ChainTable takes over.
+#pragma once
+
+#include <span>
+
+#include "codec/core/cpu.hpp"
+#include "codec/lzw/chain_table.hpp"
+
+namespace lzwd::lzw {
+
+class Expander {
+ public:
+  Expander(const Dialect& dialect, Isa isa);
+
+  [[nodiscard]] static std::size_t memory(const Dialect& dialect);
+
+  // Gives up the last slice's output and starts another, which is full after at most `wanted` bytes plus the rest
+  // of the string that reaches them.
+  void begin_slice(std::uint64_t wanted);
+  [[nodiscard]] bool slice_is_full() const { return out_ >= limit_; }
+  [[nodiscard]] ByteView slice() const { return {bytes_.get() + slice_start_, out_ - slice_start_}; }
+
+  // Returns how many codes it took. That is fewer than all if the slice fills or the next code is not defined.
+  std::size_t expand(std::span<const Code> codes);
+
+  // May also end the slice.
+  void clear();
+
+  [[nodiscard]] std::uint64_t codes_since_clear() const { return count_; }
+
+ private:
+  struct Loops;
+
+  [[nodiscard]] std::uint64_t codes_to_fill() const { return dialect_.capacity - dialect_.first_entry + 1; }
+  void switch_to_chains();
+  std::size_t expand_chains(std::span<const Code> codes);
+
+  Dialect dialect_;
+  Isa isa_;
+  RawArray<std::uint8_t> bytes_;    // The 256 single bytes, then output.
+  RawArray<std::uint32_t> starts_;  // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
+  RawArray<Code> history_;          // The codes since the clear, while the table fills.
+  ChainTable chains_;
+  bool chained_ = false;
+  Code previous_ = 0;  // Kept only while chained.
+  std::uint64_t count_ = 0;
+  std::uint32_t table_end_;  // The table's strings lie below this.
+  std::uint32_t slice_start_;
+  std::uint32_t out_;
+  std::uint32_t limit_;
+};
+
+}  // namespace lzwd::lzw

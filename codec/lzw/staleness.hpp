@@ -1,0 +1,68 @@
+#pragma once
+
+#include <array>
+#include <span>
+
+#include "codec/lzw/dialect.hpp"
+
+namespace lzwd::lzw {
+
+// Judges when a full .Z table should be cleared. It sums, window by window, the codes that the table seems to be
+// wasting, by the worse of two signs: it does worse than its own average since the clear, or the same pairs of
+// codes keep coming, which a learning table would merge. The second catches a table that filled on noise.
+class Staleness {
+ public:
+  explicit Staleness(const Dialect& dialect) : dialect_(dialect) {}
+
+  // The table has just filled, `count` codes and `bytes` bytes after the clear.
+  void begin(std::uint64_t count, std::uint64_t bytes) {
+    recent_pairs_.fill(UINT32_MAX);
+    pair_ = 0;
+    wasted_codes_ = 0;
+    open_window(count, bytes);
+  }
+
+  [[nodiscard]] std::size_t codes_left_in_window(std::uint64_t count) const { return start_count_ + window() - count; }
+
+  void observe(std::span<const Code> codes) {
+    std::uint32_t pair = pair_;
+    std::int64_t repeats = 0;
+    for (const Code code : codes) {
+      pair = pair << 16 | code;
+      std::uint32_t& seen = recent_pairs_[pair * 2654435761U >> 22];
+      repeats += seen == pair ? 1 : 0;
+      seen = pair;
+    }
+    pair_ = pair;
+    repeats_ += repeats;
+  }
+
+  // Closes the window; true if the table is stale.
+  bool judge(std::uint64_t count, std::uint64_t bytes) {
+    const auto spent = static_cast<std::int64_t>(window());
+    const auto expected = static_cast<std::int64_t>(dialect_.bits_of(start_count_) * (bytes - start_bytes_) /
+                                                    (start_bytes_ * dialect_.max_width));
+    wasted_codes_ = std::max<std::int64_t>(0, wasted_codes_ + std::max(spent - expected, repeats_ - spent * 3 / 10));
+    open_window(count, bytes);
+    return wasted_codes_ > 128 + dialect_.capacity / 192;
+  }
+
+ private:
+  [[nodiscard]] std::size_t window() const { return std::max(dialect_.capacity / 64, 128U); }
+
+  void open_window(std::uint64_t count, std::uint64_t bytes) {
+    start_count_ = count;
+    start_bytes_ = bytes;
+    repeats_ = 0;
+  }
+
+  Dialect dialect_;
+  std::uint64_t start_count_ = 0;
+  std::uint64_t start_bytes_ = 0;
+  std::int64_t repeats_ = 0;
+  std::int64_t wasted_codes_ = 0;
+  std::uint32_t pair_ = 0;
+  std::array<std::uint32_t, 1024> recent_pairs_;  // Filled by begin(), which small inputs never reach.
+};
+
+}  // namespace lzwd::lzw

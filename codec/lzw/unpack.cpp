@@ -1,0 +1,68 @@
+#include "codec/lzw/unpack.hpp"
+
+#include "codec/core/bytes.hpp"
+
+#ifdef LZWD_AVX2
+#include <immintrin.h>
+#endif
+
+namespace lzwd::lzw {
+namespace {
+
+template <bool HighBitFirst>
+std::size_t unpack_portable(const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit, unsigned width,
+                            std::span<Code> codes) {
+  const std::uint32_t mask = (1U << width) - 1;
+  const std::uint32_t first_control = dialect.literals;
+  const std::uint32_t controls = dialect.first_entry - dialect.literals;
+  for (std::size_t i = 0; i < codes.size(); ++i, bit += width) {
+    const auto word = load<std::uint32_t>(bytes + bit / 8);
+    const std::uint32_t code =
+        (HighBitFirst ? __builtin_bswap32(word) >> (32 - width - bit % 8) : word >> bit % 8) & mask;
+    codes[i] = static_cast<Code>(code);
+    if (code - first_control < controls) return i;
+  }
+  return codes.size();
+}
+
+#ifdef LZWD_AVX2
+// Eight codes take exactly `width` bytes, so one shuffle and one set of shifts serve every group. They fit in one
+// 16-byte load because 16-bit codes, which only .Z has, start on a byte.
+[[LZWD_AVX2]] std::size_t unpack_avx2(const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit,
+                                      unsigned width, std::span<Code> codes) {
+  using Lanes [[gnu::vector_size(32)]] = std::uint32_t;
+  const Lanes bits = Lanes{0, 1, 2, 3, 4, 5, 6, 7} * width + static_cast<std::uint32_t>(bit % 8);
+  const bool high = dialect.high_bit_first;
+  const auto shuffle = (__m256i)((bits >> 3) * 0x01010101U + (high ? 0x00010203U : 0x03020100U));
+  const auto shifts = (__m256i)(high ? 32 - width - (bits & 7) : bits & 7);
+  const __m256i mask = _mm256_set1_epi32((1 << width) - 1);
+  const __m128i first_control = _mm_set1_epi16(static_cast<short>(dialect.literals));
+  const __m128i last_control = _mm_set1_epi16(static_cast<short>(dialect.first_entry - 1));
+  const int control_lanes = dialect.first_entry > dialect.literals ? 0xFFFF : 0;
+
+  bytes += bit / 8;
+  for (std::size_t i = 0; i < codes.size(); i += 8, bytes += width) {
+    const __m256i group = _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes)));
+    const __m256i wide = _mm256_srlv_epi32(_mm256_shuffle_epi8(group, shuffle), shifts) & mask;
+    const __m128i eight = _mm_packus_epi32(_mm256_castsi256_si128(wide), _mm256_extracti128_si256(wide, 1));
+    _mm_storeu_si128(reinterpret_cast<__m128i*>(codes.data() + i), eight);
+    const int found = _mm_movemask_epi8(_mm_cmpeq_epi16(eight, first_control) | _mm_cmpeq_epi16(eight, last_control));
+    if ((found & control_lanes) != 0) {
+      return std::min(codes.size(), i + static_cast<std::size_t>(std::countr_zero(static_cast<unsigned>(found))) / 2);
+    }
+  }
+  return codes.size();
+}
+#endif
+
+}  // namespace
+
+std::size_t unpack([[maybe_unused]] Isa isa, const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit,
+                   unsigned width, std::span<Code> codes) {
+#ifdef LZWD_AVX2
+  if (isa == Isa::avx2) return unpack_avx2(dialect, bytes, bit, width, codes);
+#endif
+  return (dialect.high_bit_first ? unpack_portable<true> : unpack_portable<false>)(dialect, bytes, bit, width, codes);
+}
+
+}  // namespace lzwd::lzw
