@@ -6,7 +6,8 @@ add_library(lzwd_codec STATIC
   core/tally.cpp
   lz77/block_decoder.cpp lz77/encoder.cpp lz77/frame_decoder.cpp lz77/greedy_matcher.cpp lz77/optimal_matcher.cpp
   lzw/best_encoder.cpp lzw/bit_writer.cpp lzw/clear_search.cpp lzw/decoder.cpp lzw/expander.cpp lzw/framer.cpp
-  lzw/greedy_encoder.cpp lzw/phrase_table.cpp lzw/unpack.cpp)
+  lzw/greedy_encoder.cpp lzw/phrase_table.cpp lzw/unpack.cpp
+  textbook/lz77.cpp textbook/lzw.cpp)
 add_library(lzwd::codec ALIAS lzwd_codec)
 lzwd_source_target(lzwd_codec)
 set_target_properties(lzwd_codec PROPERTIES EXPORT_NAME codec OUTPUT_NAME lzwd POSITION_INDEPENDENT_CODE ON)

@@ -48,7 +48,14 @@ class Coder {
   virtual Step step(ByteView& input, bool last) = 0;
 
   // Complete once step() has said done.
-  [[nodiscard]] virtual Figures figures() const = 0;
+  [[nodiscard]] virtual Figures figures() const { return {}; }
+};
+
+class PassThrough final : public Coder {
+ public:
+  Step step(ByteView& input, bool last) override {
+    return {std::exchange(input, {}), last ? Step::Next::done : Step::Next::needs_input};
+  }
 };
 
 // Steps `coder` through all of `input`.

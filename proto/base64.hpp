@@ -1,0 +1,30 @@
+// Standard base64, a piece at a time.
+#pragma once
+
+#include "codec/core/bytes.hpp"
+
+namespace lzwd {
+
+class Base64Encoder {
+ public:
+  void add(ByteView bytes, Buffer& out);
+  void finish(Buffer& out);
+
+ private:
+  Buffer held_;  // Short of a group of 3.
+};
+
+// Takes text with or without padding, and skips white space.
+class Base64Decoder {
+ public:
+  // False if `digit` cannot come next.
+  [[nodiscard]] bool add(std::uint8_t digit, Buffer& out);
+  [[nodiscard]] bool can_end_here() const { return bit_count_ != 6; }
+
+ private:
+  unsigned bits_ = 0;
+  unsigned bit_count_ = 0;
+  bool padded_ = false;
+};
+
+}  // namespace lzwd

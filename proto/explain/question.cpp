@@ -1,0 +1,145 @@
+#include "proto/explain/question.hpp"
+
+#include <nlohmann/json.hpp>
+#include <set>
+
+#include "proto/explain/utf8.hpp"
+#include "proto/problem.hpp"
+#include "proto/text.hpp"
+
+namespace lzwd {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::size_t default_window = 4095;
+constexpr std::size_t default_lookahead = 16;
+constexpr std::string_view example = R"(Send an object such as {"algorithm":"lzw","text":"BANANA"}.)";
+
+[[noreturn]] void reject(std::string_view field, const std::string& why) {
+  throw Problem(Problem::bad_option, "The field " + in_quotes(field) + " " + why + ".");
+}
+
+[[noreturn]] void reject_body(const std::string& why) {
+  throw Problem(Problem::bad_request, "The body " + why + ". " + std::string(example));
+}
+
+// Bounds the tree as it is built: a valid question is shallow, and has at most one triple for each symbol.
+Json parse_object(std::string_view body) {
+  std::size_t values = 0;
+  const auto watch = [&values](int depth, Json::parse_event_t event, const Json& /*parsed*/) {
+    if (depth > 3 || (depth > 0 && event == Json::parse_event_t::object_start)) reject_body("is nested too deeply");
+    if (++values > 5 * max_explained_symbols + 64) {
+      throw Problem(Problem::too_large, "The body holds more values than a text of 65536 symbols needs. Send less.");
+    }
+    return true;
+  };
+  try {
+    Json fields = Json::parse(body, watch);
+    if (!fields.is_object()) reject_body("is not a JSON object");
+    return fields;
+  } catch (const Json::parse_error& error) {
+    reject_body("stops being JSON at byte " + std::to_string(error.byte - 1));
+  } catch (const Json::out_of_range&) {
+    reject_body("holds a number that is too large");
+  }
+}
+
+std::optional<std::string> text_field(const Json& fields, const std::string& name) {
+  if (!fields.contains(name)) return std::nullopt;
+  if (!fields[name].is_string()) reject(name, "must be a string");
+  std::string text = fields[name];
+  if (text.size() > max_explained_symbols) {
+    throw Problem(Problem::too_large, "The field '" + name + "' may have up to 65536 bytes of UTF-8. Send less.");
+  }
+  return text;
+}
+
+// Saturates, so that a huge number is refused for its size.
+std::optional<std::int64_t> whole_number(const Json& value) {
+  if (value.is_number_unsigned()) return std::min<std::uint64_t>(value.get<std::uint64_t>(), INT64_MAX);
+  return value.is_number_integer() ? std::optional(value.get<std::int64_t>()) : std::nullopt;
+}
+
+std::optional<std::size_t> size_field(const Json& fields, const std::string& name) {
+  if (!fields.contains(name)) return std::nullopt;
+  const std::int64_t value = whole_number(fields[name]).value_or(0);
+  if (value < 1 || std::cmp_greater(value, max_explained_symbols)) reject(name, "must be a whole number, 1 to 65536");
+  return value;
+}
+
+// Checks the names, and returns the list to decode, which is empty if there is a text instead.
+const Json& list_field(const Json& fields, const std::string& list, const std::set<std::string>& settings) {
+  for (const auto& field : fields.items()) {
+    const std::string& name = field.key();
+    if (name == "algorithm" || name == "text" || name == list || settings.contains(name)) continue;
+    std::string allowed = "is unknown. This algorithm takes text or " + list;
+    for (const std::string& setting : settings) allowed += ", " + setting;
+    reject(name, allowed);
+  }
+  if (fields.contains("text") == fields.contains(list)) reject("text", "or '" + list + "' is needed, and not both");
+  static const Json none = Json::array();
+  if (!fields.contains(list)) return none;
+  if (!fields[list].is_array()) reject(list, "must be an array");
+  return fields[list];
+}
+
+LzwQuestion lzw_question(const Json& fields) {
+  LzwQuestion question{text_field(fields, "text"), {}, {}};
+  for (const Json& item : list_field(fields, "codes", {"alphabet"})) {
+    const auto code = whole_number(item);
+    if (!code) reject("codes", "needs a whole number at position " + std::to_string(question.codes.size()));
+    question.codes.push_back(*code);
+  }
+  if (const auto alphabet = text_field(fields, "alphabet")) {
+    const textbook::Symbols& symbols = question.alphabet.emplace(characters_of(*alphabet));
+    if (symbols.empty() || std::set(symbols.begin(), symbols.end()).size() != symbols.size()) {
+      reject("alphabet", "must have at least one character, and none twice");
+    }
+  }
+  return question;
+}
+
+textbook::Triple triple_at(const Json& item, std::size_t position) {
+  if (item.is_array() && item.size() == 3 && item[2].is_string()) {
+    const auto offset = whole_number(item[0]);
+    const auto length = whole_number(item[1]);
+    const textbook::Symbols next = characters_of(item[2].get<std::string>());
+    if (offset && length && next.size() == 1) return {*offset, *length, next[0]};
+  }
+  reject("triples", "needs [distance, length, one character] at position " + std::to_string(position));
+}
+
+Lz77Question lz77_question(const Json& fields) {
+  Lz77Question question{text_field(fields, "text"), {}, {default_window, default_lookahead}};
+  textbook::Lz77Settings& settings = question.settings;
+  const std::string offsets = text_field(fields, "offsets").value_or("distance");
+  settings.from_window_start = same_ignoring_case(offsets, "window_start");
+  if (!settings.from_window_start && !same_ignoring_case(offsets, "distance")) {
+    reject("offsets", "must be distance or window_start");
+  }
+  // Sizes that are not stated grow to fit the triples.
+  const auto capped = [](std::int64_t value) {
+    return static_cast<std::size_t>(std::clamp<std::int64_t>(value, 0, max_explained_symbols - 1));
+  };
+  for (const Json& item : list_field(fields, "triples", {"window", "lookahead", "offsets"})) {
+    const textbook::Triple& triple = question.triples.emplace_back(triple_at(item, question.triples.size()));
+    if (!settings.from_window_start) settings.window = std::max(settings.window, capped(triple.offset));
+    settings.lookahead = std::max(settings.lookahead, capped(triple.length) + 1);
+  }
+  settings.window = size_field(fields, "window").value_or(settings.window);
+  settings.lookahead = size_field(fields, "lookahead").value_or(settings.lookahead);
+  return question;
+}
+
+}  // namespace
+
+Question parse_question(std::string_view body) {
+  const Json fields = parse_object(body);
+  const std::string algorithm = text_field(fields, "algorithm").value_or("lzw");
+  if (same_ignoring_case(algorithm, "lzw")) return lzw_question(fields);
+  if (same_ignoring_case(algorithm, "lz77")) return lz77_question(fields);
+  reject("algorithm", "must be lzw or lz77");
+}
+
+}  // namespace lzwd

@@ -1,0 +1,40 @@
+#include "proto/explain/utf8.hpp"
+
+#include <bit>
+
+namespace lzwd {
+
+std::size_t valid_utf8_length(std::string_view text) {
+  return utf8_of(characters_of(text)).size();
+}
+
+textbook::Symbols characters_of(std::string_view text) {
+  textbook::Symbols characters;
+  while (!text.empty()) {
+    const auto lead = static_cast<unsigned char>(text[0]);
+    const int ones = std::countl_one(lead);
+    const std::string_view bytes = text.substr(0, ones == 0 ? 1 : static_cast<std::size_t>(ones));
+    char32_t character = lead & (0x7FU >> ones);
+    for (const char byte : bytes.substr(1)) character = character << 6 | (static_cast<unsigned char>(byte) & 0x3FU);
+    // Writing it again exposes every malformed or overlong form.
+    const bool exists = character < 0xD800 || (character > 0xDFFF && character <= 0x10FFFF);
+    if (!exists || utf8_of({character}) != bytes) break;
+    characters += character;
+    text.remove_prefix(bytes.size());
+  }
+  return characters;
+}
+
+std::string utf8_of(const textbook::Symbols& characters) {
+  std::string text;
+  for (const char32_t character : characters) {
+    int following = 0;
+    for (const char32_t first_longer : {0x80U, 0x800U, 0x10000U}) following += character >= first_longer ? 1 : 0;
+    const unsigned lead = following == 0 ? 0 : 0xFF80U >> following;
+    text += static_cast<char>(lead | character >> 6 * following);
+    while (following-- > 0) text += static_cast<char>(0x80 | (character >> 6 * following & 0x3F));
+  }
+  return text;
+}
+
+}  // namespace lzwd

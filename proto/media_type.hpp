@@ -1,0 +1,18 @@
+// Header values of the form `type; name=value`.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace lzwd {
+
+[[nodiscard]] bool has_type(std::string_view value, std::string_view type);
+
+// Without its quotes.
+[[nodiscard]] std::optional<std::string> parameter_of(std::string_view value, std::string_view name);
+
+// True if an Accept header allows application/json and nothing else.
+[[nodiscard]] bool accepts_only_json(std::string_view accept);
+
+}  // namespace lzwd
