@@ -29,6 +29,13 @@ endif()
 function(lzwd_source_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${LZWD_WERROR}>:-Werror>)
+  if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
+    target_compile_options(${target} PRIVATE -Wno-restrict)  # gcc bug 105329: fires on any "text" + std::string.
+  endif()
 endfunction()
 
 add_subdirectory(codec)
+if(LZWD_SERVER)
+  add_subdirectory(proto)
+  add_subdirectory(server)
+endif()

@@ -1,0 +1,33 @@
+find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS url)
+find_package(CLI11 REQUIRED)
+find_package(spdlog REQUIRED)
+find_package(Threads REQUIRED)
+# Not its CMake package, which insists on the HTTP client and server that go with the other components.
+find_library(LZWD_PROMETHEUS_LIBRARY prometheus-cpp-core REQUIRED)
+find_path(LZWD_PROMETHEUS_INCLUDE prometheus/registry.h REQUIRED)
+
+file(GLOB playground CONFIGURE_DEPENDS playground/*)
+add_custom_command(OUTPUT embedded_files.cpp
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=embedded_files.cpp
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
+  DEPENDS embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
+
+add_library(lzwd_server STATIC
+  cpu_count.cpp embedded_files.cpp healthcheck.cpp listener.cpp process.cpp server.cpp service.cpp settings.cpp
+  units.cpp
+  http/channel.cpp http/codec_route.cpp http/connection.cpp http/reply.cpp http/request_reader.cpp
+  http/result_reply.cpp http/routes.cpp http/target.cpp
+  jobs/job.cpp jobs/memory_budget.cpp jobs/parallel_encoder.cpp jobs/pipe.cpp jobs/small_job.cpp jobs/spool.cpp
+  jobs/spool_file.cpp jobs/stage.cpp jobs/worker_pool.cpp
+  telemetry/log.cpp telemetry/metrics.cpp)
+lzwd_source_target(lzwd_server)
+target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
+target_include_directories(lzwd_server SYSTEM PRIVATE ${LZWD_PROMETHEUS_INCLUDE})
+target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads
+  PRIVATE Boost::url CLI11::CLI11 spdlog::spdlog ${LZWD_PROMETHEUS_LIBRARY})
+
+add_executable(lzwd main.cpp)
+lzwd_source_target(lzwd)
+target_link_libraries(lzwd PRIVATE lzwd_server)
+set_target_properties(lzwd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+install(TARGETS lzwd)

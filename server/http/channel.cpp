@@ -1,0 +1,188 @@
+#include "server/http/channel.hpp"
+
+#include <poll.h>
+
+#include <boost/asio/post.hpp>
+#include <boost/container/static_vector.hpp>
+
+#include "proto/problem.hpp"
+
+namespace lzwd {
+namespace {
+
+using boost::system::error_code;
+
+constexpr std::int64_t slowest_bytes_per_second = 256;
+constexpr std::int64_t slowest_under_pressure = 16 * KiB;
+constexpr Duration stall_under_pressure = std::chrono::seconds(5);
+constexpr std::size_t bytes_per_write = 1 * MiB;
+
+}  // namespace
+
+Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
+    : socket_(std::move(socket)),
+      timer_(socket_.get_executor()),
+      budget_(budget),
+      patience_(idle_timeout, slowest_bytes_per_second) {
+  socket_.non_blocking(true);
+}
+
+std::size_t Channel::read_some(std::span<std::uint8_t> room) {
+  error_code error;
+  const std::size_t count = socket_.read_some(asio::buffer(room.data(), room.size()), error);
+  if (error == asio::error::eof) throw InputEnded();
+  if (error && error != asio::error::would_block) throw ClientGone();
+  earn(count);
+  return count;
+}
+
+void Channel::send(Buffer bytes) {
+  if (!bytes.empty()) outbox_.push_back(std::move(bytes));
+}
+
+bool Channel::flush() {
+  if (outbox_.empty()) return true;
+  boost::container::static_vector<asio::const_buffer, 16> parts;
+  std::size_t offered = 0;
+  for (const Buffer& bytes : outbox_) {
+    if (parts.size() == parts.capacity() || offered >= bytes_per_write) break;
+    parts.push_back(asio::buffer(bytes.view().data(), bytes.size()) + (parts.empty() ? written_ : 0));
+    offered += parts.back().size();
+  }
+  error_code error;
+  const std::size_t count = parts.size() == 1 ? socket_.write_some(parts[0], error) : socket_.write_some(parts, error);
+  if (error && error != asio::error::would_block) throw ClientGone();
+  note_written(count, count < offered);
+  for (written_ += count; !outbox_.empty() && written_ >= outbox_.front().size(); outbox_.pop_front()) {
+    written_ -= outbox_.front().size();
+  }
+  return outbox_.empty();
+}
+
+Async<> Channel::flush_all() {
+  while (!flush()) {
+    if (!output_blocked_) wake();
+    co_await wait(false);
+  }
+}
+
+void Channel::note_written(std::size_t bytes, bool blocked) {
+  earn(bytes);
+  output_blocked_ = blocked;
+}
+
+void Channel::earn(std::size_t bytes) {
+  patience_.earn(bytes);
+  if (patience_under_pressure_) patience_under_pressure_->earn(bytes);
+}
+
+Async<> Channel::wait(bool for_input, Duration at_most) {
+  if (aborted_) throw ClientGone();
+  const bool on_client = for_input || output_blocked_;
+  if (on_client) {
+    check_patience();
+    at_most = std::min(at_most, patience_.left());
+  }
+  if (for_input) watch(Socket::wait_read, watching_input_);
+  if (output_blocked_) watch(Socket::wait_write, watching_output_);
+  const Clock::time_point start = Clock::now();
+  set_alarm(start + at_most);
+
+  const auto suspend = [this](auto handler) {
+    // Held by pointer because std::function wants to be able to copy it.
+    resume_ = [held = std::make_shared<decltype(handler)>(std::move(handler))] { std::move (*held)(); };
+  };
+  if (std::exchange(woken_, false)) {
+    co_await asio::post(socket_.get_executor(), use_async);
+  } else {
+    co_await asio::async_initiate<decltype(use_async), void()>(suspend, use_async);
+  }
+  if (!on_client) co_return;
+  const Duration waited = Clock::now() - start;
+  patience_.spend(waited);
+  if (patience_under_pressure_) patience_under_pressure_->spend(waited);
+}
+
+void Channel::check_patience() {
+  if (patience_.exhausted()) {
+    throw Problem(Problem::timeout,
+                  "The request stalled, or moved less than 256 bytes a second, for longer than "
+                  "--idle-timeout. Send it again without pauses.");
+  }
+  if (patience_under_pressure_ && patience_under_pressure_->exhausted() && budget_.waiting() != 0) {
+    budget_.promote_newest();
+    throw Problem(Problem::timeout,
+                  "The request moved less than 16 KiB a second while others waited for its memory. "
+                  "Send it again without pauses.");
+  }
+}
+
+void Channel::watch(Socket::wait_type event, bool& watching) {
+  if (std::exchange(watching, true)) return;
+  socket_.async_wait(event, [self = weak_from_this(), &watching](error_code) {
+    if (const auto channel = self.lock()) {
+      watching = false;
+      channel->wake();
+    }
+  });
+}
+
+// An alarm that is due sooner is left alone. It costs one needless waking, where moving it would cost every request.
+void Channel::set_alarm(Clock::time_point time) {
+  if (alarm_ <= time) return;
+  timer_.expires_at(alarm_ = time);
+  timer_.async_wait([self = weak_from_this()](error_code error) {
+    const auto channel = self.lock();
+    if (!channel || error) return;
+    channel->alarm_ = Clock::time_point::max();
+    channel->wake();
+  });
+}
+
+void Channel::wake() {
+  woken_ = !resume_;
+  if (resume_) std::exchange(resume_, nullptr)();
+}
+
+Waker Channel::waker() {
+  return [executor = socket_.get_executor(), self = weak_from_this()] {
+    asio::post(executor, [self] {
+      if (const auto channel = self.lock()) channel->wake();
+    });
+  };
+}
+
+void Channel::begin_request() {
+  patience_.renew();
+  patience_under_pressure_.reset();
+}
+
+void Channel::hold_memory() {
+  patience_under_pressure_.emplace(stall_under_pressure, slowest_under_pressure);
+}
+
+void Channel::check_presence(bool reply_is_due) {
+  pollfd state{descriptor(), POLLRDHUP, 0};
+  if (poll(&state, 1, 0) <= 0) return;
+  if ((state.revents & (POLLERR | POLLHUP)) != 0) throw ClientGone();
+  if (!reply_is_due || !outbox_.empty() || written_ != 0) return;
+  error_code ignored;
+  written_ = socket_.write_some(asio::buffer("HTTP", 1), ignored);
+}
+
+void Channel::end_output() {
+  error_code ignored;
+  std::ignore = socket_.shutdown(Socket::shutdown_send, ignored);
+}
+
+void Channel::reset_on_close() {
+  error_code ignored;
+  std::ignore = socket_.set_option(Socket::linger(true, 0), ignored);
+}
+
+void Channel::abort() {
+  aborted_ = true;
+  waker()();
+}
+
+}  // namespace lzwd

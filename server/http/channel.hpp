@@ -1,0 +1,96 @@
+// One client's socket. Reads and writes never wait; a connection's coroutine waits in one place, wait(), for the
+// socket, its job or the clock, and then looks at everything again. For the I/O thread only, except waker().
+#pragma once
+
+#include <boost/asio/generic/stream_protocol.hpp>
+#include <boost/asio/io_context.hpp>
+#include <boost/asio/steady_timer.hpp>
+#include <boost/asio/use_awaitable.hpp>
+#include <deque>
+
+#include "server/http/patience.hpp"
+#include "server/http/transport.hpp"
+#include "server/jobs/memory_budget.hpp"
+#include "server/settings.hpp"
+
+namespace lzwd {
+
+namespace asio = boost::asio;
+
+// Naming the executor's type spares each operation a layer of type erasure.
+using Executor = asio::io_context::executor_type;
+using Socket = asio::basic_stream_socket<asio::generic::stream_protocol, Executor>;
+using Timer = asio::basic_waitable_timer<Clock, asio::wait_traits<Clock>, Executor>;
+// gcc 12 destroys a temporary twice if a co_await expression holds a ?:, a lambda or a braced aggregate. Name it first.
+template <class T = void>
+using Async = asio::awaitable<T, Executor>;
+inline constexpr asio::use_awaitable_t<Executor> use_async;
+
+class Channel final : public Transport, public std::enable_shared_from_this<Channel> {
+ public:
+  // How often a request that is under way looks at what raises no event.
+  static constexpr Duration tick = std::chrono::milliseconds(200);
+
+  Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget);
+
+  std::size_t read_some(std::span<std::uint8_t> room) override;
+  void send(Buffer bytes) override;
+  [[nodiscard]] bool has_unread_input() const { return socket_.available() != 0; }
+
+  // Writes some of what was sent. True once nothing is left.
+  bool flush();
+  [[nodiscard]] Async<> flush_all();
+  [[nodiscard]] bool output_blocked() const { return output_blocked_; }
+
+  // Returns when there may be something to do, and at the latest after `at_most`. It also watches for room to write
+  // if flush() found none. Time spent on the client uses up patience, and with none left it throws a 408 Problem.
+  [[nodiscard]] Async<> wait(bool for_input, Duration at_most = tick);
+
+  // Called before wait(), it makes that only give other connections their turn.
+  void wake();
+  [[nodiscard]] Waker waker();
+
+  // For a writer that goes round flush(), to use the descriptor itself.
+  [[nodiscard]] int descriptor() { return socket_.native_handle(); }
+  void note_written(std::size_t bytes, bool blocked);
+
+  // A request that holds memory must keep up a higher pace while others wait for it.
+  void begin_request();
+  void hold_memory();
+  void release_memory() { patience_under_pressure_.reset(); }
+
+  // Throws ClientGone if the client has closed. That looks just like a half-close until something is written, so if
+  // `reply_is_due`, the reply's first byte goes early.
+  void check_presence(bool reply_is_due);
+
+  void end_output();
+  void reset_on_close();
+
+  // Makes the next wait() throw ClientGone.
+  void abort();
+
+ private:
+  void watch(Socket::wait_type event, bool& watching);
+  void set_alarm(Clock::time_point time);
+  void check_patience();
+  void earn(std::size_t bytes);
+
+  Socket socket_;
+  Timer timer_;
+  MemoryBudget& budget_;
+  std::function<void()> resume_;
+  bool woken_ = false;
+  bool aborted_ = false;
+  bool watching_input_ = false;
+  bool watching_output_ = false;
+  Clock::time_point alarm_ = Clock::time_point::max();
+
+  std::deque<Buffer> outbox_;
+  std::size_t written_ = 0;  // Of the outbox's first buffer, even if that is yet to come.
+  bool output_blocked_ = false;
+
+  Patience patience_;
+  std::optional<Patience> patience_under_pressure_;
+};
+
+}  // namespace lzwd

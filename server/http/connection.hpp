@@ -1,0 +1,32 @@
+#pragma once
+
+#include "server/http/exchange.hpp"
+
+namespace lzwd {
+
+// Serves one client's requests in turn.
+class Connection {
+ public:
+  // One that is `over_limit` serves a single request, soon or not at all.
+  Connection(Service& service, Socket socket, bool over_limit);
+
+  // Any failure ends only this connection.
+  [[nodiscard]] Async<> run();
+
+  // Closes now if idle, and else after the request in hand.
+  void dismiss();
+  void abort() { channel_->abort(); }
+
+ private:
+  Async<bool> serve_request();
+  Async<> linger(Duration limit);
+
+  Service& service_;
+  std::shared_ptr<Channel> channel_;
+  RequestReader request_;
+  Exchange* exchange_ = nullptr;
+  bool over_limit_;
+  bool dismissed_ = false;
+};
+
+}  // namespace lzwd

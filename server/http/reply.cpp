@@ -1,0 +1,89 @@
+#include "server/http/reply.hpp"
+
+#include <ctime>
+
+#include "proto/text.hpp"
+
+namespace lzwd {
+namespace {
+
+template <class... Texts>
+void put(Buffer& out, const Texts&... texts) {
+  (out.append(as_bytes(texts)), ...);
+}
+
+std::string_view http_date() {
+  thread_local std::time_t second = 0;
+  thread_local std::array<char, 32> text{};
+  if (const std::time_t now = std::time(nullptr); now != std::exchange(second, now)) {
+    std::tm parts{};
+    std::ignore = std::strftime(text.data(), text.size(), "%a, %d %b %Y %T GMT", gmtime_r(&now, &parts));
+  }
+  return text.data();
+}
+
+}  // namespace
+
+void Reply::add_field(std::string_view name, std::string_view value) {
+  fields_.reserve(fields_.size() + name.size() + value.size() + 4);
+  fields_.append(name).append(": ").append(value).append("\r\n");
+}
+
+void Reply::send_continue() {
+  transport_.send(Buffer(as_bytes("HTTP/1.1 100 Continue\r\n\r\n")));
+}
+
+Buffer Reply::head(unsigned status, std::string_view type, std::size_t room) {
+  record_.status = status;
+  keep_alive_ = keep_alive_ && request_.head().keep_alive;
+  Buffer out;
+  out.prepare(384 + fields_.size() + room);
+  put(out, "HTTP/1.1 ", std::to_string(status), " ", reason_phrase(status), "\r\nDate: ", http_date(),
+      "\r\nX-Request-Id: ", record_.id, "\r\nContent-Type: ", type, "\r\n", fields_);
+  return out;
+}
+
+void Reply::begin(unsigned status, std::string_view type, ByteView start, std::uint64_t more_bytes) {
+  if (!request_.skip_body()) close_after();
+  Buffer out = head(status, type, start.size());
+  if (!keep_alive_) put(out, "Connection: close\r\n");
+  if (keep_alive_ && request_.head().is_http_1_0) put(out, "Connection: keep-alive\r\n");
+  put(out, "Content-Length: ", std::to_string(start.size() + more_bytes), "\r\n\r\n");
+  if (request_.head().method != "HEAD") {
+    out.append(start);
+    record_.bytes_out = start.size() + more_bytes;
+  }
+  transport_.send(std::move(out));
+}
+
+void Reply::send(const Problem& problem) {
+  if (problem.status() == 401) add_field("WWW-Authenticate", "Bearer");
+  if (problem.status() == 503) add_field("Retry-After", "1");
+  if (problem.code() == Problem::bad_request.code || problem.status() == 408) close_after();
+  send(problem.status(), "application/problem+json", as_bytes(problem.document()));
+}
+
+// Never with "Connection: close": Node's fetch then takes a cut body for a whole one.
+void Reply::begin_chunked(std::string_view type, std::string_view trailer_name) {
+  Buffer out = head(200, type, 0);
+  put(out, "Trailer: ", trailer_name, "\r\nTransfer-Encoding: chunked\r\n\r\n");
+  transport_.send(std::move(out));
+}
+
+void Reply::send_chunk(Buffer bytes) {
+  if (bytes.empty()) return;  // It would read as the last chunk.
+  record_.bytes_out += bytes.size();
+  std::string size;
+  append_number(size, bytes.size(), 16);
+  transport_.send(Buffer(as_bytes(size + "\r\n")));
+  transport_.send(std::move(bytes));
+  transport_.send(Buffer(as_bytes("\r\n")));
+}
+
+void Reply::end_chunked(std::string_view trailer_name, std::string_view trailer_value) {
+  Buffer out;
+  put(out, "0\r\n", trailer_name, ": ", trailer_value, "\r\n\r\n");
+  transport_.send(std::move(out));
+}
+
+}  // namespace lzwd

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "server/http/transport.hpp"
+
+namespace lzwd {
+
+// The parts of a request's header that lzwd acts on. Trailers never reach it.
+struct RequestHead {
+  std::string method;
+  std::string target;
+  bool is_http_1_0 = false;
+  bool keep_alive = false;
+  bool expects_continue = false;
+  std::optional<std::uint64_t> body_bytes;  // Empty for a chunked body.
+  std::string accept;
+  std::string authorization;
+  std::string content_encoding;
+  std::string content_type;
+  std::string request_id;
+};
+
+// Reads one connection's requests, without ever waiting. Malformed HTTP throws a Problem.
+class RequestReader {
+ public:
+  static constexpr std::size_t max_head_bytes = 16 * KiB;
+
+  RequestReader(Transport& transport, std::uint64_t max_body_bytes);
+  ~RequestReader();
+
+  // Forgets the last request, whose body must have been read.
+  void next_request();
+
+  // Whether any of the next request has arrived.
+  [[nodiscard]] bool has_input() const { return !unread_.empty(); }
+
+  // True once head() is complete.
+  bool read_head();
+  [[nodiscard]] const RequestHead& head() const { return head_; }
+
+  // Throws a 413 Problem if the header declares too long a body.
+  void check_declared_size() const;
+
+  // Adds to `body` until it holds `target` bytes, the body ends, or no more has arrived.
+  void read_body(Buffer& body, std::size_t target);
+
+  // Drops a body that has already arrived whole. False if there is more of it.
+  bool skip_body();
+
+  [[nodiscard]] bool body_done() const;
+  [[nodiscard]] std::uint64_t body_bytes_read() const { return body_bytes_read_; }
+
+ private:
+  class Parser;
+
+  bool receive(std::size_t most);
+  bool decode_body(Buffer& body, std::size_t target);
+  void check_size(std::uint64_t bytes) const;
+
+  Transport& transport_;
+  std::uint64_t max_body_bytes_;
+  Buffer inbox_;
+  ByteView unread_;  // The end of inbox_.
+  RequestHead head_;
+  std::unique_ptr<Parser> parser_;  // Set once the head is complete, and dropped if the framing fails.
+  std::uint64_t body_bytes_read_ = 0;
+};
+
+}  // namespace lzwd

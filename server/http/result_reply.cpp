@@ -1,0 +1,134 @@
+#include "server/http/result_reply.hpp"
+
+#include <sys/sendfile.h>
+
+#include "proto/base64.hpp"
+
+namespace lzwd {
+namespace {
+
+constexpr std::string_view metadata_field = "Compression-Metadata";
+
+std::string describe(Exchange& exchange, const Order& order, const Outcome& outcome) {
+  if (const std::optional<Side>& side = outcome.last()) exchange.record.format = info_of(side->report.format).name;
+  return metadata_document(order.operation, outcome);
+}
+
+// The body is `start` and then `more_bytes`, both already in base64 for response=json, and then end_body().
+void begin_body(Exchange& exchange, const Order& order, const Outcome& outcome, ByteView start,
+                std::uint64_t more_bytes) {
+  Reply& reply = exchange.reply;
+  if (order.operation == Operation::explain) {
+    reply.begin(200, json_type, start, more_bytes);
+    return;
+  }
+  std::string metadata = describe(exchange, order, outcome);
+  if (order.mode == ResponseMode::metadata) {
+    reply.send(200, json_type, as_bytes(metadata + '\n'));
+  } else if (order.mode == ResponseMode::json) {
+    const std::string opening = envelope_opening(std::move(metadata)).append(as_text(start));
+    reply.begin(200, json_type, as_bytes(opening), more_bytes + envelope_closing.size());
+  } else {
+    reply.add_field(metadata_field, metadata);
+    reply.begin(200, bytes_type, start, more_bytes);
+  }
+}
+
+void end_body(Exchange& exchange, const Order& order) {
+  if (order.mode == ResponseMode::json) exchange.channel.send(Buffer(as_bytes(envelope_closing)));
+}
+
+// One call of sendfile at a time, on a worker because it may wait for the disk. It never waits for the socket.
+struct FileTransfer {
+  FileTransfer(std::shared_ptr<SpoolFile> from, int to) : file(std::move(from)), socket(to) {}
+
+  void send_some() {
+    const std::lock_guard lock(socket_mutex);
+    if (socket < 0) return;
+    const std::size_t wanted = std::min<std::uint64_t>(file->size() - static_cast<std::uint64_t>(offset), 4 * MiB);
+    const ssize_t count = sendfile(socket, file->descriptor(), &offset, wanted);
+    failed = count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR);
+    sent = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+    blocked = sent < wanted;
+  }
+
+  std::shared_ptr<SpoolFile> file;
+  std::mutex socket_mutex;
+  int socket;
+  off_t offset = 0;
+  std::size_t sent = 0;
+  bool blocked = false;
+  bool failed = false;
+  std::atomic<bool> running = false;
+};
+
+// Keeps a worker from writing to a descriptor that has been closed, and perhaps reused.
+struct TransferGuard {
+  ~TransferGuard() {
+    const std::lock_guard lock(transfer.socket_mutex);
+    transfer.socket = -1;
+  }
+
+  FileTransfer& transfer;
+};
+
+Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
+  Channel& channel = exchange.channel;
+  const auto transfer = std::make_shared<FileTransfer>(file, channel.descriptor());
+  const TransferGuard guard{*transfer};
+  const std::function<void()> task = [transfer, wake = channel.waker()] {
+    transfer->send_some();
+    transfer->running = false;
+    wake();
+  };
+  while (std::cmp_less(transfer->offset, file->size())) {
+    if (channel.output_blocked()) co_await channel.wait(false);
+    channel.note_written(0, false);
+    transfer->running = true;
+    exchange.service.jobs.pool.post(WorkerPool::Priority::prompt, task);
+    while (transfer->running) co_await channel.wait(false);
+    if (transfer->failed) throw ClientGone();
+    channel.note_written(transfer->sent, transfer->blocked);
+  }
+}
+
+}  // namespace
+
+void send_small_result(Exchange& exchange, const Order& order, SmallResult result) {
+  if (order.mode == ResponseMode::stream) {
+    begin_stream(exchange);
+    exchange.reply.send_chunk(std::move(result.bytes));
+    end_stream(exchange, order, result.outcome);
+    return;
+  }
+  if (order.mode == ResponseMode::json) {
+    const Buffer bytes = std::exchange(result.bytes, {});
+    Base64Encoder encoder;
+    encoder.add(bytes.view(), result.bytes);
+    encoder.finish(result.bytes);
+  }
+  begin_body(exchange, order, result.outcome, result.bytes.view(), 0);
+  end_body(exchange, order);
+}
+
+Async<> send_spooled_result(Exchange& exchange, const Order& order, const Outcome& outcome, Spooled& result) {
+  begin_body(exchange, order, outcome, {}, result.size);
+  for (Buffer& piece : result.pieces) exchange.channel.send(std::move(piece));
+  if (!result.file) end_body(exchange, order);
+  co_await exchange.channel.flush_all();
+  result.lease.release();
+  exchange.channel.release_memory();
+  if (!result.file) co_return;
+  co_await send_file(exchange, result.file);
+  end_body(exchange, order);
+}
+
+void begin_stream(Exchange& exchange) {
+  exchange.reply.begin_chunked(bytes_type, metadata_field);
+}
+
+void end_stream(Exchange& exchange, const Order& order, const Outcome& outcome) {
+  exchange.reply.end_chunked(metadata_field, describe(exchange, order, outcome));
+}
+
+}  // namespace lzwd

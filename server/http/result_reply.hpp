@@ -1,0 +1,16 @@
+// The replies of the codec routes, in each response mode.
+#pragma once
+
+#include "server/http/exchange.hpp"
+#include "server/jobs/small_job.hpp"
+
+namespace lzwd {
+
+void send_small_result(Exchange& exchange, const Order& order, SmallResult result);
+[[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const Order& order, const Outcome& outcome,
+                                          Spooled& result);
+
+void begin_stream(Exchange& exchange);
+void end_stream(Exchange& exchange, const Order& order, const Outcome& outcome);
+
+}  // namespace lzwd

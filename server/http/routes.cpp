@@ -1,0 +1,162 @@
+#include "server/http/routes.hpp"
+
+#include "proto/catalog.hpp"
+#include "proto/text.hpp"
+#include "server/embedded_files.hpp"
+#include "server/http/target.hpp"
+#include "server/service.hpp"
+
+namespace lzwd {
+namespace {
+
+enum class Access : std::uint8_t { probe, open, token };
+
+// A route has either an operation or a page.
+struct Route {
+  std::string_view path;
+  Access access;
+  std::optional<Operation> operation{};
+  void (*page)(Service&, Reply&) = nullptr;
+};
+
+[[noreturn]] void reject_while_draining() {
+  throw Problem(Problem::draining, "The server is stopping. Try again, or try another replica.");
+}
+
+void health(Service& /*service*/, Reply& reply) {
+  reply.send(200, json_type, as_bytes("{\"status\":\"ok\"}\n"));
+}
+
+void readiness(Service& service, Reply& reply) {
+  if (service.phase != Service::Phase::serving) reject_while_draining();
+  health(service, reply);
+}
+
+void metrics(Service& service, Reply& reply) {
+  reply.send(200, "text/plain; version=0.0.4; charset=utf-8", as_bytes(service.metrics.text()));
+}
+
+void formats(Service& /*service*/, Reply& reply) {
+  static const std::string document = formats_document();
+  reply.send(200, json_type, as_bytes(document));
+}
+
+void openapi(Service& /*service*/, Reply& reply) {
+  reply.send(200, json_type, as_bytes(openapi_document));
+}
+
+constexpr std::array routes{
+    Route{"/compress", Access::token, Operation::compress}, Route{"/decompress", Access::token, Operation::decompress},
+    Route{"/convert", Access::token, Operation::convert},   Route{"/explain", Access::token, Operation::explain},
+    Route{"/healthz", Access::probe, {}, health},           Route{"/readyz", Access::probe, {}, readiness},
+    Route{"/metrics", Access::token, {}, metrics},          Route{"/formats", Access::token, {}, formats},
+    Route{"/openapi.json", Access::token, {}, openapi},
+};
+constexpr Route playground_route{"/", Access::open};
+
+// These take PUT and a trailing /NAME, because curl -T sends those.
+bool takes_uploads(const Route& route) {
+  return route.operation && route.operation != Operation::explain;
+}
+
+const EmbeddedFile* find_playground_file(std::string_view path) {
+  const std::string_view name = path == "/" ? "index.html" : path.substr(std::min<std::size_t>(1, path.size()));
+  const auto found = std::ranges::find(playground_files, name, &EmbeddedFile::name);
+  return found == playground_files.end() ? nullptr : &*found;
+}
+
+const Route* find_route(std::string_view path) {
+  for (const Route& route : routes) {
+    if (!path.starts_with(route.path)) continue;
+    if (path.size() == route.path.size() || (takes_uploads(route) && path[route.path.size()] == '/')) return &route;
+  }
+  return find_playground_file(path) != nullptr ? &playground_route : nullptr;
+}
+
+void send_playground_file(const EmbeddedFile& file, Reply& reply) {
+  reply.add_field("Content-Security-Policy",
+                  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+                  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
+  reply.add_field("X-Content-Type-Options", "nosniff");
+  reply.add_field("Cache-Control", "no-cache");
+  reply.send(200, file.type, as_bytes(file.content));
+}
+
+// The time taken depends only on the length of what the client sent.
+bool same_secret(std::string_view given, std::string_view secret) {
+  volatile std::size_t difference = given.size() ^ secret.size();
+  for (std::size_t i = 0; i < given.size(); ++i) {
+    difference = difference | static_cast<unsigned char>(given[i] ^ secret[i % secret.size()]);
+  }
+  return difference == 0;
+}
+
+void check_token(std::string_view authorization, const std::string& token) {
+  if (token.empty()) return;
+  const bool bearer = same_ignoring_case(take_until(authorization, ' '), "Bearer");
+  if (bearer && same_secret(trimmed(authorization), token)) return;
+  throw Problem(Problem::unauthorized, "The token is missing or wrong. Send the header 'Authorization: Bearer TOKEN'.");
+}
+
+void check_method(const Route& route, std::string_view method, Reply& reply) {
+  std::string_view allowed = "GET, HEAD";
+  if (route.operation) allowed = takes_uploads(route) ? "POST, PUT" : "POST";
+  for (std::string_view rest = allowed; !rest.empty();) {
+    if (take_until(rest, ',') == method) return;
+  }
+  reply.add_field("Allow", allowed);
+  throw Problem(Problem::method_not_allowed,
+                std::string(route.path) + " takes " + std::string(allowed) + ", not " + in_quotes(method) + ".");
+}
+
+Order take_order(const Service& service, Operation operation, const Target& target, const RequestReader& request,
+                 RequestRecord& record) {
+  const RequestHead& head = request.head();
+  Order order = parse_order(operation, target.query, {head.accept, head.content_type, head.content_encoding},
+                            service.settings.max_output);
+  if (order.encode) {
+    record.format = target_of(*order.encode).name;
+  } else if (order.decode && order.decode->format) {
+    record.format = target_of(*order.decode).name;
+  }
+  if (order.mode == ResponseMode::stream && head.is_http_1_0) {
+    throw Problem(Problem::bad_option,
+                  "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
+  }
+  request.check_declared_size();
+  if (service.phase == Service::Phase::draining) reject_while_draining();
+  return order;
+}
+
+}  // namespace
+
+std::optional<Order> route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
+                           RequestRecord& record) {
+  const RequestHead& head = request.head();
+  const Target target = parse_target(head.target);
+  record.method = std::string_view(head.method).substr(0, 16);
+  record.path = std::string_view(target.path).substr(0, 200);
+  const Route* const found = find_route(target.path);
+  const Access access = found != nullptr ? found->access : Access::token;
+  if (found != nullptr) record.route = found->path;
+  record.is_probe = access == Access::probe;
+
+  if (over_limit && !record.is_probe) {
+    throw Problem(Problem::overloaded, "The server has all the connections it allows (--max-connections). Try again.");
+  }
+  if (access == Access::token) check_token(head.authorization, service.settings.token);
+  if (found == nullptr) {
+    throw Problem(Problem::not_found, "There is nothing at " + in_quotes(target.path) +
+                                          ". Try /compress, /decompress or /convert, or see /openapi.json.");
+  }
+  check_method(*found, head.method, reply);
+  if (found->operation) return take_order(service, *found->operation, target, request, record);
+  if (found->page != nullptr) {
+    found->page(service, reply);
+  } else {
+    send_playground_file(*find_playground_file(target.path), reply);
+  }
+  return std::nullopt;
+}
+
+}  // namespace lzwd

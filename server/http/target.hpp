@@ -1,0 +1,15 @@
+#pragma once
+
+#include "proto/order.hpp"
+
+namespace lzwd {
+
+struct Target {
+  std::string path;  // Still percent-encoded.
+  std::vector<Parameter> query;
+};
+
+// Throws a 400 Problem.
+[[nodiscard]] Target parse_target(std::string_view text);
+
+}  // namespace lzwd

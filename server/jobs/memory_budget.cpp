@@ -1,0 +1,92 @@
+#include "server/jobs/memory_budget.hpp"
+
+#include <utility>
+
+#include "proto/problem.hpp"
+
+namespace lzwd {
+
+MemoryBudget::Lease::Lease(Lease&& other) noexcept : budget_(other.budget_), size_(std::exchange(other.size_, 0)) {}
+
+MemoryBudget::Lease& MemoryBudget::Lease::operator=(Lease&& other) noexcept {
+  std::swap(budget_, other.budget_);
+  std::swap(size_, other.size_);
+  return *this;
+}
+
+bool MemoryBudget::Lease::try_add(std::size_t bytes, Ceiling ceiling) {
+  const std::lock_guard lock(budget_->mutex_);
+  if (ceiling != Ceiling::whole && !budget_->queue_.empty()) return false;
+  if (budget_->in_use_ + bytes > budget_->total_ / static_cast<std::size_t>(ceiling)) return false;
+  budget_->in_use_ += bytes;
+  size_ += bytes;
+  return true;
+}
+
+MemoryBudget::Lease MemoryBudget::Lease::split_off(std::size_t bytes) {
+  Lease part(*budget_);
+  part.size_ = bytes;
+  size_ -= bytes;
+  return part;
+}
+
+void MemoryBudget::Lease::release() {
+  if (size_ == 0) return;
+  const std::lock_guard lock(budget_->mutex_);
+  budget_->in_use_ -= std::exchange(size_, 0);
+  budget_->released_any_ = true;
+  budget_->wake_first();
+}
+
+MemoryBudget::Ticket::Ticket(MemoryBudget& budget, Waker waker) : budget_(budget) {
+  const std::lock_guard lock(budget_.mutex_);
+  place_ = budget_.queue_.insert(budget_.queue_.end(), std::move(waker));
+}
+
+MemoryBudget::Ticket::~Ticket() {
+  const std::lock_guard lock(budget_.mutex_);
+  budget_.queue_.erase(place_);
+  budget_.wake_first();
+}
+
+bool MemoryBudget::Ticket::redeem(std::size_t bytes, Lease& lease) {
+  {
+    const std::lock_guard lock(budget_.mutex_);
+    if (place_ != budget_.queue_.begin()) return false;
+  }
+  return lease.try_add(bytes, Ceiling::whole);
+}
+
+void MemoryBudget::check_possible(std::size_t bytes) const {
+  if (bytes <= total_) return;
+  throw Problem(Problem::too_large, "This request needs " + std::to_string(bytes) +
+                                        " bytes of memory, and the server has " + std::to_string(total_) +
+                                        " for all. Use a lower level or a smaller window, or raise --memory-budget.");
+}
+
+void MemoryBudget::promote_newest() {
+  const std::lock_guard lock(mutex_);
+  if (queue_.size() > 1) queue_.splice(queue_.begin(), queue_, std::prev(queue_.end()));
+  wake_first();
+}
+
+bool MemoryBudget::take_activity() {
+  const std::lock_guard lock(mutex_);
+  return std::exchange(released_any_, false) || in_use_ != 0;
+}
+
+std::size_t MemoryBudget::in_use() const {
+  const std::lock_guard lock(mutex_);
+  return in_use_;
+}
+
+std::size_t MemoryBudget::waiting() const {
+  const std::lock_guard lock(mutex_);
+  return queue_.size();
+}
+
+void MemoryBudget::wake_first() const {
+  if (!queue_.empty()) queue_.front()();
+}
+
+}  // namespace lzwd

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <list>
+#include <mutex>
+#include <optional>
+
+namespace lzwd {
+
+// Tells a waiting request to look again. May be called from any thread, and after the request has gone.
+using Waker = std::function<void()>;
+
+// The memory that all requests share. A job is admitted with all that it needs to finish. What merely speeds it up,
+// such as more lanes or a result kept off the disk, is spare, and is granted only while half the budget stays free.
+class MemoryBudget {
+ public:
+  // How full the budget may be once a grant is made.
+  enum class Ceiling : std::uint8_t { whole = 1, half = 2, quarter = 4 };
+
+  class Lease {
+   public:
+    explicit Lease(MemoryBudget& budget) : budget_(&budget) {}
+    Lease(Lease&& other) noexcept;
+    Lease& operator=(Lease&& other) noexcept;
+    ~Lease() { release(); }
+
+    [[nodiscard]] std::size_t size() const { return size_; }
+    [[nodiscard]] bool try_add(std::size_t bytes, Ceiling ceiling);
+    [[nodiscard]] Lease split_off(std::size_t bytes);
+    void release();
+
+   private:
+    friend MemoryBudget;
+    MemoryBudget* budget_;
+    std::size_t size_ = 0;
+  };
+
+  // A place in the queue for admission.
+  class Ticket {
+   public:
+    Ticket(MemoryBudget& budget, Waker waker);
+    Ticket(const Ticket&) = delete;
+    Ticket& operator=(const Ticket&) = delete;
+    ~Ticket();
+
+    // True once this is first in line and the bytes are free. They are then added to `lease`.
+    [[nodiscard]] bool redeem(std::size_t bytes, Lease& lease);
+
+   private:
+    MemoryBudget& budget_;
+    std::list<Waker>::iterator place_;
+  };
+
+  explicit MemoryBudget(std::size_t total) : total_(total) {}
+
+  // Throws a 413 Problem if `bytes` could never be granted.
+  void check_possible(std::size_t bytes) const;
+
+  // When a stalled client loses its memory, those queued behind it are often stalled too. The newest is not.
+  void promote_newest();
+
+  // Whether any memory has been held since the last call.
+  [[nodiscard]] bool take_activity();
+
+  [[nodiscard]] std::size_t total() const { return total_; }
+  [[nodiscard]] std::size_t in_use() const;
+  [[nodiscard]] std::size_t waiting() const;
+
+ private:
+  void wake_first() const;
+
+  std::size_t total_;
+  mutable std::mutex mutex_;
+  std::size_t in_use_ = 0;
+  bool released_any_ = false;
+  std::list<Waker> queue_;
+};
+
+}  // namespace lzwd

@@ -1,0 +1,147 @@
+#include "server/jobs/parallel_encoder.hpp"
+
+namespace lzwd {
+namespace {
+
+constexpr std::size_t narrow_pieces = 2;
+
+}  // namespace
+
+class ParallelEncoder::Lane final : public Stage {
+ public:
+  explicit Lane(ParallelEncoder& owner)
+      : Stage(owner.job()),
+        lease(owner.budget_),
+        input(owner.writer_, *this, narrow_pieces),
+        output(*this, owner, narrow_pieces),
+        plan_(owner.assembler_.plan()) {}
+
+  MemoryBudget::Lease lease;  // Empty while the lane is narrow.
+  Pipe input;
+  Pipe output;
+  SegmentEnd ending;  // Written before the output is closed.
+
+ private:
+  bool advance() override {
+    const auto encoder = [this]() -> Coder& {
+      if (!encoder_) encoder_ = plan_.make_encoder();
+      return *encoder_;
+    };
+    const Pump::Result result = pump_.advance(input, encoder, output);
+    if (result != Pump::Result::done) return result == Pump::Result::moved;
+    ending = std::exchange(encoder_, nullptr)->ending();
+    pump_ = {};
+    return output.close();
+  }
+
+  const EncoderPlan& plan_;
+  std::unique_ptr<SegmentEncoder> encoder_;
+  Pump pump_;
+};
+
+ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer)
+    : Stage(job), budget_(budget), writer_(writer), assembler_(options) {}
+
+ParallelEncoder::~ParallelEncoder() = default;
+
+std::size_t ParallelEncoder::memory(const Options& options) {
+  return target_of(options).plan(options).memory + 2 * Pipe::memory(narrow_pieces) + piece_bytes;
+}
+
+void ParallelEncoder::write(ByteView& bytes) {
+  while (!bytes.empty() && (filling_ != nullptr || open_lane())) {
+    // Observed first, because that is where input that cannot be encoded is refused.
+    if (observed_ == 0) {
+      observed_ = std::min<std::uint64_t>({bytes.size(), room_, piece_bytes});
+      assembler_.observe(bytes.first(observed_));
+    }
+    ByteView part = bytes.first(observed_);
+    filling_->input.write(part);
+    room_ -= take_front(bytes, observed_ - part.size()).size();
+    observed_ = part.size();
+    if (observed_ != 0) return;
+    if (room_ == 0) std::exchange(filling_, nullptr)->input.close();
+  }
+}
+
+bool ParallelEncoder::close() {
+  if (!opened_any_) open_lane();
+  if (filling_ != nullptr) std::exchange(filling_, nullptr)->input.close();
+  {
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+  }
+  wake();
+  return true;
+}
+
+bool ParallelEncoder::open_lane() {
+  const EncoderPlan& plan = assembler_.plan();
+  const std::size_t workers = job().pool().size();
+  {
+    const std::lock_guard lock(mutex_);
+    // One more lane than workers, so that the next segment is ready when a worker is.
+    if (busy_.size() > workers) return false;
+    // Output takes the place of input as a lane works, and is at most twice as long.
+    MemoryBudget::Lease lease(budget_);
+    const bool wide = workers > 1 && plan.segment_size != UINT64_MAX &&
+                      lease.try_add(plan.memory + 2 * plan.segment_size, MemoryBudget::Ceiling::half);
+    if (!wide && !busy_.empty()) return false;
+    if (idle_.empty()) idle_.emplace_back(*this);
+    busy_.splice(busy_.end(), idle_, idle_.begin());
+    filling_ = &busy_.back();
+    filling_->lease = std::move(lease);
+    const std::size_t pieces = wide ? plan.segment_size / piece_bytes + 1 : narrow_pieces;
+    filling_->input.resize(pieces);
+    filling_->output.resize(pieces);
+    opened_any_ = true;
+  }
+  room_ = plan.segment_size;
+  wake();
+  return true;
+}
+
+bool ParallelEncoder::advance() {
+  if (!unwritten_.empty()) {
+    output_->write(unwritten_);
+    return unwritten_.empty();
+  }
+  if (finished_) {
+    output_closed_ = output_closed_ || output_->close();
+    return false;
+  }
+  if (joining_ == nullptr) return begin_next();
+  if (std::exchange(piece_, {}).last) {
+    retire_lane();
+    return true;
+  }
+  std::optional<Pipe::Piece> next = joining_->output.pop();
+  if (!next) return false;
+  piece_ = std::move(*next);
+  unwritten_ = assembler_.relay(piece_.bytes.view());
+  return true;
+}
+
+bool ParallelEncoder::begin_next() {
+  const std::lock_guard lock(mutex_);
+  if (!busy_.empty()) {
+    joining_ = &busy_.front();
+    unwritten_ = assembler_.begin_segment();
+  } else if (closed_) {
+    finished_ = true;
+    unwritten_ = assembler_.finish();
+  }
+  return !busy_.empty() || closed_;
+}
+
+void ParallelEncoder::retire_lane() {
+  assembler_.end_segment(joining_->ending);
+  std::exchange(joining_, nullptr)->lease.release();
+  {
+    const std::lock_guard lock(mutex_);
+    idle_.splice(idle_.end(), busy_, busy_.begin());
+  }
+  writer_.wake();
+}
+
+}  // namespace lzwd

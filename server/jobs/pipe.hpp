@@ -1,0 +1,94 @@
+#pragma once
+
+#include <deque>
+
+#include "codec/core/coder.hpp"
+#include "server/jobs/stage.hpp"
+
+namespace lzwd {
+
+// The size of the buffers that data moves in. They are all alike, so the allocator reuses them.
+inline constexpr std::size_t piece_bytes = 256 * KiB;
+
+// Where a stage puts its output. When a call cannot finish, the stage is woken once it is worth repeating.
+class Destination {
+ public:
+  Destination() = default;
+  Destination(const Destination&) = delete;
+  Destination& operator=(const Destination&) = delete;
+  virtual ~Destination() = default;
+
+  // Removes from `bytes` what it takes.
+  virtual void write(ByteView& bytes) = 0;
+  [[nodiscard]] virtual bool close() = 0;
+};
+
+// A bounded queue of bytes from one thread to another. Once its last piece is taken it can carry another stream.
+class Pipe final : public Destination {
+ public:
+  struct Piece {
+    Buffer bytes;
+    bool last = false;
+  };
+
+  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_pieces)
+      : writer_(writer), reader_(reader), max_pieces_(max_pieces) {}
+
+  // With the piece that the reader holds.
+  [[nodiscard]] static constexpr std::size_t memory(std::size_t max_pieces) { return (max_pieces + 1) * piece_bytes; }
+
+  void write(ByteView& bytes) override;
+  bool close() override;
+
+  // Hands over a whole buffer, if fewer than `max_queued` are waiting.
+  [[nodiscard]] bool try_push(Buffer& bytes, std::size_t max_queued = SIZE_MAX);
+
+  // If it gives nothing, the reader is woken when there is something.
+  [[nodiscard]] std::optional<Piece> pop();
+
+  void resize(std::size_t max_pieces);
+
+ private:
+  void deliver(std::unique_lock<std::mutex>& lock);
+
+  Wakeable& writer_;
+  Wakeable& reader_;
+  std::mutex mutex_;
+  std::size_t max_pieces_;
+  std::deque<Buffer> pieces_;
+  bool closed_ = false;
+  bool writer_waits_ = false;
+  bool reader_waits_ = true;
+};
+
+// Moves one stream from a pipe, through a coder, to a destination, which it leaves open.
+class Pump {
+ public:
+  enum class Result : std::uint8_t { moved, blocked, done };
+
+  // `coder` is asked for only when there is input, so that an idle stage need not have one.
+  template <class GetCoder>
+  Result advance(Pipe& from, GetCoder coder, Destination& to) {
+    if (!step_.output.empty()) {
+      to.write(step_.output);
+      return step_.output.empty() ? Result::moved : Result::blocked;
+    }
+    if (step_.next == Step::Next::done) return Result::done;
+    if (step_.next == Step::Next::needs_input) {
+      piece_ = {};
+      std::optional<Pipe::Piece> next = from.pop();
+      if (!next) return Result::blocked;
+      piece_ = std::move(*next);
+      input_ = piece_.bytes.view();
+    }
+    step_ = coder().step(input_, piece_.last);
+    return Result::moved;
+  }
+
+ private:
+  Pipe::Piece piece_;
+  ByteView input_;
+  Step step_{{}, Step::Next::needs_input};
+};
+
+}  // namespace lzwd

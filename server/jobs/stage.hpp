@@ -1,0 +1,69 @@
+// A job is a few stages joined by pipes. No stage ever waits: it runs until it is blocked, and is woken later.
+#pragma once
+
+#include <atomic>
+#include <memory>
+
+#include "proto/problem.hpp"
+#include "server/jobs/memory_budget.hpp"
+#include "server/jobs/worker_pool.hpp"
+
+namespace lzwd {
+
+class Wakeable {
+ public:
+  Wakeable() = default;
+  Wakeable(const Wakeable&) = delete;
+  Wakeable& operator=(const Wakeable&) = delete;
+  virtual ~Wakeable() = default;
+
+  virtual void wake() = 0;
+};
+
+// What the stages of one job share. Waking it wakes the job's connection.
+class JobControl : public Wakeable, public std::enable_shared_from_this<JobControl> {
+ public:
+  JobControl(WorkerPool& pool, Waker connection) : pool_(pool), connection_(std::move(connection)) {}
+
+  void wake() override { connection_(); }
+  [[nodiscard]] WorkerPool& pool() const { return pool_; }
+
+  // Only the first of these three counts. Each stops the stages.
+  void succeed();
+  void fail(const Problem& problem);
+  void cancel() { stopped_ = true; }
+  [[nodiscard]] bool stopped() const { return stopped_; }
+
+  // Throws the job's Problem if it has failed.
+  [[nodiscard]] bool succeeded() const;
+
+ private:
+  WorkerPool& pool_;
+  Waker connection_;
+  std::atomic<bool> stopped_ = false;
+  std::atomic<bool> settled_ = false;
+  std::optional<Problem> failure_;  // Written before settled_.
+};
+
+// Runs on one worker at a time, in slices. It must be owned by its job.
+class Stage : public Wakeable {
+ public:
+  explicit Stage(JobControl& job) : job_(job) {}
+
+  void wake() final;
+
+ protected:
+  // Does a little work; false if there is none to do. An exception fails the job.
+  virtual bool advance() = 0;
+
+  [[nodiscard]] JobControl& job() const { return job_; }
+
+ private:
+  void schedule(WorkerPool::Priority priority);
+  void run_slice();
+
+  JobControl& job_;
+  std::atomic<std::size_t> wakes_ = 0;  // Not yet acted on. Above 0 exactly while queued or running.
+};
+
+}  // namespace lzwd

@@ -1,0 +1,131 @@
+#include "server/server.hpp"
+
+#include <boost/asio/co_spawn.hpp>
+#include <boost/asio/detached.hpp>
+#include <boost/asio/signal_set.hpp>
+#include <iostream>
+
+#include "server/http/connection.hpp"
+#include "server/listener.hpp"
+#include "server/process.hpp"
+
+namespace lzwd {
+namespace {
+
+using namespace std::chrono_literals;
+
+// Room past --max-connections, so that probes are still answered and others hear why they are refused.
+constexpr std::size_t extra_connections = 64;
+constexpr Duration quiet_before_trimming = 5s;
+
+class Server {
+ public:
+  explicit Server(const Settings& settings) : service_(settings) {
+    for (const ListenAddress& address : settings.listen) listeners_.emplace_back(context_.get_executor(), address);
+  }
+
+  void run() {
+    signals_.async_wait([this](boost::system::error_code error, int /*signal*/) {
+      if (!error) spawn(drain());
+    });
+    spawn(keep_house());
+    for (Listener& listener : listeners_) {
+      spawn(accept_from(listener));
+      std::cout << "listening on " << listener.url() << '\n' << std::flush;
+    }
+    context_.run();
+    service_.log.event(LogLevel::info, "Stopped");
+    if (!service_.log.finish()) std::_Exit(0);
+  }
+
+ private:
+  void spawn(Async<> task) { asio::co_spawn(context_.get_executor(), std::move(task), asio::detached); }
+
+  Async<> sleep(Duration time) {
+    Timer timer(context_.get_executor(), time);
+    co_await timer.async_wait(use_async);
+  }
+
+  Async<> accept_from(Listener& listener) {
+    bool failing = false;
+    while (listener.is_open()) {
+      try {
+        if (connections_.size() < service_.settings.max_connections + extra_connections) {
+          Socket socket = co_await listener.accept();
+          if (listener.is_open()) admit(std::move(socket));
+          failing = false;
+          continue;
+        }
+      } catch (const std::exception& failure) {
+        // Most often out of descriptors. The client waits in the backlog until some are free.
+        if (listener.is_open() && !std::exchange(failing, true)) {
+          service_.log.event(LogLevel::warn, std::string("Cannot accept connections for now: ") + failure.what());
+        }
+      }
+      co_await sleep(20ms);
+    }
+  }
+
+  void admit(Socket socket) {
+    const bool over_limit = service_.connections >= service_.settings.max_connections;
+    const auto connection = connections_.emplace(connections_.end(), service_, std::move(socket), over_limit);
+    if (!over_limit) ++service_.connections;
+    asio::co_spawn(context_.get_executor(), connection->run(),
+                   [this, connection, over_limit](const std::exception_ptr&) {
+                     if (!over_limit) --service_.connections;
+                     connections_.erase(connection);
+                   });
+  }
+
+  Async<> keep_house() {
+    Clock::time_point last_busy = Clock::now();
+    bool trimmed = true;
+    while (!stopped_) {
+      co_await sleep(100ms);
+      service_.log.flush();
+      if (service_.jobs.budget.take_activity()) {
+        last_busy = Clock::now();
+        trimmed = false;
+      } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
+        service_.jobs.pool.post(WorkerPool::Priority::prompt, return_free_memory);
+        trimmed = true;
+      }
+    }
+  }
+
+  // The listeners stay open to the end, so that /readyz can say what is happening.
+  Async<> drain() {
+    service_.log.event(LogLevel::info, "Draining");
+    service_.phase = Service::Phase::leaving;
+    if (service_.settings.drain_delay > 0s) co_await sleep(service_.settings.drain_delay);
+    service_.phase = Service::Phase::draining;
+    for (Connection& connection : connections_) connection.dismiss();
+
+    const Clock::time_point end = Clock::now() + service_.settings.drain_timeout;
+    do {
+      co_await sleep(10ms);
+    } while (service_.requests_in_flight != 0 && Clock::now() < end);
+    if (const std::size_t left = service_.requests_in_flight; left != 0) {
+      service_.log.event(LogLevel::warn, "Requests cut off at --drain-timeout: " + std::to_string(left));
+    }
+    stopped_ = true;
+    for (Listener& listener : listeners_) listener.close();
+    for (Connection& connection : connections_) connection.abort();
+  }
+
+  asio::io_context context_{1};  // First, because workers post to it until they are joined.
+  asio::basic_signal_set<Executor> signals_{context_.get_executor(), SIGTERM, SIGINT};
+  Service service_;
+  std::list<Listener> listeners_;
+  std::list<Connection> connections_;
+  bool stopped_ = false;
+};
+
+}  // namespace
+
+void serve(const Settings& settings) {
+  prepare_process();
+  Server(settings).run();
+}
+
+}  // namespace lzwd

@@ -1,0 +1,30 @@
+#include "server/service.hpp"
+
+namespace lzwd {
+
+Service::Service(Settings given)
+    : settings(std::move(given)),
+      log(settings.log_level),
+      jobs{MemoryBudget(settings.memory_budget),
+           {settings.spool_dir, settings.spool_limit},
+           WorkerPool(settings.workers)} {
+  metrics.add_gauge("lzwd_connections", "Open connections", [this] { return connections; });
+  metrics.add_gauge("lzwd_requests_in_flight", "Requests begun and not ended", [this] { return requests_in_flight; });
+  metrics.add_gauge("lzwd_queue_depth", "Requests waiting for memory", [this] { return jobs.budget.waiting(); });
+  metrics.add_gauge("lzwd_worker_queue_depth", "Slices waiting for a worker",
+                    [this] { return jobs.pool.queue_depth(); });
+  metrics.add_gauge("lzwd_workers", "Codec threads", [this] { return jobs.pool.size(); });
+  metrics.add_gauge("lzwd_memory_bytes", "The memory budget in use", [this] { return jobs.budget.in_use(); });
+  metrics.add_gauge("lzwd_memory_budget_bytes", "The whole memory budget", [this] { return jobs.budget.total(); });
+  metrics.add_gauge("lzwd_spool_bytes", "Spool files in use", [this] { return jobs.spool_folder.in_use.load(); });
+  metrics.add_gauge("lzwd_log_batches_dropped", "Lost to a slow log reader", [this] { return log.dropped_batches(); });
+
+  try {
+    SpoolFile(jobs.spool_folder).append(as_bytes("?"));
+  } catch (const Problem& problem) {
+    log.event(LogLevel::warn,
+              "Large results will get 507 with spool folder " + settings.spool_dir + ". " + problem.what());
+  }
+}
+
+}  // namespace lzwd

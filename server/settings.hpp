@@ -1,0 +1,43 @@
+// The command line and its environment twins.
+#pragma once
+
+#include <chrono>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "server/telemetry/log.hpp"
+
+namespace lzwd {
+
+using Clock = std::chrono::steady_clock;
+using Duration = Clock::duration;
+
+struct ListenAddress {
+  std::string host{};
+  std::uint16_t port = 0;
+  std::string unix_path{};  // If not empty, the other two are unused.
+};
+
+struct Settings {
+  bool healthcheck = false;
+  std::vector<ListenAddress> listen;
+  unsigned workers = 0;
+  std::uint64_t max_input = 0;
+  std::uint64_t max_output = 0;
+  std::uint64_t memory_budget = 0;
+  std::string spool_dir;
+  std::uint64_t spool_limit = 0;
+  unsigned max_connections = 0;
+  Duration idle_timeout{};
+  Duration queue_timeout{};
+  Duration drain_delay{};
+  Duration drain_timeout{};
+  std::string token;  // Empty for no authentication.
+  LogLevel log_level = LogLevel::info;
+};
+
+// Empty if it has answered --help or --version. A bad value throws std::invalid_argument, with a line that names it.
+[[nodiscard]] std::optional<Settings> read_settings(int argc, const char* const* argv);
+
+}  // namespace lzwd
