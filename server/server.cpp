@@ -87,7 +87,7 @@ class Server {
         last_busy = Clock::now();
         trimmed = false;
       } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
-        service_.jobs.pool.post(WorkerPool::Priority::prompt, return_free_memory);
+        service_.jobs.pool.post(WorkerPool::Kind::woken, return_free_memory);
         trimmed = true;
       }
     }

@@ -128,7 +128,7 @@ class Decoder final : public Coder {
     total_output_ += to.pos;
   }
 
-  std::size_t checked(std::size_t result) const {  // NOLINT(modernize-use-nodiscard)
+  std::size_t checked(std::size_t result) const {
     if (ZSTD_isError(result) == 0) return result;
     switch (ZSTD_getErrorCode(result)) {
       case ZSTD_error_memory_allocation:

@@ -20,7 +20,8 @@ BestEncoder::BestEncoder(const Dialect& dialect, std::size_t segment_size)
       writer_(dialect) {}
 
 std::size_t BestEncoder::memory(const Dialect& dialect, std::size_t segment_size) {
-  return GreedyEncoder::memory(dialect) + segment_size + 2 * output_bound(segment_size) + 1 * MiB;
+  return GreedyEncoder::memory(dialect) + segment_size + 2 * output_bound(segment_size) +
+         dialect.capacity * sizeof(PhraseTable::Phrase) + 512 * KiB;
 }
 
 bool BestEncoder::encode_block(ByteView text, bool /*final_block*/, Buffer& out) {

@@ -1,5 +1,6 @@
 #include "codec/lzw/expander.hpp"
 
+#include <array>
 #include <numeric>
 
 namespace lzwd::lzw {
@@ -8,6 +9,7 @@ namespace {
 constexpr std::uint32_t front = 256;
 constexpr std::uint32_t slice_bytes = 128 * KiB;
 constexpr std::uint32_t copy_bytes = 32;
+constexpr std::size_t group = 4;
 constexpr std::uint32_t rewind_after = 48 * KiB;
 
 std::uint32_t history_limit(const Dialect& dialect) {
@@ -19,41 +21,85 @@ std::size_t buffer_size(const Dialect& dialect) {
   return std::size_t{history_limit(dialect)} + slice_bytes + dialect.capacity + copy_bytes;
 }
 
+// Invariants: each defined entry's span lies below `out`; `slot` is the entry that begins with the next code's
+// output; the entry before it lacks only its last byte, which is that code's first.
+template <bool Learn>
+struct Cursor {
+  [[nodiscard, gnu::always_inline]] std::size_t length_of(std::size_t code) const {
+    return starts[code + 1] - starts[code] + (code >= first_entry ? 1 : 0);
+  }
+
+  [[gnu::always_inline]] void copy(std::size_t to, std::size_t from, std::size_t length) const {
+    copy_fixed<copy_bytes>(bytes + to, bytes + from);
+    if (length <= copy_bytes) [[likely]] {
+      return;
+    }
+    for (std::size_t i = copy_bytes; i < length; i += copy_bytes)
+      copy_fixed<copy_bytes>(bytes + to + i, bytes + from + i);
+  }
+
+  // False if the code is not defined.
+  [[gnu::always_inline]] bool expand_one(std::size_t code) {
+    if constexpr (Learn) starts[slot] = static_cast<std::uint32_t>(out);
+    const bool unfinished = code + 1 >= slot;
+    if (unfinished && (!Learn || code >= slot)) return false;
+    const std::size_t from = starts[code];
+    const std::size_t length = length_of(code);
+    copy(out, from, length);
+    out += length;
+    if (unfinished) bytes[out - 1] = bytes[from];
+    if constexpr (Learn) ++slot;
+    return true;
+  }
+
+  // All the look-ups come before any copy, because a load may have to wait until the processor knows where each
+  // earlier store goes. False, with nothing done, unless the strings are all complete and fit below `limit`.
+  [[gnu::always_inline]] bool expand_group(const Code* codes, std::size_t limit) {
+    std::array<std::size_t, group> from;
+    std::array<std::size_t, group + 1> to;
+    to[0] = out;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < group; ++i) {
+      const std::size_t code = codes[i];
+      if constexpr (Learn) starts[slot + i] = static_cast<std::uint32_t>(to[i]);
+      if (code + 1 >= slot + (Learn ? i : 0)) [[unlikely]] {
+        return false;
+      }
+      from[i] = starts[code];
+      to[i + 1] = to[i] + length_of(code);
+    }
+    if (to[group] > limit) return false;
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < group; ++i) copy(to[i], from[i], to[i + 1] - to[i]);
+    out = to[group];
+    if constexpr (Learn) slot += group;
+    return true;
+  }
+
+  std::uint8_t* bytes;
+  std::uint32_t* starts;
+  std::uint32_t first_entry;
+  std::size_t slot;
+  std::size_t out;
+};
+
 }  // namespace
 
 struct Expander::Loops {
-  // Invariants: each defined entry's span lies below `out`; `slot` is the entry that begins with this code's output;
-  // the entry before it lacks only its last byte, which is this code's first.
   template <bool Learn>
   [[gnu::always_inline]] static std::size_t run(Expander& self, std::span<const Code> codes) {
-    std::uint8_t* const bytes = self.bytes_.get();
-    std::uint32_t* const starts = self.starts_.get();
-    const std::uint32_t first_entry = self.dialect_.first_entry;
+    const Dialect& dialect = self.dialect_;
+    const std::size_t slot = Learn ? dialect.first_entry + self.count_ : dialect.capacity + 1;
+    Cursor<Learn> cursor{self.bytes_.get(), self.starts_.get(), dialect.first_entry, slot, self.out_};
     const std::size_t limit = self.limit_;
-    std::size_t slot = Learn ? first_entry + self.count_ : self.dialect_.capacity + 1;
-    std::size_t out = self.out_;
-
     const Code* next = codes.data();
-    for (const Code* const end = next + codes.size(); next != end && out < limit; ++next) {
-      const std::size_t code = *next;
-      if constexpr (Learn) starts[slot] = static_cast<std::uint32_t>(out);
-      const bool unfinished = code + 1 >= slot;
-      if (unfinished) [[unlikely]] {
-        if (!Learn || code >= slot) break;
-      }
-      const std::uint8_t* const from = bytes + starts[code];
-      const std::size_t length = starts[code + 1] - starts[code] + (code >= first_entry ? 1 : 0);
-      copy_fixed<copy_bytes>(bytes + out, from);
-      if (length > copy_bytes) [[unlikely]] {
-        for (std::size_t i = copy_bytes; i < length; i += copy_bytes) copy_fixed<copy_bytes>(bytes + out + i, from + i);
-      }
-      out += length;
-      if (unfinished) [[unlikely]] {
-        bytes[out - 1] = *from;
-      }
-      if constexpr (Learn) ++slot;
+    for (const Code* const end = next + codes.size(); next != end;) {
+      while (std::cmp_greater_equal(end - next, group) && cursor.expand_group(next, limit)) next += group;
+      const Code* const group_end = next + std::min<std::ptrdiff_t>(group, end - next);
+      while (next != group_end && cursor.out < limit && cursor.expand_one(*next)) ++next;
+      if (next != group_end) break;
     }
-    self.out_ = static_cast<std::uint32_t>(out);
+    self.out_ = static_cast<std::uint32_t>(cursor.out);
     return static_cast<std::size_t>(next - codes.data());
   }
 

@@ -24,7 +24,7 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
   const std::size_t due = learning ? table_.room() : staleness_.codes_left_in_window(writer_.codes_since_clear());
   const std::size_t offered = input.size();
   std::span<Code> codes = std::span(codes_).first(std::min(due, codes_.size()));
-  codes = codes.first(table_.parse(*open_, input, codes));  // NOLINT(bugprone-unchecked-optional-access)
+  codes = codes.first(table_.parse(*open_, input, codes));
   bytes_since_clear_ += offered - input.size();
   writer_.put(codes, out);
   if (!learning) staleness_.observe(codes);

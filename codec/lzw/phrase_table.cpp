@@ -1,8 +1,5 @@
 #include "codec/lzw/phrase_table.hpp"
 
-#include <array>
-#include <numeric>
-
 namespace lzwd::lzw {
 namespace {
 
@@ -10,37 +7,22 @@ constexpr Code empty_parent = 0xFFFF;
 constexpr unsigned min_table_bits = 13;
 constexpr unsigned max_table_bits = 18;
 constexpr unsigned probe_limit = 48;
+constexpr unsigned word_bytes = 8;
+constexpr std::uint64_t multiplier = 0x9E3779B185EBCA87;
 
-// A slot does not store its byte. That is sound because the top 8 bits of `step` are a permutation and the next 3
-// are zero: the home slots of one parent's children lie at least 7/8 of 1/256 of the table apart, and no probe goes
-// that far. So a slot within reach that has the right parent also has the right byte.
-struct HashKeys {
-  std::array<std::uint32_t, 256> first{};
-  std::array<std::uint32_t, 256> step{};
-};
+// Leading zeros add nothing to a product, so each length has its slots a little further on.
+constexpr std::size_t slots_per_length = 20;
 
-constexpr HashKeys keys = [] {
-  std::uint64_t state = 0x243F6A8885A308D3;
-  const auto random = [&state] {
-    state = state * 6364136223846793005U + 1442695040888963407U;
-    return static_cast<std::uint32_t>(state >> 32);
-  };
-  HashKeys made;
-  std::iota(made.step.begin(), made.step.end(), 0U);
-  for (std::uint32_t i = 255; i > 0; --i) std::swap(made.step[i], made.step[random() % (i + 1)]);
-  for (std::size_t i = 0; i < 256; ++i) {
-    made.step[i] = made.step[i] << 24 | random() >> 11;
-    made.first[i] = random();
-  }
-  return made;
-}();
-
-constexpr unsigned max_probes_for(unsigned table_bits) {
-  return std::min(probe_limit, 7U << (table_bits - 11));
+std::uint64_t base_after(std::uint64_t base, std::uint64_t product) {
+  return (base + product) * 0xD6E8FEB86659FD93 + 0x243F6A8885A308D3;
 }
 
-inline std::uint32_t extend(std::uint32_t hash, std::uint8_t byte) {
-  return hash * 9 + keys.step[byte];
+// A slot does not store its byte. That is sound because the last byte reaches only the top 8 bits of the shifted
+// product, and permutes them: the home slots of one parent's children lie whole 256ths of the table apart, and no
+// probe goes that far. So a slot within reach that has the right parent also has the right byte.
+[[gnu::always_inline]] inline std::size_t home_of(std::uint64_t base, std::uint64_t product, unsigned length,
+                                                  unsigned shift) {
+  return ((base + (product << (64 - 8 * length))) >> shift) + slots_per_length * length;
 }
 
 unsigned table_bits_for(std::uint64_t entries) {
@@ -48,17 +30,19 @@ unsigned table_bits_for(std::uint64_t entries) {
 }
 
 std::size_t slot_count(unsigned table_bits) {
-  return (std::size_t{1} << table_bits) + probe_limit;
+  return (std::size_t{1} << table_bits) + slots_per_length * word_bytes + probe_limit;
+}
+
+PhraseTable::Phrase extended(const PhraseTable::Phrase& phrase, std::uint8_t byte, Code code) {
+  const std::uint64_t word = phrase.word | std::uint64_t{byte} << 8 * phrase.length;
+  if (phrase.length + 1 < word_bytes) return {code, phrase.length + 1, word, phrase.base};
+  return {code, 1, byte, base_after(phrase.base, word * multiplier)};
 }
 
 }  // namespace
 
 std::size_t PhraseTable::memory(const Dialect& dialect) {
   return slot_count(table_bits_for(dialect.entries_to_learn())) * sizeof(Slot);
-}
-
-PhraseTable::Phrase PhraseTable::single(std::uint8_t byte) {
-  return {byte, keys.first[byte]};
 }
 
 void PhraseTable::reset(const Dialect& dialect, std::uint64_t input_size) {
@@ -69,68 +53,104 @@ void PhraseTable::reset(const Dialect& dialect, std::uint64_t input_size) {
     allocated_ = count;
   }
   std::memset(slots_.get(), 0xFF, count * sizeof(Slot));
-  shift_ = 32 - bits;
-  max_probes_ = max_probes_for(bits);
+  shift_ = 64 - bits;
+  max_probes_ = std::min(probe_limit, 1U << (bits - 8));
   next_entry_ = dialect.first_entry;
   end_entry_ = next_entry_ + dialect.entries_to_learn();
 }
 
 // The first slot from `home` that holds `parent` or is empty, or else the last one in reach. Chosen input can
 // flood a fixed hash, but an LZW encoder may always miss a match.
-inline PhraseTable::Slot* PhraseTable::probe(Slot* home, std::uint32_t parent, unsigned max_probes) {
+inline PhraseTable::Slot* PhraseTable::probe(Slot* home, std::uint32_t parent) const {
   Slot* slot = home;
-  while (slot->parent != empty_parent && slot->parent != parent && slot != home + max_probes - 1) ++slot;
+  while (slot->parent != parent && slot->parent != empty_parent && slot != home + max_probes_ - 1) ++slot;
   return slot;
 }
 
-// Invariant: (code, hash) is the phrase that ends just before `in`, and the table holds it.
-template <bool Learn>
-std::size_t PhraseTable::parse_with(Phrase& open, ByteView& input, std::span<Code> codes) {
-  constexpr std::ptrdiff_t unrolled = 8;
-  auto [code, hash] = open;
-  Slot* const slots = slots_.get();
-  const unsigned shift = shift_;
-  std::uint32_t next_entry = next_entry_;
-  const std::uint8_t* in = input.data();
-  const std::uint8_t* const in_end = in + input.size();
-  Code* out = codes.data();
-  Code* const out_end = out + codes.size();
+inline PhraseTable::Slot* PhraseTable::find(const Phrase& phrase, std::uint8_t byte) const {
+  const std::uint64_t word = phrase.word | std::uint64_t{byte} << 8 * phrase.length;
+  return probe(&slots_[home_of(phrase.base, word * multiplier, phrase.length + 1, shift_)], phrase.code);
+}
 
-  Slot* slot = nullptr;
-  const auto advance = [&] {
-    hash = extend(hash, *in++);
-    slot = slots + (hash >> shift);
+// The hot loop. Invariant between words: the table holds `code`, the phrase whose last word so far is just *in.
+template <bool Learn>
+struct PhraseTable::WordParser {
+  // False if the phrase ends before the word's byte number `Length`, which then starts the next.
+  template <unsigned Length>
+  [[gnu::always_inline]] bool follow(std::uint64_t base, std::uint64_t product) {
+    Slot* slot = slots + home_of(base, product, Length, shift);
     if (slot->parent != code) [[unlikely]] {
-      return false;
+      if (slot->parent == empty_parent || (slot = table.probe(slot, code))->parent != code) [[likely]] {
+        if constexpr (Learn) *slot = {static_cast<Code>(code), static_cast<Code>(next_entry++)};
+        *out++ = static_cast<Code>(code);
+        in += Length - 1;
+        code = *in;
+        return false;
+      }
     }
     code = slot->code;
     return true;
-  };
-
-  while (in != in_end) {
-    if (in_end - in >= unrolled) [[likely]] {
-      // NOLINTNEXTLINE(misc-redundant-expression): a branch for each depth predicts better than one for all.
-      if (advance() && advance() && advance() && advance() && advance() && advance() && advance() && advance())
-        continue;
-    } else if (advance()) {
-      continue;
-    }
-    if (slot->parent != empty_parent) [[unlikely]] {
-      slot = probe(slot, code, max_probes_);
-      if (slot->parent == code) {
-        code = slot->code;
-        continue;
-      }
-    }
-    if constexpr (Learn) *slot = {static_cast<Code>(code), static_cast<Code>(next_entry++)};
-    *out++ = static_cast<Code>(code);
-    code = in[-1];
-    hash = keys.first[code];
-    if (out == out_end) break;
   }
-  open = {code, hash};
-  next_entry_ = next_entry;
-  input = {in, in_end};
+
+  // A branch for each length predicts better than one for all.
+  [[gnu::always_inline]] bool follow_word(std::uint64_t& base) {
+    const std::uint64_t product = load<std::uint64_t>(in) * multiplier;
+    if (!(follow<2>(base, product) && follow<3>(base, product) && follow<4>(base, product) &&
+          follow<5>(base, product) && follow<6>(base, product) && follow<7>(base, product) &&
+          follow<8>(base, product))) {
+      return false;
+    }
+    in += word_bytes - 1;
+    base = base_after(base, product);
+    return true;
+  }
+
+  // Returns the open phrase's base. A phrase's first word has a copy of the code to itself, with the base known as 0.
+  [[gnu::always_inline]] std::uint64_t run(std::uint64_t base, const std::uint8_t* last_word, const Code* out_end) {
+    while (true) {
+      do {
+        if (in > last_word) return base;
+      } while (follow_word(base));
+      do {
+        base = 0;
+        if (out == out_end || in > last_word) return base;
+      } while (!follow_word(base));
+    }
+  }
+
+  const PhraseTable& table;
+  Slot* slots;
+  unsigned shift;
+  std::uint32_t next_entry;
+  std::uint32_t code;
+  const std::uint8_t* in;
+  Code* out;
+};
+
+// Goes a byte at a time only to finish a word that began in earlier input, and near the end.
+template <bool Learn>
+std::size_t PhraseTable::parse_with(Phrase& open, ByteView& input, std::span<Code> codes) {
+  Code* out = codes.data();
+  const Code* const out_end = out + codes.size();
+  while (!input.empty() && out != out_end) {
+    const std::uint8_t* const byte = take_front(input, 1).data();
+    if (Slot* const slot = find(open, *byte); slot->parent == open.code) {
+      open = extended(open, *byte, slot->code);
+    } else {
+      if constexpr (Learn) *slot = {static_cast<Code>(open.code), static_cast<Code>(next_entry_++)};
+      *out++ = static_cast<Code>(open.code);
+      open = single(*byte);
+    }
+    if (open.length != 1 || input.size() < word_bytes || out == out_end) continue;
+
+    const std::uint8_t* const end = input.data() + input.size();
+    WordParser<Learn> parser{*this, slots_.get(), shift_, next_entry_, open.code, byte, out};
+    const std::uint64_t base = parser.run(open.base, end - word_bytes, out_end);
+    open = {parser.code, 1, *parser.in, base};
+    input = {parser.in + 1, end};
+    next_entry_ = parser.next_entry;
+    out = parser.out;
+  }
   return static_cast<std::size_t>(out - codes.data());
 }
 
@@ -140,30 +160,39 @@ std::size_t PhraseTable::parse(Phrase& open, ByteView& input, std::span<Code> co
 
 template <class Visit>
 std::size_t PhraseTable::walk(ByteView text, Visit visit) const {
-  Phrase phrase = single(text[0]);
-  for (std::size_t length = 1;; ++length) {
-    visit(phrase);
-    if (length == text.size()) return length;
-    phrase.hash = extend(phrase.hash, text[length]);
-    Slot* slot = &slots_[phrase.hash >> shift_];
-    if (slot->parent != phrase.code) [[unlikely]] {
-      slot = probe(slot, phrase.code, max_probes_);
-      if (slot->parent != phrase.code) return length;
+  std::uint32_t code = text[0];
+  std::uint64_t base = 0;
+  for (std::size_t start = 0;; start += word_bytes - 1) {
+    const std::size_t left = text.size() - start;
+    std::uint64_t word = 0;
+    if (left >= word_bytes) [[likely]] {
+      word = load<std::uint64_t>(&text[start]);
+    } else {
+      std::memcpy(&word, &text[start], left);
     }
-    phrase.code = slot->code;
+    const std::uint64_t product = word * multiplier;
+#pragma GCC unroll 7
+    for (unsigned length = 1; length < word_bytes; ++length) {
+      visit(Phrase{code, length, word & ((std::uint64_t{1} << 8 * length) - 1), base});
+      if (length == left) return start + length;
+      const Slot* const slot = probe(&slots_[home_of(base, product, length + 1, shift_)], code);
+      if (slot->parent != code) return start + length;
+      code = slot->code;
+    }
+    base = base_after(base, product);
   }
 }
 
 std::size_t PhraseTable::match_length(ByteView text) const {
-  return walk(text, [](Phrase) {});
+  return walk(text, [](const Phrase&) {});
 }
 
 std::size_t PhraseTable::match_prefixes(ByteView text, Phrase* prefixes) const {
-  return walk(text, [&prefixes](Phrase phrase) { *prefixes++ = phrase; });
+  return walk(text, [&prefixes](const Phrase& phrase) { *prefixes++ = phrase; });
 }
 
-void PhraseTable::learn(Phrase phrase, std::uint8_t byte) {
-  Slot* slot = probe(&slots_[extend(phrase.hash, byte) >> shift_], phrase.code, max_probes_);
+void PhraseTable::learn(const Phrase& phrase, std::uint8_t byte) {
+  Slot* const slot = find(phrase, byte);
   if (slot->parent != phrase.code) *slot = {static_cast<Code>(phrase.code), static_cast<Code>(next_entry_)};
   ++next_entry_;
 }

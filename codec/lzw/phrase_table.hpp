@@ -1,7 +1,8 @@
 // The encoder's dictionary, and greedy parsing with it.
 //
-// Why it is fast: a rolling hash of the phrase's bytes picks the slot, so the load for one byte never waits for the
-// load before it, and a slot is 4 bytes that both verify the match and give its code. The cost is a sparse table
+// Why it is fast: a hash of the phrase's bytes picks the slot, so the load for one byte never waits for the load
+// before it. One multiplication of 8 bytes hashes all their prefixes, because a product's low bits depend only on the
+// factors' low bits. A slot is 4 bytes that both verify the match and give its code. The cost is a sparse table
 // (1 MiB for 16-bit codes), which is therefore sized to the input.
 #pragma once
 
@@ -14,14 +15,16 @@ namespace lzwd::lzw {
 
 class PhraseTable {
  public:
-  // A string that the table holds.
+  // A string that the table holds. It is hashed in words of 8 bytes, each starting on the last byte of the one before.
   struct Phrase {
     std::uint32_t code;
-    std::uint32_t hash;
+    unsigned length;     // Of the last word, 1 to 7.
+    std::uint64_t word;  // Its bytes.
+    std::uint64_t base;  // The hash of the earlier words.
   };
 
   [[nodiscard]] static std::size_t memory(const Dialect& dialect);
-  [[nodiscard]] static Phrase single(std::uint8_t byte);
+  [[nodiscard]] static Phrase single(std::uint8_t byte) { return {byte, 1, byte, 0}; }
 
   // Empties the table and sizes it for at most `input_size` bytes.
   void reset(const Dialect& dialect, std::uint64_t input_size);
@@ -40,7 +43,7 @@ class PhraseTable {
   std::size_t match_prefixes(ByteView text, Phrase* prefixes) const;
 
   // Uses up the next entry for `phrase` plus `byte`, as a decoder will, even if the table holds that string.
-  void learn(Phrase phrase, std::uint8_t byte);
+  void learn(const Phrase& phrase, std::uint8_t byte);
 
  private:
   struct Slot {
@@ -49,10 +52,14 @@ class PhraseTable {
   };
 
   template <bool Learn>
+  struct WordParser;
+
+  template <bool Learn>
   std::size_t parse_with(Phrase& open, ByteView& input, std::span<Code> codes);
   template <class Visit>
   std::size_t walk(ByteView text, Visit visit) const;
-  static Slot* probe(Slot* home, std::uint32_t parent, unsigned max_probes);
+  [[nodiscard]] Slot* probe(Slot* home, std::uint32_t parent) const;
+  [[nodiscard]] Slot* find(const Phrase& phrase, std::uint8_t byte) const;
 
   RawArray<Slot> slots_;
   std::size_t allocated_ = 0;

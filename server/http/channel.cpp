@@ -175,9 +175,10 @@ void Channel::end_output() {
   std::ignore = socket_.shutdown(Socket::shutdown_send, ignored);
 }
 
-void Channel::reset_on_close() {
+void Channel::reset() {
   error_code ignored;
   std::ignore = socket_.set_option(Socket::linger(true, 0), ignored);
+  std::ignore = socket_.close(ignored);  // The destructor would undo the option.
 }
 
 void Channel::abort() {

@@ -64,7 +64,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   void check_presence(bool reply_is_due);
 
   void end_output();
-  void reset_on_close();
+  void reset();
 
   // Makes the next wait() throw ClientGone.
   void abort();

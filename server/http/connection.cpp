@@ -126,7 +126,7 @@ Async<bool> Connection::serve_request() {
   service_.log.request(record);
   if (cut) {
     // A plain close could pass for the end of the reply.
-    channel_->reset_on_close();
+    channel_->reset();
     co_return false;
   }
   if (exchange.reply.keeps_alive()) co_return true;

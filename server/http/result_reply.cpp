@@ -85,7 +85,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
     if (channel.output_blocked()) co_await channel.wait(false);
     channel.note_written(0, false);
     transfer->running = true;
-    exchange.service.jobs.pool.post(WorkerPool::Priority::prompt, task);
+    exchange.service.jobs.pool.post(WorkerPool::Kind::woken, task);
     while (transfer->running) co_await channel.wait(false);
     if (transfer->failed) throw ClientGone();
     channel.note_written(transfer->sent, transfer->blocked);

@@ -42,7 +42,7 @@ bool Pipe::close() {
 }
 
 void Pipe::deliver(std::unique_lock<std::mutex>& lock) {
-  if (!std::exchange(reader_waits_, false)) return;
+  if ((pieces_.size() < batch_ && !closed_) || !std::exchange(reader_waits_, false)) return;
   lock.unlock();
   reader_.wake();
 }

@@ -31,8 +31,9 @@ class Pipe final : public Destination {
     bool last = false;
   };
 
-  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_pieces)
-      : writer_(writer), reader_(reader), max_pieces_(max_pieces) {}
+  // Waking a thread can cost as much as a piece does, so a reader in no hurry may sleep until there are `batch`.
+  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_pieces, std::size_t batch = 1)
+      : writer_(writer), reader_(reader), batch_(batch), max_pieces_(max_pieces) {}
 
   // With the piece that the reader holds.
   [[nodiscard]] static constexpr std::size_t memory(std::size_t max_pieces) { return (max_pieces + 1) * piece_bytes; }
@@ -53,6 +54,7 @@ class Pipe final : public Destination {
 
   Wakeable& writer_;
   Wakeable& reader_;
+  std::size_t batch_;
   std::mutex mutex_;
   std::size_t max_pieces_;
   std::deque<Buffer> pieces_;

@@ -33,7 +33,7 @@ bool Spool::advance() {
     if (!result_.file) {
       // Closing a large file takes long, so a worker does it, whoever lets go last.
       result_.file.reset(new SpoolFile(folder_), [&pool = job().pool()](SpoolFile* file) {
-        pool.post(WorkerPool::Priority::prompt, [file] { delete file; });
+        pool.post(WorkerPool::Kind::woken, [file] { delete file; });
       });
     }
     result_.file->append(piece->bytes.view());

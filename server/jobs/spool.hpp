@@ -21,12 +21,12 @@ class Spool final : public Stage, public Destination {
  public:
   // The part of a result that never needs the disk, however busy the server is.
   static constexpr std::size_t assured_bytes = 2 * piece_bytes;
-  static constexpr std::size_t disk_pieces = 2;
+  static constexpr std::size_t disk_pieces = 4;
   static constexpr std::size_t memory = assured_bytes + Pipe::memory(disk_pieces);
 
   // `lease` covers assured_bytes.
   Spool(JobControl& job, SpoolFolder& folder, MemoryBudget::Lease lease, Wakeable& writer)
-      : Stage(job), folder_(folder), result_{std::move(lease)}, to_disk_(writer, *this, disk_pieces) {}
+      : Stage(job), folder_(folder), result_{std::move(lease)}, to_disk_(writer, *this, disk_pieces, disk_pieces - 1) {}
 
   void write(ByteView& bytes) override;
   bool close() override { return to_disk_.close(); }

@@ -1,7 +1,5 @@
 #include "server/jobs/stage.hpp"
 
-#include <chrono>
-
 namespace lzwd {
 
 void JobControl::succeed() {
@@ -24,11 +22,11 @@ bool JobControl::succeeded() const {
 }
 
 void Stage::wake() {
-  if (wakes_++ == 0) schedule(WorkerPool::Priority::prompt);
+  if (wakes_++ == 0) schedule(job_.next_waking());
 }
 
-void Stage::schedule(WorkerPool::Priority priority) {
-  job_.pool().post(priority, [this, keep_alive = job_.shared_from_this()] {
+void Stage::schedule(WorkerPool::Kind kind) {
+  job_.pool().post(kind, [this, keep_alive = job_.shared_from_this()] {
     try {
       run_slice();
     } catch (const std::exception& failure) {
@@ -39,12 +37,12 @@ void Stage::schedule(WorkerPool::Priority priority) {
 
 void Stage::run_slice() {
   using Clock = std::chrono::steady_clock;
-  const auto end = Clock::now() + std::chrono::milliseconds(1);
+  const auto end = Clock::now() + WorkerPool::slice;
   while (!job_.stopped()) {
     const std::size_t seen = wakes_;
     if (!advance() && wakes_.fetch_sub(seen) == seen) return;
     if (Clock::now() < end) continue;
-    schedule(WorkerPool::Priority::background);
+    schedule(WorkerPool::Kind::continued);
     return;
   }
 }

@@ -28,6 +28,11 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   void wake() override { connection_(); }
   [[nodiscard]] WorkerPool& pool() const { return pool_; }
 
+  // Counts a stage's waking, and says how to queue it.
+  [[nodiscard]] WorkerPool::Kind next_waking() {
+    return ++wakings_ <= 8 ? WorkerPool::Kind::new_job : WorkerPool::Kind::woken;
+  }
+
   // Only the first of these three counts. Each stops the stages.
   void succeed();
   void fail(const Problem& problem);
@@ -40,6 +45,7 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
  private:
   WorkerPool& pool_;
   Waker connection_;
+  std::atomic<std::uint64_t> wakings_ = 0;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> settled_ = false;
   std::optional<Problem> failure_;  // Written before settled_.
@@ -59,7 +65,7 @@ class Stage : public Wakeable {
   [[nodiscard]] JobControl& job() const { return job_; }
 
  private:
-  void schedule(WorkerPool::Priority priority);
+  void schedule(WorkerPool::Kind kind);
   void run_slice();
 
   JobControl& job_;

@@ -26,34 +26,37 @@ void WorkerPool::stop() {
   for (std::thread& thread : threads_) thread.join();
 }
 
-void WorkerPool::post(Priority priority, std::function<void()> task) {
+void WorkerPool::post(Kind kind, std::function<void()> task) {
   {
     const std::lock_guard lock(mutex_);
-    queues_.at(static_cast<std::size_t>(priority)).push_back(std::move(task));
+    queues_.at(static_cast<std::size_t>(kind)).push_back(std::move(task));
+    ++queued_;
   }
-  // Background work comes from a worker that is about to look at the queue itself.
-  if (priority == Priority::prompt) ready_.notify_one();
+  // A worker that posts a continuation is about to look at the queues itself.
+  if (kind != Kind::continued) ready_.notify_one();
 }
 
 std::size_t WorkerPool::queue_depth() const {
   const std::lock_guard lock(mutex_);
-  return queues_[0].size() + queues_[1].size();
+  return queued_;
 }
 
 void WorkerPool::work() {
   pthread_setname_np(pthread_self(), "lzwd-worker");
-  while (const std::function<void()> task = next_task()) task();
+  Turn turn;
+  while (const std::function<void()> task = next_task(turn)) task();
 }
 
-std::function<void()> WorkerPool::next_task() {
+std::function<void()> WorkerPool::next_task(Turn& turn) {
   std::unique_lock lock(mutex_);
-  ready_.wait(lock, [this] { return stopping_ || !queues_[0].empty() || !queues_[1].empty(); });
-  if (queues_[turn_].empty()) turn_ ^= 1;
-  auto& queue = queues_[turn_];
-  if (queue.empty()) return {};
-  turn_ ^= 1;
+  ready_.wait(lock, [this] { return stopping_ || queued_ != 0; });
+  if (queued_ == 0) return {};
+  const auto now = std::chrono::steady_clock::now();
+  while (now >= turn.end || queues_.at(turn.queue).empty()) turn = {(turn.queue + 1) % queues_.size(), now + slice};
+  auto& queue = queues_.at(turn.queue);
   std::function<void()> task = std::move(queue.front());
   queue.pop_front();
+  --queued_;
   return task;
 }
 

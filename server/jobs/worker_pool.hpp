@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <chrono>
 #include <condition_variable>
 #include <cstdint>
 #include <deque>
@@ -15,9 +16,15 @@ namespace lzwd {
 // bounds the queues.
 class WorkerPool {
  public:
-  // Work that has just become possible is prompt, and work that has used up a slice is background. The two take
-  // turns, so a small job passes any number of large ones and neither kind can starve.
-  enum class Priority : std::uint8_t { prompt, background };
+  // A worker gives each kind of work a turn of one slice. So a small job passes any number of large ones, the light
+  // stages of a large job pass its heavy ones, and nothing can starve.
+  enum class Kind : std::uint8_t {
+    new_job,    // Of a job that has had little time so far.
+    woken,      // Has just become possible.
+    continued,  // Has used up a slice. Only a worker may post this.
+  };
+
+  static constexpr std::chrono::milliseconds slice{1};
 
   explicit WorkerPool(unsigned size);
   WorkerPool(const WorkerPool&) = delete;
@@ -25,20 +32,25 @@ class WorkerPool {
   ~WorkerPool();  // Runs what is queued first.
 
   // `task` must not throw.
-  void post(Priority priority, std::function<void()> task);
+  void post(Kind kind, std::function<void()> task);
 
   [[nodiscard]] std::size_t size() const { return threads_.size(); }
   [[nodiscard]] std::size_t queue_depth() const;
 
  private:
+  struct Turn {
+    std::size_t queue = 0;
+    std::chrono::steady_clock::time_point end;
+  };
+
   void work();
-  std::function<void()> next_task();
+  std::function<void()> next_task(Turn& turn);
   void stop();
 
   mutable std::mutex mutex_;
   std::condition_variable ready_;
-  std::array<std::deque<std::function<void()>>, 2> queues_;
-  std::size_t turn_ = 0;
+  std::array<std::deque<std::function<void()>>, 3> queues_;
+  std::size_t queued_ = 0;
   bool stopping_ = false;
   std::vector<std::thread> threads_;
 };

@@ -1,0 +1,34 @@
+# One instance on port 8080:          docker compose -f docker/compose.yaml up
+# Two behind HAProxy, on port 8081:   docker compose -f docker/compose.yaml up haproxy
+x-lzwd: &lzwd
+  build: ..
+  image: lzwd
+  read_only: true
+  volumes: [/spool]
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  mem_limit: 512m
+  stop_grace_period: 30s
+  restart: unless-stopped
+
+x-replica: &replica
+  <<: *lzwd
+  profiles: [replicas]
+  environment:
+    LZWD_DRAIN_DELAY: 2s
+
+services:
+  lzwd:
+    <<: *lzwd
+    ports: ["127.0.0.1:8080:8080"]
+
+  lzwd-a: *replica
+  lzwd-b: *replica
+
+  haproxy:
+    image: haproxy:2.6
+    profiles: [replicas]
+    depends_on: [lzwd-a, lzwd-b]
+    ports: ["127.0.0.1:8081:8080"]
+    volumes: ["./haproxy.cfg:/usr/local/etc/haproxy/haproxy.cfg:ro"]
+    restart: unless-stopped

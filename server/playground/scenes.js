@@ -1,0 +1,136 @@
+// Turns a reply from /explain into what the Learn view shows after a number of steps.
+import { element } from './dom.js';
+
+/**
+ * @typedef {[start: number, end: number]} Span
+ * @typedef {{ key: number, label: string, text: string }} Entry
+ * @typedef {{ marks: Record<string, Span>, story: (Node | string)[], heading: string, entries: Entry[],
+ *             fresh: number }} Side
+ * @typedef {{ label: string, text: Span, source: Span, entry: number, early: boolean, bitsIn: number,
+ *             bitsOut: number }} Code
+ * @typedef {{ symbols: string[], codes: Code[], sides: (done: number) => Side[] }} Film
+ */
+
+/** @param {string} symbol @param {boolean} isByte @returns {string} */
+function visible(symbol, isByte) {
+  const point = symbol.codePointAt(0) || 0;
+  if (symbol === ' ') return '␣';
+  if (symbol === '\n') return '↵';
+  return point < 32 || point === 127 || (isByte && point > 127) ? `‹${point.toString(16).padStart(2, '0')}›` : symbol;
+}
+
+/** A template whose values are set as code. @param {TemplateStringsArray} words @param {unknown[]} values */
+const say = (words, ...values) =>
+  words.flatMap((part, i) => (i < values.length ? [part, element('code', {}, String(values[i]))] : [part]));
+
+/** @param {any} reply @param {boolean} inBytes @returns {Film} */
+export function lzwFilm(reply, inBytes) {
+  const split = (/** @type {string} */ phrase) => Array.from(phrase, (symbol) => visible(symbol, inBytes));
+  const show = (/** @type {string} */ phrase) => split(phrase).join('');
+  /** @type {any[]} */
+  const written = reply.encode_steps;
+  const symbols = written.flatMap((step) => split(step.phrase));
+  /** @type {Code[]} */
+  const codes = written.map((step) => {
+    const length = split(step.phrase).length;
+    return {
+      label: String(step.code),
+      text: [step.position, step.position + length],
+      source: [0, 0],
+      entry: step.code,
+      early: step.used_before_defined,
+      bitsIn: length * reply.input_bits / symbols.length,
+      bitsOut: step.bits,
+    };
+  });
+
+  /** @param {any[]} steps @param {number} done @param {Side['marks']} marks @param {Side['story']} story */
+  const side = (steps, done, marks, story) => ({
+    marks,
+    story,
+    heading: `Its dictionary: ${reply.alphabet_size} single symbols, and what it has learned`,
+    entries: steps.slice(0, done).filter((step) => step.added)
+      .map(({ added }) => ({ key: added.code, label: String(added.code), text: show(added.phrase) })),
+    fresh: done > 0 && steps[done - 1].added ? steps[done - 1].added.code : -1,
+  });
+
+  /** @param {any} step */
+  const encoderStory = ({ phrase, code, added }) => (added
+    ? say`The longest phrase it knows here is ${show(phrase)}, so it writes ${code}. With the next symbol that makes
+          ${show(added.phrase)}, which it learns as ${added.code}.`
+    : say`The text ends with ${show(phrase)}, so it writes ${code}.`);
+
+  /** @param {any} step */
+  const decoderStory = ({ phrase, code, added, used_before_defined: early }) => {
+    if (early) {
+      return say`It reads ${code}, which it has not learned yet. That can only be the last phrase plus its own first
+                 symbol: ${show(phrase)}.`;
+    }
+    if (!added) return say`It reads ${code}, which is ${show(phrase)}.`;
+    return say`It reads ${code}, which is ${show(phrase)}. The last phrase plus this one's first symbol makes
+               ${show(added.phrase)}, which it learns as ${added.code}.`;
+  };
+
+  /** @param {number} done @returns {Side[]} */
+  function sides(done) {
+    if (done === 0) {
+      return [side([], 0, { rest: [0, symbols.length] }, say`It starts knowing only single symbols.`),
+        side([], 0, {}, say`It starts with the same dictionary, and will stay one entry behind.`)];
+    }
+    const phrase = codes[done - 1].text;
+    const end = phrase[1];
+    return [
+      side(written, done, { phrase, next: [end, end + 1], rest: [end + 1, symbols.length] }, encoderStory(written[done - 1])),
+      side(reply.decode_steps, done, { phrase }, decoderStory(reply.decode_steps[done - 1])),
+    ];
+  }
+  return { symbols, codes, sides };
+}
+
+/** @param {any} reply @returns {Film} */
+export function lz77Film(reply) {
+  /** @type {string[]} */
+  const characters = Array.from(reply.text);
+  const symbols = characters.map((symbol) => visible(symbol, false));
+  /** @type {any[]} */
+  const steps = reply.encode_steps;
+  /** @type {Code[]} */
+  const codes = steps.map(({ position, match, bits, triple: [distance, length, next] }) => ({
+    label: `${distance},${length},${visible(next, false)}`,
+    text: [position, position + length + 1],
+    source: match,
+    entry: -1,
+    early: false,
+    bitsIn: 8 * new Blob([characters.slice(position, position + length + 1).join('')]).size,
+    bitsOut: bits,
+  }));
+
+  /** @param {Side['marks']} marks @param {Side['story']} story @returns {Side} */
+  function side(marks, story) {
+    const [start, end] = marks.window || [0, 0];
+    const entries = end > start ? [{ key: -2, label: `${start}–${end - 1}`, text: symbols.slice(start, end).join('') }] : [];
+    return { marks, story, heading: `Its dictionary: the window, up to ${reply.window} symbols back`, entries, fresh: -1 };
+  }
+
+  /** @param {number} done @returns {Side[]} */
+  function sides(done) {
+    if (done === 0) {
+      return [side({ lookahead: [0, reply.lookahead], rest: [reply.lookahead, symbols.length] }, say`The window starts empty.`),
+        side({}, say`Its window is what it has already written.`)];
+    }
+    const { window, lookahead, match, triple: [distance, length] } = steps[done - 1];
+    const { text, label } = codes[done - 1];
+    const next = symbols[text[1] - 1];
+    const copied = symbols.slice(match[0], match[1]).join('');
+    const overlap = length > distance ? say` The copy runs on into what it has just written.` : [];
+    return [
+      side({ window, lookahead, rest: [lookahead[1], symbols.length], match }, length
+        ? say`The lookahead begins with ${copied}, as does the text ${distance} back. With the next symbol, it writes ${label}.`
+        : say`It has no match to use, so it writes the symbol itself: ${label}.`),
+      side({ window, lookahead: text, match }, length
+        ? [...say`It goes ${distance} back, copies ${copied} and adds ${next}.`, ...overlap]
+        : say`There is nothing to copy. It adds ${next}.`),
+    ];
+  }
+  return { symbols, codes, sides };
+}

@@ -1,0 +1,93 @@
+"""Contests on the user's files. Contenders take turns within each round, and each keeps its best time."""
+
+import itertools
+import json
+import subprocess
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from tests.bench.timing import Contest, Tally, curl, run_timed, verify
+from tests.support.processes import BUILD, Server
+
+GUNZIP = ("gzip", "-dc")
+UNLZ4 = ("lz4", "-dc")
+
+# The work, our benchmark's name, the peer, and the peer's benchmark.
+CODEC_CONTESTS = [
+    (".Z compress", "z_compress", "ncompress", "z_compress/ncompress"),
+    (".Z decompress", "z_decompress", "ncompress", "z_decompress/ncompress"),
+    (".Z level=best", "z_best", "ncompress", "z_compress/ncompress"),
+    ("TIFF compress", "tiff_compress", "libtiff", "tiff_compress/libtiff"),
+    ("TIFF decompress", "tiff_decompress", "libtiff", "tiff_decompress/libtiff"),
+    ("GIF compress", "gif_compress", "libtiff", "tiff_compress/libtiff"),
+    ("GIF decompress", "gif_decompress", "libtiff", "tiff_decompress/libtiff"),
+    ("GIF compress", "gif_compress", "giflib", "gif_compress/giflib"),
+    ("GIF decompress", "gif_decompress", "giflib", "gif_decompress/giflib"),
+    ("LZ77 compress", "lz4_compress", "liblz4", "lz4_compress/liblz4"),
+    ("LZ77 decompress", "lz4_decompress", "liblz4", "lz4_decompress/liblz4"),
+    ("LZ77 level=best", "lz4_best", "liblz4 level 9", "lz4_best/liblz4"),
+]
+
+
+def prepare(files: Sequence[Path], scratch: Path) -> None:
+    """Everyone decompresses what the standard tools wrote."""
+    for file in files:
+        run_timed(["compress", "-c", file], scratch / f"{file.name}.Z")
+        run_timed(["lz4", "-c", file], scratch / f"{file.name}.lz4")
+        verify(scratch / f"{file.name}.Z", file, ("compress", "-dc"))
+
+
+def join(files: Sequence[Path], scratch: Path) -> Path:
+    joined = scratch / "all files joined"
+    run_timed(["cat", *files], joined)
+    prepare([joined], scratch)
+    return joined
+
+
+def curl_start_up(rounds: int) -> float:
+    return min(run_timed(["curl", "-s", "file:///dev/null"]) for _ in range(rounds))
+
+
+def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
+    tallies: dict[str, Tally] = defaultdict(Tally)
+    for turn in range(rounds):
+        for file in files:
+            packed = scratch / f"{file.name}.Z"
+            # The slow searches vary little, so they run once.
+            selection = "--benchmark_filter=" + ("." if turn == 0 else "compress/")
+            report = subprocess.check_output(
+                [BUILD / "tests/codec_bench", selection, "--benchmark_format=json", scratch, file])
+            for run in json.loads(report)["benchmarks"]:
+                assert not run.get("error_occurred"), run
+                name = "/".join(run["name"].split("/")[:2])
+                tallies[name].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
+            # ncompress is no library, so it is timed as a process.
+            for name, flags, source, result in (("z_compress", "-c", file, packed), ("z_decompress", "-dc", packed, file)):
+                seconds = run_timed(["compress", flags, source])
+                tallies[f"{name}/ncompress"].add(file.name, seconds, result.stat().st_size)
+    return [Contest(work, peer, tallies[f"{ours}/lzwd"], tallies[theirs]) for work, ours, peer, theirs in CODEC_CONTESTS]
+
+
+def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
+    # The work, our target, the input's suffix, what reads the output, and the peers' commands.
+    works = [
+        (".Z compress", "/compress", "", GUNZIP, ["compress"]),
+        (".Z decompress", "/decompress", ".Z", (), ["compress -d", "gzip -d"]),
+        ("LZ77 compress", "/compress?format=lz4", "", UNLZ4, ["lz4"]),
+        ("LZ77 decompress", "/decompress", ".lz4", (), ["lz4 -d"]),
+    ]
+    tallies: dict[tuple[str, str], Tally] = defaultdict(Tally)
+    output = scratch / "output"
+    with Server("--workers", "2") as server:
+        for file, (work, target, suffix, unpack, peers) in itertools.product(files, works):
+            source = scratch / (file.name + suffix) if suffix else file
+            commands = {"lzwd": curl(server.url + target, source)} | {who: [*who.split(), "-c", source] for who in peers}
+            sizes = {}
+            for who, command in commands.items():
+                run_timed(command, output)
+                verify(output, file, unpack)
+                sizes[who] = output.stat().st_size
+            for _, (who, command) in itertools.product(range(rounds), commands.items()):
+                tallies[work, who].add(file.name, run_timed(command), sizes[who])
+    return [Contest(work, peer, tallies[work, "lzwd"], tallies[work, peer]) for work, *_, peers in works for peer in peers]

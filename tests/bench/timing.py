@@ -1,0 +1,65 @@
+"""Results, and the timing of whole commands."""
+
+import filecmp
+import os
+import subprocess
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+
+@dataclass
+class Tally:
+    """One contender on one kind of work: its best time and its output's size, for each file."""
+
+    seconds: dict[str, float] = field(default_factory=dict)
+    sizes: dict[str, int] = field(default_factory=dict)
+
+    def add(self, file: str, seconds: float, size: int) -> None:
+        self.seconds[file] = min(seconds, self.seconds.get(file, seconds))
+        self.sizes[file] = size
+
+    @property
+    def total_seconds(self) -> float:
+        return sum(self.seconds.values())
+
+    @property
+    def total_size(self) -> int:
+        return sum(self.sizes.values())
+
+
+@dataclass
+class Contest:
+    work: str
+    peer: str
+    ours: Tally
+    theirs: Tally
+
+    @property
+    def speed_ratio(self) -> float:
+        return self.theirs.total_seconds / self.ours.total_seconds
+
+
+def run_timed(command: Sequence[str | Path], output: Path = Path(os.devnull)) -> float:
+    """The seconds that the whole process takes."""
+    with output.open("wb") as sink:
+        start = time.perf_counter()
+        status = subprocess.run(command, stdout=sink).returncode
+        seconds = time.perf_counter() - start
+    # compress exits 2 when the output is larger than the input.
+    assert status == 0 or (status == 2 and command[0] == "compress"), command
+    return seconds
+
+
+def verify(output: Path, original: Path, unpack: Sequence[str] = ()) -> None:
+    if unpack:
+        with output.open("rb") as packed, output.with_suffix(".unpacked").open("wb") as sink:
+            subprocess.run(unpack, stdin=packed, stdout=sink, check=True)
+        output = Path(sink.name)
+    filecmp.clear_cache()
+    assert filecmp.cmp(output, original, shallow=False), f"wrong output for {original}"
+
+
+def curl(url: str, file: Path) -> list[str | Path]:
+    return ["curl", "-sS", "--fail", "-T", file, url]

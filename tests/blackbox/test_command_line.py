@@ -1,0 +1,75 @@
+"""Flags, their twins, and the addresses that the server listens on."""
+
+import os
+import re
+import socket
+import subprocess
+
+import pytest
+
+from tests.support.data import run
+from tests.support.processes import BINARY, Server, free_port
+
+
+def attempt(*flags, env=None):
+    return subprocess.run([BINARY, *flags], env={**os.environ, **(env or {})}, capture_output=True, text=True, timeout=60)
+
+
+def test_version_and_help():
+    assert re.fullmatch(rb"lzwd \d+\.\d+\.\d+\n", run(BINARY, "--version"))
+    flags = re.findall(r"^  --([a-z-]+) [A-Z].*", run(BINARY, "--help").decode(), re.MULTILINE)
+    assert len(flags) > 10
+    for flag in flags:
+        assert f"LZWD_{flag.upper().replace('-', '_')}" in run(BINARY, "--help").decode()
+
+
+def test_a_flag_wins_over_its_twin():
+    with Server("--workers", "3", env={"LZWD_WORKERS": "5", "LZWD_MEMORY_BUDGET": "1G"}) as server:
+        assert server.metric("lzwd_workers") == 3
+        assert server.metric("lzwd_memory_budget_bytes") == 2**30
+
+
+def test_workers_default_to_the_usable_cpus():
+    with Server(prefix=["taskset", "-c", str(min(os.sched_getaffinity(0)))]) as server:
+        assert server.metric("lzwd_workers") == 1
+
+
+@pytest.mark.parametrize("flag, value", [
+    ("workers", "0"), ("workers", "-1"), ("max-input", "lots"), ("memory-budget", "0"), ("idle-timeout", "5x"),
+    ("listen", "8080"), ("listen", "127.0.0.1:99999"), ("log-level", "loud"), ("token-file", "/nonexistent"),
+    ("token-file", "/dev/null")])
+def test_a_bad_value_stops_start_up_with_one_line(flag, value):
+    for result in (attempt(f"--{flag}={value}"), attempt(env={f"LZWD_{flag.upper().replace('-', '_')}": value})):
+        assert result.returncode != 0
+        assert re.fullmatch(f".*--{flag}.*\n", result.stderr)
+
+
+def test_an_unknown_flag_and_an_empty_token_stop_start_up():
+    assert "--wrokers" in attempt("--wrokers", "2").stderr
+    assert "LZWD_TOKEN" in attempt(env={"LZWD_TOKEN": ""}).stderr
+
+
+def test_healthcheck(server):
+    assert attempt("healthcheck", "--listen", f"127.0.0.1:{server.port}").returncode == 0
+    assert attempt("healthcheck", env={"LZWD_LISTEN": f"0.0.0.0:{server.port}"}).returncode == 0
+    assert attempt("healthcheck", "--listen", f"127.0.0.1:{free_port()}").returncode == 1
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        assert attempt("healthcheck", "--listen", f"127.0.0.1:{silent.getsockname()[1]}").returncode == 1
+
+
+def test_a_port_in_use_is_named(server):
+    assert f"127.0.0.1:{server.port}" in attempt("--listen", f"127.0.0.1:{server.port}").stderr
+
+
+def test_a_stale_unix_socket_is_replaced_and_a_live_one_respected(tmp_path):
+    path = tmp_path / "s"
+    with socket.socket(socket.AF_UNIX) as stale:
+        stale.bind(str(path))
+    with Server("--listen", "127.0.0.1:0", "--listen", f"unix:{path}") as server:
+        assert "in use" in attempt("--listen", f"unix:{path}").stderr
+        assert attempt("healthcheck", "--listen", f"unix:{path}").returncode == 0
+        assert run("curl", "-sS", "--unix-socket", path, "-d", "a", "http://x/compress") == server.post("/compress", b"a").body
+    assert not path.exists()
+    path.write_text("precious")
+    assert attempt("--listen", f"unix:{path}").returncode == 1
+    assert path.read_text() == "precious"

@@ -1,0 +1,86 @@
+"""Sizes, connections and time."""
+
+import pytest
+
+from tests.support.data import FORMATS, noise
+from tests.support.processes import MIB, Server, eventually
+from tests.support.slow_client import SlowClient
+
+
+def test_input_is_refused_at_the_header_or_as_it_arrives():
+    with Server("--max-input", "100000") as server:
+        assert server.post("/compress", bytes(100_000)).status == 200
+        assert server.post("/compress", iter([bytes(100_000)])).status == 200
+        with SlowClient(server.port) as client:
+            assert client.begin("/compress", bytes(100_001), sent=0).reply().status == 413
+        assert "--max-input" in server.post("/compress", iter([bytes(100_000), b"!"])).json["detail"]
+
+
+def test_output_is_limited_in_every_format_and_mode(server):
+    with Server("--max-output", "1MiB") as limited:
+        for name in FORMATS:
+            bomb = server.post(f"/compress?format={name}", bytes(20 * MIB)).body
+            for target, body in [(f"/decompress?format={name}", bomb), (f"/convert?format=zstd&from={name}", bomb),
+                                 (f"/decompress?format={name}&response=metadata", bomb),
+                                 (f"/compress?format={name}", noise(MIB))]:
+                reply = limited.post(target, body)
+                assert (reply.status, "--max-output" in reply.json["detail"]) == (413, True), target
+
+
+def test_a_request_cannot_claim_more_than_the_budget():
+    def zstd_frame(window_log):
+        return b"\x28\xb5\x2f\xfd\0" + bytes([window_log - 10 << 3]) + b"\x09\0\0a"
+
+    with Server("--memory-budget", "32MiB") as server:
+        assert server.post("/decompress", zstd_frame(10) + zstd_frame(24)).body == b"aa"
+        for body in (zstd_frame(26), zstd_frame(10) + zstd_frame(26)):
+            reply = server.post("/decompress", body)
+            assert (reply.status, "--memory-budget" in reply.json["detail"]) == (413, True)
+
+
+def test_past_the_connection_limit_only_probes_are_answered():
+    with Server("--max-connections", "3") as server:
+        holders = [SlowClient(server.port) for _ in range(3)]
+        refusal = server.post("/compress")
+        assert (refusal.status, refusal.headers["Retry-After"]) == (503, "1")
+        assert server.get("/healthz").status == 200
+        for holder in holders:
+            holder.close()
+        eventually(lambda: server.post("/compress").status == 200)
+
+
+@pytest.fixture(scope="module")
+def impatient():
+    with Server("--idle-timeout", "500ms") as running:
+        yield running
+
+
+def test_an_idle_connection_is_closed(impatient):
+    with SlowClient(impatient.port) as client:
+        assert client.recv(1) == b""
+
+
+@pytest.mark.parametrize("sent", [None, 0, 100_000])
+def test_a_trickle_gets_a_408(impatient, sent):
+    with SlowClient(impatient.port) as client:
+        if sent is None:
+            client.unsent = b"POST /compress HTTP/1.1\r\nA: " + b"a" * 1000
+            client.trickle()
+        else:
+            client.begin("/compress", bytes(sent + 1000), sent)
+        while not client.has_news(0.1):
+            client.trickle()
+        assert client.reply().status == 408
+
+
+@pytest.mark.parametrize("mode", ["binary", "stream"])
+def test_a_client_that_stops_reading_is_reset_and_frees_all(server, impatient, mode):
+    packed = server.post("/compress", bytes(60 * MIB)).body
+    timeouts = 'lzwd_requests_total{format="z",route="/decompress",status="408"}'
+    before = impatient.metric(timeouts)
+    with SlowClient(impatient.port) as client:
+        client.begin(f"/decompress?format=z&response={mode}", packed, len(packed))
+        eventually(lambda: impatient.metric(timeouts) > before)
+        with pytest.raises(ConnectionResetError):
+            client.reply()
+    eventually(lambda: impatient.metric("lzwd_memory_bytes") == impatient.metric("lzwd_spool_bytes") == 0)

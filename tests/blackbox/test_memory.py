@@ -1,0 +1,63 @@
+"""Peak resident memory under the largest loads. Run with -s to see the figures."""
+
+import itertools
+import zlib
+from concurrent.futures import ThreadPoolExecutor
+from threading import Barrier
+
+import pytest
+
+from tests.support.data import FORMATS, mixture, run
+from tests.support.processes import MIB, Server
+
+pytestmark = pytest.mark.measures_memory
+BLOCKS = 5 * 1024
+
+
+def check_peak(server, most_mib):
+    print(f"peak resident memory: {server.memory() / MIB:.0f} MiB")
+    assert server.memory() <= most_mib * MIB
+
+
+def test_5_gib_pass_each_way():
+    block = mixture(MIB // 16) + bytes(MIB - MIB // 16)
+    crc = 0
+    for _ in range(BLOCKS):
+        crc = zlib.crc32(block, crc)
+    with Server("--workers", "2") as server:
+        packed = server.post("/compress", itertools.repeat(block, BLOCKS))
+        read = server.post("/decompress?response=metadata", packed.body).json
+        for metadata in (packed.metadata, read):
+            assert (metadata["original_bytes"], metadata["crc32"]) == (BLOCKS * MIB, f"{crc:08x}")
+        check_peak(server, 64)
+
+
+def test_5_gib_of_zeros_from_ncompress(tmp_path):
+    zeros = f"head -c {BLOCKS}M /dev/zero"
+    run("bash", "-c", f"{zeros} | compress -c > zeros.Z", cwd=tmp_path)
+    with Server("--workers", "2") as server:
+        run("bash", "-c", f"cmp <({zeros}) <(curl -sS -T zeros.Z '{server.url}/decompress?response=stream')", cwd=tmp_path)
+        check_peak(server, 64)
+
+
+def test_200_uploads_at_once_keep_to_the_budget(server):
+    plains = [mixture(8 * MIB, seed) for seed in range(4)]
+    expected = [server.post("/compress", plain).body for plain in plains]
+    assert [run("gzip", "-dc", data=packed) for packed in expected] == plains
+    start = Barrier(200)
+
+    def upload(number):
+        start.wait()
+        return limited.post("/compress", plains[number % 4]).body == expected[number % 4]
+
+    with Server("--memory-budget", "128MiB", "--queue-timeout", "5m") as limited, ThreadPoolExecutor(200) as pool:
+        assert sum(pool.map(upload, range(200))) == 200
+        check_peak(limited, 176)
+
+
+def test_a_bomb_is_stopped_in_bounded_memory(server):
+    with Server("--max-output", "64MiB") as limited:
+        for name in FORMATS:
+            bomb = server.post(f"/compress?format={name}", itertools.repeat(bytes(MIB), 256)).body
+            assert limited.post(f"/decompress?format={name}", bomb).status == 413
+        check_peak(limited, 64)

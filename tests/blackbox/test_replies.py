@@ -1,0 +1,107 @@
+"""The response modes, the metadata, /convert and the forms of body."""
+
+import base64
+import itertools
+import zlib
+
+import pytest
+
+from tests.support.data import FORMATS, mixture, noise, run
+
+
+def count_z(stream):
+    """The figures of a .Z stream, from its codes alone."""
+    max_bits = stream[2] & 31
+    codes = resets = since_clear = 0
+    entries = largest = 257
+    width, place = 9, 3
+    while place < len(stream):
+        group = stream[place:place + width]
+        place += width
+        for index in range(len(group) * 8 // width):
+            if int.from_bytes(group, "little") >> index * width & 2**width - 1 == 256:
+                resets, since_clear, entries, width = resets + 1, 0, 257, 9
+                break
+            codes += 1
+            since_clear += 1
+            entries = min(256 + since_clear, 2**max_bits)
+            largest = max(largest, entries)
+        if entries == 2**width and width < max_bits:
+            width += 1
+    return {"codes": codes, "dictionary_resets": resets, "dictionary_size": largest, "dictionary_capacity": 2**max_bits}
+
+
+def without(document, *names):
+    return {name: value for name, value in document.items() if name not in ("elapsed_ms", *names)}
+
+
+@pytest.mark.parametrize("size, bits", [(0, 16), (1, 16), (5000, 16), (1_500_000, 12), (4_500_000, 16)])
+def test_z_metadata_matches_an_independent_count_in_both_directions(server, size, bits):
+    plain = mixture(size)
+    made = server.post(f"/compress?max_bits={bits}", plain)
+    theirs = run("compress", "-c", f"-b{bits}", data=plain)
+    for stream, metadata in [(made.body, made.metadata), (made.body, server.post("/decompress", made.body).metadata),
+                             (theirs, server.post("/decompress", theirs).metadata)]:
+        assert without(metadata, "operation") == {
+            "format": "z", "algorithm": "lzw", "dictionary_unit": "entries", "original_bytes": size,
+            "compressed_bytes": len(stream), "ratio": pytest.approx(size / len(stream), abs=1e-6),
+            "crc32": f"{zlib.crc32(plain):08x}", **count_z(stream)}
+
+
+@pytest.mark.parametrize("name, size", itertools.product(FORMATS, [0, 700, 1_200_001]))
+def test_all_modes_agree(server, name, size):
+    plain = mixture(size)
+    packed = server.post(f"/compress?format={name}", plain).body
+    for route, body, output in [("compress", plain, packed), ("decompress", packed, plain)]:
+        target = f"/{route}?format={name}"
+        binary = server.post(target, body)
+        document = server.post(target, body, {"Accept": "application/json"}).json
+        assert binary.body == base64.b64decode(document["data"], validate=True) == output
+        assert run("curl", "-sS", "-T", "-", f"{server.url}{target}&response=stream", data=body) == output
+        assert without(server.post(f"{target}&response=metadata", body).json) == without(binary.metadata)
+        assert without(document, "data") == without(binary.metadata)
+
+
+def test_a_json_document_larger_than_memory_holds_goes_back(server):
+    plain = noise(14_000_000)
+    document = server.post("/compress?format=pdf&early_change=0&response=json", plain).body
+    assert server.post("/decompress", document).body == plain
+
+
+def test_a_json_document_has_a_size_limit(server):
+    reply = server.post("/decompress", b'{"data":"' + b"A" * (64 << 20))
+    assert (reply.status, "64 MiB" in reply.json["detail"]) == (413, True)
+
+
+@pytest.mark.parametrize("source, target", itertools.product(["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]))
+def test_convert_reports_both_sides(server, source, target):
+    for plain in (b"abc", mixture(5_000_000)):
+        old = server.post(f"/compress?format={source}", plain)
+        new = server.post(f"/compress?format={target}", plain)
+        converted = server.post(f"/convert?format={target}&from={source}&size={len(plain)}", old.body)
+        assert converted.body == new.body
+        assert without(converted.metadata) == without(new.metadata) | {
+            "operation": "convert", "from": without(old.metadata, "operation")}
+
+
+@pytest.mark.parametrize("declared", ["application/json", "application/x-www-form-urlencoded", "text/plain; charset=utf-16"])
+def test_bytes_are_bytes_whatever_the_content_type(server, declared):
+    headers = {"Content-Type": declared}
+    for plain in (b'{"data":"H52Q"}', "a\r\nb\n\ré\r\n".encode("utf-16"), b"\xef\xbb\xbfa=%41+b&\0\xff\r\n"):
+        assert server.post("/decompress", server.post("/compress", plain, headers).body, headers).body == plain
+
+
+@pytest.mark.parametrize("target, body, code, words", [
+    ("/decompress", b"", "wrong_format", "empty"),
+    ("/decompress", b"plain text", "wrong_format", "not .Z"),
+    ("/decompress", b"\x1f\x9d\x90a\xfe\xff\xff", "corrupt_data", "at byte 4"),
+    ("/decompress?crc32=0", b"\x1f\x9d\x90a\0", "checksum_mismatch", "e8b7be43"),
+    ("/decompress?size=2&response=stream", b"\x1f\x9d\x90a\0", "size_mismatch", "size=2"),
+    ("/convert?format=zstd", b"GIF89a", "wrong_format", "whole GIF file"),
+    ("/compress?format=gif&min_code_size=7", bytes(3_000_000) + b"\x80", "not_encodable", "at byte 3000000"),
+    ("/explain", b'{"codes":[999]}', "corrupt_data", "position 0"),
+], ids=lambda value: str(value[:30]))
+def test_bad_data_is_a_422_that_names_the_cause(server, target, body, code, words):
+    reply = server.post(target, body)
+    assert (reply.status, reply.json["status"], reply.json["code"]) == (422, 422, code)
+    assert words in reply.json["detail"]

@@ -1,0 +1,24 @@
+#include "codec/compressor.hpp"
+#include "proto/intake.hpp"
+#include "proto/text.hpp"
+#include "tests/fuzz/fuzzing.hpp"
+
+// Whatever is accepted must be usable.
+void lzwd::test::fuzz(ByteView data, Random& random) {
+  std::string_view text = as_text(data);
+  std::vector<Parameter> query;
+  for (std::string_view rest = take_until(text, '\n'); !rest.empty();) {
+    query.push_back({std::string(take_until(rest, '=')), std::string(take_until(rest, '&'))});
+  }
+  const OrderHeaders headers{take_until(text, '\n'), take_until(text, '\n'), text};
+  std::optional<Order> order;
+  try {
+    order = parse_order(static_cast<Operation>(random() % 4), query, headers);
+  } catch (const std::exception& failure) {
+    const Problem problem = Problem::from(failure);
+    require(problem.status() < 500 && !problem.document().empty());
+    return;
+  }
+  const Intake intake(*order);
+  if (order->encode) require(outcome(Compressor(*order->encode), Bytes{1, 2}, 1).has_value());
+}

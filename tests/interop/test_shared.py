@@ -1,0 +1,37 @@
+"""Real files, kept outside the repository, through curl."""
+
+import csv
+import hashlib
+import tarfile
+
+import pytest
+
+from tests.support.data import run
+from tests.support.processes import ROOT
+
+SHARED = ROOT.parent / "shared"
+CURL = ("curl", "-sS", "--fail-with-body", "-T")
+
+
+@pytest.mark.skipif(not (SHARED / "cases").is_dir(), reason="there is no ../shared/cases")
+def test_every_case(server):
+    with (SHARED / "cases/manifest.tsv").open() as manifest:
+        rows = list(csv.DictReader(manifest, delimiter="\t"))
+    assert rows
+    for row in rows:
+        output = run(*CURL, SHARED / "cases" / row["file"], f"{server.url}/decompress?{row['query']}")
+        assert hashlib.sha256(output).hexdigest() == row["expected_sha256"], row["file"]
+
+
+@pytest.mark.skipif(not (SHARED / "corpus").is_dir(), reason="there is no ../shared/corpus")
+@pytest.mark.parametrize("archive", ["canterbury.tar.xz", "silesia5.tar.xz"])
+def test_the_corpus_both_ways_and_within_two_percent_of_ncompress(server, archive):
+    with tarfile.open(SHARED / "corpus" / archive) as members:
+        plains = [members.extractfile(member).read() for member in members if member.isfile()]
+    assert plains
+    for plain in plains:
+        ours = run(*CURL, "-", f"{server.url}/compress", data=plain)
+        theirs = run("compress", "-c", data=plain)
+        assert run("gzip", "-dc", data=ours) == run("compress", "-dc", data=ours) == plain
+        assert run(*CURL, "-", f"{server.url}/decompress", data=theirs) == plain
+        assert len(ours) <= len(theirs) * 1.02

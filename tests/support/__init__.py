@@ -1,0 +1,1 @@
+"""Helpers that the black-box tests and the benchmark share."""
