@@ -19,7 +19,8 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 include(GNUInstallDirs)
 
 if(LZWD_SANITIZE)
-  add_compile_options(-fsanitize=${LZWD_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  # The vptr check needs a file descriptor, and so fails the test that uses them all up.
+  add_compile_options(-fsanitize=${LZWD_SANITIZE} -fno-sanitize=vptr -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LZWD_SANITIZE})
 endif()
 if(LZWD_FUZZ)

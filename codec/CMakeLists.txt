@@ -16,6 +16,11 @@ target_compile_options(lzwd_codec PRIVATE -fno-semantic-interposition)
 target_include_directories(lzwd_codec PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(lzwd_codec PRIVATE lzwd::deflate lzwd::xxhash lzwd::z lzwd::zstd)
+if(LZWD_SANITIZE STREQUAL thread)
+  # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/expander.cpp lzw/phrase_table.cpp
+    lzw/unpack.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+endif()
 
 if(PROJECT_IS_TOP_LEVEL)
   include(CMakePackageConfigHelpers)

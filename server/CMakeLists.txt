@@ -21,6 +21,12 @@ add_library(lzwd_server STATIC
   jobs/spool_file.cpp jobs/stage.cpp jobs/worker_pool.cpp
   telemetry/log.cpp telemetry/metrics.cpp)
 lzwd_source_target(lzwd_server)
+# Asio takes longer to compile than all of these do, so they share one translation unit.
+set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(healthcheck.cpp listener.cpp server.cpp http/channel.cpp http/codec_route.cpp
+  http/connection.cpp http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
+# gcc then takes them for headers. It also warns of Asio's fences, which TSan does not need.
+target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
 target_include_directories(lzwd_server SYSTEM PRIVATE ${LZWD_PROMETHEUS_INCLUDE})
 target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads

@@ -31,6 +31,7 @@ if(LZWD_TESTS)
     codec/lz77_test.cpp codec/lzw_engine_test.cpp codec/lzw_quirks_test.cpp codec/round_trip_test.cpp
     codec/shared_cases_test.cpp interop/libraries_test.cpp
     proto/body_forms_test.cpp proto/explain_test.cpp proto/order_test.cpp)
+  set_target_properties(codec_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
   target_link_libraries(codec_tests PRIVATE lzwd_peers)
   target_compile_definitions(codec_tests PRIVATE LZWD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 

@@ -80,7 +80,10 @@ struct PhraseTable::WordParser {
   [[gnu::always_inline]] bool follow(std::uint64_t base, std::uint64_t product) {
     Slot* slot = slots + home_of(base, product, Length, shift);
     if (slot->parent != code) [[unlikely]] {
-      if (slot->parent == empty_parent || (slot = table.probe(slot, code))->parent != code) [[likely]] {
+      if (slot->parent != empty_parent) [[unlikely]] {
+        slot = table.probe(slot, code);
+      }
+      if (slot->parent != code) [[likely]] {
         if constexpr (Learn) *slot = {static_cast<Code>(code), static_cast<Code>(next_entry++)};
         *out++ = static_cast<Code>(code);
         in += Length - 1;

@@ -152,7 +152,7 @@ Waker Channel::waker() {
   };
 }
 
-void Channel::begin_request() {
+void Channel::renew_patience() {
   patience_.renew();
   patience_under_pressure_.reset();
 }

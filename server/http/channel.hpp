@@ -54,8 +54,9 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   [[nodiscard]] int descriptor() { return socket_.native_handle(); }
   void note_written(std::size_t bytes, bool blocked);
 
+  void renew_patience();
+
   // A request that holds memory must keep up a higher pace while others wait for it.
-  void begin_request();
   void hold_memory();
   void release_memory() { patience_under_pressure_.reset(); }
 

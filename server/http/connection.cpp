@@ -24,10 +24,14 @@ std::string request_id(const std::string& offered) {
   return id;
 }
 
+bool is_client_gone(const std::exception& failure) {
+  return dynamic_cast<const ClientGone*>(&failure) != nullptr;
+}
+
 // False if the client cannot be told, because it has gone or the reply has begun.
 bool report_failure(Exchange& exchange, const std::exception& failure) {
   RequestRecord& record = exchange.record;
-  if (dynamic_cast<const ClientGone*>(&failure) != nullptr) {
+  if (is_client_gone(failure)) {
     record.status = RequestRecord::client_left;
     return false;
   }
@@ -40,25 +44,6 @@ bool report_failure(Exchange& exchange, const std::exception& failure) {
   return can_tell;
 }
 
-// Counts a request as running, which holds off a graceful stop.
-class InFlight {
- public:
-  InFlight(Service& service, Exchange*& current, Exchange& exchange) : service_(service), current_(current) {
-    ++service_.requests_in_flight;
-    current_ = &exchange;
-  }
-  InFlight(const InFlight&) = delete;
-  InFlight& operator=(const InFlight&) = delete;
-  ~InFlight() {
-    --service_.requests_in_flight;
-    current_ = nullptr;
-  }
-
- private:
-  Service& service_;
-  Exchange*& current_;
-};
-
 }  // namespace
 
 Connection::Connection(Service& service, Socket socket, bool over_limit)
@@ -70,78 +55,93 @@ Connection::Connection(Service& service, Socket socket, bool over_limit)
 
 Async<> Connection::run() {
   try {
-    while (co_await serve_request()) request_.next_request();
-  } catch (const ClientGone&) {
-    co_return;
+    for (bool open = true; open; request_.next_request()) open = co_await serve_request();
   } catch (const std::exception& failure) {
-    service_.log.event(LogLevel::debug, std::string("A connection ended: ") + failure.what());
+    if (!is_client_gone(failure)) service_.log.event(LogLevel::debug, std::string("Closing: ") + failure.what());
   }
+  end_request();
 }
 
 void Connection::dismiss() {
   dismissed_ = true;
-  if (exchange_ != nullptr) exchange_->reply.close_after();
+  if (exchange_) exchange_->reply.close_after();
   channel_->waker()();
+}
+
+// False if the connection is to close first. Throws a Problem if a request has begun to come and is bad.
+Async<bool> Connection::await_head() {
+  channel_->renew_patience();
+  // Always through the event loop, so that a client that pipelines cannot keep the thread.
+  if (request_.has_input()) channel_->wake();
+  for (bool idle = true;;) {
+    if (dismissed_ && !request_.has_input() && !channel_->has_unread_input()) co_return false;
+    co_await channel_->wait(true, service_.settings.idle_timeout);
+    const bool complete = request_.read_head();
+    // The time that the connection stood idle does not count against the request.
+    if ((complete || request_.has_input()) && std::exchange(idle, false)) channel_->renew_patience();
+    if (complete) co_return true;
+  }
+}
+
+Exchange& Connection::begin_request() {
+  if (exchange_) return *exchange_;
+  exchange_.emplace(service_, *channel_, request_);
+  ++service_.requests_in_flight;
+  exchange_->record.id = request_id(request_.head().request_id);
+  if (over_limit_ || service_.phase != Service::Phase::serving) exchange_->reply.close_after();
+  return *exchange_;
+}
+
+void Connection::end_request() {
+  if (exchange_) --service_.requests_in_flight;
+  exchange_.reset();
 }
 
 // False if the connection is to close.
 Async<bool> Connection::serve_request() {
-  Exchange exchange{service_, *channel_, request_};
-  RequestRecord& record = exchange.record;
-  channel_->begin_request();
-
-  std::optional<InFlight> in_flight;
-  Clock::time_point start;
-  const auto begin = [&] {
-    in_flight.emplace(service_, exchange_, exchange);
-    start = Clock::now();
-    record.id = request_id(request_.head().request_id);
-    if (over_limit_ || service_.phase != Service::Phase::serving) exchange.reply.close_after();
-  };
   bool cut = false;
   try {
-    // Always through the event loop, so that a client that pipelines cannot keep the thread.
-    if (request_.has_input()) channel_->wake();
-    do {
-      if (dismissed_ && !request_.has_input() && !channel_->has_unread_input()) co_return false;
-      co_await channel_->wait(true, service_.settings.idle_timeout);
-    } while (!request_.read_head());
-    begin();
-    const std::optional<Order> order = route(service_, request_, over_limit_, exchange.reply, record);
+    const bool arrived = co_await await_head();
+    if (!arrived) co_return false;
+    Exchange& exchange = begin_request();
+    const std::optional<Order> order = route(service_, request_, over_limit_, exchange.reply, exchange.record);
     if (order) co_await serve_codec_route(exchange, *order);
   } catch (const std::exception& failure) {
-    if (!in_flight && (!request_.has_input() || dynamic_cast<const ClientGone*>(&failure) != nullptr)) co_return false;
-    if (!in_flight) begin();
-    cut = !report_failure(exchange, failure);
+    if (!exchange_ && (!request_.has_input() || is_client_gone(failure))) co_return false;
+    cut = !report_failure(begin_request(), failure);
   }
   try {
     if (!cut && !channel_->flush()) co_await channel_->flush_all();
   } catch (const std::exception& failure) {
-    cut = !report_failure(exchange, failure);
+    cut = !report_failure(*exchange_, failure);
   }
 
+  RequestRecord& record = exchange_->record;
   record.bytes_in = request_.body_bytes_read();
-  record.duration = Clock::now() - start;
+  record.duration = Clock::now() - exchange_->start;
   service_.metrics.count(record);
   service_.log.request(record);
   if (cut) {
-    // A plain close could pass for the end of the reply.
-    channel_->reset();
+    channel_->reset();  // A plain close could pass for the end of the reply.
     co_return false;
   }
-  if (exchange.reply.keeps_alive()) co_return true;
-  if (request_.body_done()) in_flight.reset();
-  const bool hurry = !in_flight || record.status == 408 || over_limit_ || service_.phase != Service::Phase::serving;
-  co_await linger(hurry ? shortest_linger : longest_linger);
-  co_return false;
+
+  const bool keep_alive = exchange_->reply.keeps_alive();
+  const bool hurry = request_.body_done() || record.status == 408 || over_limit_;
+  // A client that is still uploading has not read its reply, so a graceful stop waits for it.
+  if (request_.body_done()) end_request();
+  const Duration limit = hurry ? shortest_linger : longest_linger;
+  if (!keep_alive) co_await linger(limit);
+  co_return keep_alive;
 }
 
 // Closing with unread input resets the connection, and the reset can overtake the reply. Some clients finish their
 // upload before they read, so the bound is on time and not on bytes.
 Async<> Connection::linger(Duration limit) {
   channel_->end_output();
-  channel_->begin_request();
-  for (const Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
+  channel_->renew_patience();
+  for (Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
+    if (service_.phase == Service::Phase::draining) end = std::min(end, Clock::now() + shortest_linger);
     channel_->read_some({Buffer().prepare(piece_bytes), piece_bytes});
     co_await channel_->wait(true, end - Clock::now());
   }

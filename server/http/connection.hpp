@@ -18,13 +18,16 @@ class Connection {
   void abort() { channel_->abort(); }
 
  private:
+  Async<bool> await_head();
+  Exchange& begin_request();
+  void end_request();
   Async<bool> serve_request();
   Async<> linger(Duration limit);
 
   Service& service_;
   std::shared_ptr<Channel> channel_;
   RequestReader request_;
-  Exchange* exchange_ = nullptr;
+  std::optional<Exchange> exchange_;  // While there is one, a graceful stop waits.
   bool over_limit_;
   bool dismissed_ = false;
 };

@@ -8,10 +8,14 @@ namespace lzwd {
 
 // One request and its reply.
 struct Exchange {
+  Exchange(Service& shared, Channel& client, RequestReader& reader)
+      : service(shared), channel(client), request(reader) {}
+
   Service& service;
   Channel& channel;
   RequestReader& request;
-  RequestRecord record{};
+  Clock::time_point start = Clock::now();
+  RequestRecord record;
   Reply reply{channel, request, record};
 };
 

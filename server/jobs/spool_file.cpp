@@ -42,7 +42,7 @@ SpoolFile::~SpoolFile() {
 
 void SpoolFile::append(ByteView bytes) {
   size_ += bytes.size();
-  if ((folder_.in_use += bytes.size()) > folder_.limit) {
+  if (folder_.in_use.fetch_add(bytes.size()) + bytes.size() > folder_.limit) {
     fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise --spool-limit");
   }
   while (!bytes.empty()) {

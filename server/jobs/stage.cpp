@@ -17,7 +17,7 @@ void JobControl::fail(const Problem& problem) {
 
 bool JobControl::succeeded() const {
   if (!settled_) return false;
-  if (failure_) throw Problem(*failure_);
+  if (failure_) throw Problem::from(*failure_);  // A plain copy would share its text with a worker's.
   return true;
 }
 

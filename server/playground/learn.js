@@ -4,7 +4,8 @@ import { byId, element, showError } from './dom.js';
 import { lz77Film, lzwFilm } from './scenes.js';
 import { drawStep } from './stage.js';
 
-/** Each names the fields to fill in. @type {Record<string, Record<string, string>>} */
+// Each names the fields to fill in.
+/** @type {Record<string, Record<string, string>>} */
 const EXAMPLES = {
   'LZW: repeated words': { algorithm: 'lzw', text: 'IMUSINGVIMINMUSING', alphabet: '' },
   'LZW: three letters': { algorithm: 'lzw', text: 'BANANANA', alphabet: 'BAN' },
@@ -55,7 +56,9 @@ async function ask(step) {
   const settings = algorithm === 'lzw'
     ? { alphabet }
     : { window: Number(byId('window').value), lookahead: Number(byId('lookahead').value) };
-  for (const part of byId('learn').querySelectorAll('[data-algorithm]')) part.hidden = part.dataset.algorithm !== algorithm;
+  for (const part of byId('learn').querySelectorAll('[data-algorithm]')) {
+    part.hidden = part.dataset.algorithm !== algorithm;
+  }
 
   const question = ++latestQuestion;
   const outcome = await sendForJson('explain', JSON.stringify({ algorithm, text: byId('text').value, ...settings }))

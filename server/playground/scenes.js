@@ -19,7 +19,8 @@ function visible(symbol, isByte) {
   return point < 32 || point === 127 || (isByte && point > 127) ? `‹${point.toString(16).padStart(2, '0')}›` : symbol;
 }
 
-/** A template whose values are set as code. @param {TemplateStringsArray} words @param {unknown[]} values */
+// A template whose values are set as code.
+/** @param {TemplateStringsArray} words @param {unknown[]} values */
 const say = (words, ...values) =>
   words.flatMap((part, i) => (i < values.length ? [part, element('code', {}, String(values[i]))] : [part]));
 
@@ -79,8 +80,10 @@ export function lzwFilm(reply, inBytes) {
     }
     const phrase = codes[done - 1].text;
     const end = phrase[1];
+    /** @type {Side['marks']} */
+    const marks = { phrase, next: [end, end + 1], rest: [end + 1, symbols.length] };
     return [
-      side(written, done, { phrase, next: [end, end + 1], rest: [end + 1, symbols.length] }, encoderStory(written[done - 1])),
+      side(written, done, marks, encoderStory(written[done - 1])),
       side(reply.decode_steps, done, { phrase }, decoderStory(reply.decode_steps[done - 1])),
     ];
   }
@@ -108,14 +111,16 @@ export function lz77Film(reply) {
   /** @param {Side['marks']} marks @param {Side['story']} story @returns {Side} */
   function side(marks, story) {
     const [start, end] = marks.window || [0, 0];
-    const entries = end > start ? [{ key: -2, label: `${start}–${end - 1}`, text: symbols.slice(start, end).join('') }] : [];
-    return { marks, story, heading: `Its dictionary: the window, up to ${reply.window} symbols back`, entries, fresh: -1 };
+    const text = symbols.slice(start, end).join('');
+    const entries = text ? [{ key: -2, label: `${start}–${end - 1}`, text }] : [];
+    return { marks, story, heading: `Its dictionary: the last ${reply.window} symbols`, entries, fresh: -1 };
   }
 
   /** @param {number} done @returns {Side[]} */
   function sides(done) {
     if (done === 0) {
-      return [side({ lookahead: [0, reply.lookahead], rest: [reply.lookahead, symbols.length] }, say`The window starts empty.`),
+      const edge = reply.lookahead;
+      return [side({ lookahead: [0, edge], rest: [edge, symbols.length] }, say`The window starts empty.`),
         side({}, say`Its window is what it has already written.`)];
     }
     const { window, lookahead, match, triple: [distance, length] } = steps[done - 1];
@@ -125,7 +130,8 @@ export function lz77Film(reply) {
     const overlap = length > distance ? say` The copy runs on into what it has just written.` : [];
     return [
       side({ window, lookahead, rest: [lookahead[1], symbols.length], match }, length
-        ? say`The lookahead begins with ${copied}, as does the text ${distance} back. With the next symbol, it writes ${label}.`
+        ? say`The lookahead begins with ${copied}, as does the text ${distance} back.
+              With the next symbol, it writes ${label}.`
         : say`It has no match to use, so it writes the symbol itself: ${label}.`),
       side({ window, lookahead: text, match }, length
         ? [...say`It goes ${distance} back, copies ${copied} and adds ${next}.`, ...overlap]

@@ -41,7 +41,8 @@ function drawSide(name, side, symbols, reached, end) {
 function light(code) {
   for (const part of byId('stage').querySelectorAll('[data-place], [data-key]')) {
     const place = Number(part.dataset.place);
-    const lit = code && (within(place, code.text) || within(place, code.source) || Number(part.dataset.key) === code.entry);
+    const key = Number(part.dataset.key);
+    const lit = code && (within(place, code.text) || within(place, code.source) || key === code.entry);
     part.classList.toggle('lit', Boolean(lit));
   }
 }

@@ -2,7 +2,8 @@
 import { send, sendForJson, usesToken } from './api.js';
 import { byId, element, grouped, showError } from './dom.js';
 
-/** The table from /formats. @type {any[]} */
+// The table from /formats.
+/** @type {any[]} */
 let formats = [];
 /** @type {File | null} */
 let file = null;
@@ -33,8 +34,9 @@ const shellQuoted = (word) => `'${word.replace(/'/g, "'\\''")}'`;
 
 function refresh() {
   const name = file ? file.name : 'FILE';
+  const header = usesToken() ? ['-H "Authorization: Bearer $LZWD_TOKEN"'] : [];
   // -g and ./ keep curl itself from reading a name as a pattern or as standard input.
-  byId('curl').textContent = ['curl --fail-with-body -g', ...(usesToken() ? ['-H "Authorization: Bearer $LZWD_TOKEN"'] : []),
+  byId('curl').textContent = ['curl --fail-with-body -g', ...header,
     '-T', shellQuoted(`./${name}`), '-o', shellQuoted(`./${outputName(name)}`),
     shellQuoted(new URL(target(), location.href).href)].join(' ');
   byId('copy').textContent = 'Copy';
@@ -87,7 +89,8 @@ async function run(input) {
   byId('metadata').replaceChildren(...Object.entries(metadata).map(([field, value]) => element('div', {},
     element('dt', {}, field), element('dd', {}, typeof value === 'number' ? grouped(value) : String(value)))));
   URL.revokeObjectURL(byId('download').href);
-  Object.assign(byId('download'), { href: URL.createObjectURL(reply.response), download: name, textContent: `Download ${name}` });
+  Object.assign(byId('download'),
+    { href: URL.createObjectURL(reply.response), download: name, textContent: `Download ${name}` });
   byId('result').hidden = false;
 }
 
@@ -103,7 +106,8 @@ async function compare(input) {
   byId('bars').replaceChildren(...rows.map(({ name, bytes, note }) => {
     const bar = element('div', { className: 'bar' });
     bar.style.width = `${100 * bytes / largest}%`;
-    return element('li', {}, element('span', {}, name), bar, element('span', { className: 'amount' }, `${grouped(bytes)} B${note}`));
+    return element('li', {}, element('span', {}, name), bar,
+      element('span', { className: 'amount' }, `${grouped(bytes)} B${note}`));
   }));
   byId('comparison').hidden = false;
 }

@@ -5,12 +5,14 @@
 
 #include "server/telemetry/request_record.hpp"
 
+// NOLINTBEGIN(readability-identifier-naming)
 namespace spdlog {
 class logger;
 namespace details {
 class thread_pool;
 }
 }  // namespace spdlog
+// NOLINTEND(readability-identifier-naming)
 
 namespace lzwd {
 

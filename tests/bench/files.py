@@ -63,10 +63,12 @@ def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contes
                 name = "/".join(run["name"].split("/")[:2])
                 tallies[name].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
             # ncompress is no library, so it is timed as a process.
-            for name, flags, source, result in (("z_compress", "-c", file, packed), ("z_decompress", "-dc", packed, file)):
+            works = [("z_compress", "-c", file, packed), ("z_decompress", "-dc", packed, file)]
+            for name, flags, source, result in works:
                 seconds = run_timed(["compress", flags, source])
                 tallies[f"{name}/ncompress"].add(file.name, seconds, result.stat().st_size)
-    return [Contest(work, peer, tallies[f"{ours}/lzwd"], tallies[theirs]) for work, ours, peer, theirs in CODEC_CONTESTS]
+    return [Contest(work, peer, tallies[f"{ours}/lzwd"], tallies[theirs])
+            for work, ours, peer, theirs in CODEC_CONTESTS]
 
 
 def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
@@ -82,7 +84,8 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
     with Server("--workers", "2") as server:
         for file, (work, target, suffix, unpack, peers) in itertools.product(files, works):
             source = scratch / (file.name + suffix) if suffix else file
-            commands = {"lzwd": curl(server.url + target, source)} | {who: [*who.split(), "-c", source] for who in peers}
+            commands = {"lzwd": curl(server.url + target, source)}
+            commands.update({who: [*who.split(), "-c", source] for who in peers})
             sizes = {}
             for who, command in commands.items():
                 run_timed(command, output)
@@ -90,4 +93,5 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
                 sizes[who] = output.stat().st_size
             for _, (who, command) in itertools.product(range(rounds), commands.items()):
                 tallies[work, who].add(file.name, run_timed(command), sizes[who])
-    return [Contest(work, peer, tallies[work, "lzwd"], tallies[work, peer]) for work, *_, peers in works for peer in peers]
+    return [Contest(work, peer, tallies[work, "lzwd"], tallies[work, peer])
+            for work, *_, peers in works for peer in peers]

@@ -1,5 +1,6 @@
 """The server under made-up loads: small requests, growing bodies and awkward data."""
 
+import json
 import random
 import re
 import subprocess
@@ -30,7 +31,8 @@ def wrk(url: str, text: bytes, scratch: Path, connections: int) -> tuple[float, 
         function done(summary, latency)
           print("result", summary.requests / summary.duration * 1e6, latency:percentile(99) / 1000)
         end""")
-    report = subprocess.check_output(["wrk", "-t1", f"-c{connections}", f"-d{WRK_SECONDS}", "-s", script, url], text=True)
+    report = subprocess.check_output(
+        ["wrk", "-t1", f"-c{connections}", f"-d{WRK_SECONDS}", "-s", script, url], text=True)
     assert not re.search("Non-2xx|Socket errors", report), report
     rate, p99 = report.split("result")[1].split()
     return float(rate), float(p99)
@@ -88,7 +90,7 @@ def growth(text: bytes, scratch: Path) -> Iterator[tuple[int, str, float, int]]:
 
 
 def awkward_data(text: bytes, scratch: Path, rounds: int) -> Iterator[tuple[str, dict[str, float]]]:
-    """For each work, each kind of data's time as a multiple of the time for as much text, on one worker."""
+    """For each work, each kind of data's time as a multiple of the time for as much text, by one worker's own clock."""
     size = 32_000_000
     kinds = {"text": text, "zeros": b"\0", "random": random.Random(1).randbytes(size), "period 2": b"ab",
              "period 7": b"abcdefg", "period 100": random.Random(2).randbytes(100)}
@@ -101,7 +103,9 @@ def awkward_data(text: bytes, scratch: Path, rounds: int) -> Iterator[tuple[str,
                 for route, source, output in (("compress", plain, packed), ("decompress", packed, scratch / "output")):
                     url = f"{server.url}/{route}?format={name}"
                     run_timed(curl(url, source), output)
-                    seconds[route][kind] = min(run_timed(curl(url + "&response=metadata", source)) for _ in range(rounds))
+                    timed = [json.loads(subprocess.check_output(curl(url + "&response=metadata", source)))
+                             for _ in range(rounds)]
+                    seconds[route][kind] = min(metadata["elapsed_ms"] for metadata in timed) / 1000
                 verify(scratch / "output", plain)
             for route, times in seconds.items():
                 yield f"{name} {route}", {kind: time / times["text"] for kind, time in times.items() if kind != "text"}

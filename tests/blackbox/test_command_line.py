@@ -12,7 +12,8 @@ from tests.support.processes import BINARY, Server, free_port
 
 
 def attempt(*flags, env=None):
-    return subprocess.run([BINARY, *flags], env={**os.environ, **(env or {})}, capture_output=True, text=True, timeout=60)
+    return subprocess.run([BINARY, *flags], env={**os.environ, **(env or {})},
+                          capture_output=True, text=True, timeout=60)
 
 
 def test_version_and_help():
@@ -68,7 +69,8 @@ def test_a_stale_unix_socket_is_replaced_and_a_live_one_respected(tmp_path):
     with Server("--listen", "127.0.0.1:0", "--listen", f"unix:{path}") as server:
         assert "in use" in attempt("--listen", f"unix:{path}").stderr
         assert attempt("healthcheck", "--listen", f"unix:{path}").returncode == 0
-        assert run("curl", "-sS", "--unix-socket", path, "-d", "a", "http://x/compress") == server.post("/compress", b"a").body
+        packed = run("curl", "-sS", "--unix-socket", path, "-d", "a", "http://x/compress")
+        assert packed == server.post("/compress", b"a").body
     assert not path.exists()
     path.write_text("precious")
     assert attempt("--listen", f"unix:{path}").returncode == 1

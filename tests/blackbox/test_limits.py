@@ -60,6 +60,13 @@ def test_an_idle_connection_is_closed(impatient):
         assert client.recv(1) == b""
 
 
+def test_time_spent_idle_does_not_count_against_the_next_request():
+    with Server("--idle-timeout", "4s") as server, SlowClient(server.port) as client:
+        assert not client.has_news(2.5)
+        assert not client.begin("/compress", b"abc", sent=1).has_news(2.5)
+        assert client.finish().status == 200
+
+
 @pytest.mark.parametrize("sent", [None, 0, 100_000])
 def test_a_trickle_gets_a_408(impatient, sent):
     with SlowClient(impatient.port) as client:

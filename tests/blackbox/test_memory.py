@@ -36,7 +36,8 @@ def test_5_gib_of_zeros_from_ncompress(tmp_path):
     zeros = f"head -c {BLOCKS}M /dev/zero"
     run("bash", "-c", f"{zeros} | compress -c > zeros.Z", cwd=tmp_path)
     with Server("--workers", "2") as server:
-        run("bash", "-c", f"cmp <({zeros}) <(curl -sS -T zeros.Z '{server.url}/decompress?response=stream')", cwd=tmp_path)
+        fetch = f"curl -sS -T zeros.Z '{server.url}/decompress?response=stream'"
+        run("bash", "-c", f"cmp <({zeros}) <({fetch})", cwd=tmp_path)
         check_peak(server, 64)
 
 

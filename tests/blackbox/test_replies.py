@@ -84,7 +84,8 @@ def test_convert_reports_both_sides(server, source, target):
             "operation": "convert", "from": without(old.metadata, "operation")}
 
 
-@pytest.mark.parametrize("declared", ["application/json", "application/x-www-form-urlencoded", "text/plain; charset=utf-16"])
+@pytest.mark.parametrize("declared", [
+    "application/json", "application/x-www-form-urlencoded", "text/plain; charset=utf-16"])
 def test_bytes_are_bytes_whatever_the_content_type(server, declared):
     headers = {"Content-Type": declared}
     for plain in (b'{"data":"H52Q"}', "a\r\nb\n\ré\r\n".encode("utf-16"), b"\xef\xbb\xbfa=%41+b&\0\xff\r\n"):

@@ -30,7 +30,7 @@ def test_each_request_but_the_probes_logs_one_line_with_its_id():
     awkward = 'a"b\\c'
     with Server() as server:
         assert server.post("/compress", b"abc", {"X-Request-Id": awkward}).headers["X-Request-Id"] == awkward
-        made = [server.get("/nowhere", {"X-Request-Id": unfit}).headers["X-Request-Id"] for unfit in ("\xff", "x" * 999)]
+        made = [server.get("/x", {"X-Request-Id": unfit}).headers["X-Request-Id"] for unfit in ("\xff", "x" * 999)]
         server.get("/healthz")
         server.get("/readyz")
         with SlowClient(server.port) as client:

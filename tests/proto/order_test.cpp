@@ -7,13 +7,9 @@
 namespace lzwd::test {
 namespace {
 
-constexpr auto compress = Operation::compress;
-constexpr auto decompress = Operation::decompress;
-constexpr auto convert = Operation::convert;
-
 TEST(Order, IgnoresLetterCaseAndTakesAliases) {
   const std::vector<Parameter> query{{"WINDOW", "99"}, {"Format", "LZ77"}, {"level", "BEST"}, {"response", "Json"}};
-  const Order order = parse_order(compress, query);
+  const Order order = parse_order(Operation::compress, query);
   EXPECT_EQ(order.encode.value().format, Format::lz4);
   EXPECT_EQ(order.encode.value().window, 99);
   EXPECT_TRUE(order.encode.value().best);
@@ -23,7 +19,7 @@ TEST(Order, IgnoresLetterCaseAndTakesAliases) {
 TEST(Order, ConvertGivesEachOptionToTheSideThatTakesIt) {
   const std::vector<Parameter> query{
       {"from", "gif"}, {"min_code_size", "4"}, {"format", "pdf"}, {"early_change", "0"}, {"crc32", "00C0FFEE"}};
-  const Order order = parse_order(convert, query);
+  const Order order = parse_order(Operation::convert, query);
   EXPECT_EQ(order.decode.value().min_code_size, 4);
   EXPECT_EQ(order.decode.value().crc32, 0xC0FFEEU);
   EXPECT_EQ(order.encode.value().early_change, 0);
@@ -36,27 +32,28 @@ TEST(Order, IgnoresNothing) {
     std::vector<Parameter> query;
     std::string_view words;
   };
-  for (const Case& bad : std::vector<Case>{{compress, {{"fromat", "z"}}, "'fromat' is unknown"},
-                                           {compress, {{"format", "zip"}}, "z, tiff, pdf, gif, lz4, gzip, zstd"},
-                                           {compress, {{"format", "z"}, {"FORMAT", "z"}}, "twice"},
-                                           {compress, {{"max_bits", "17"}}, "10 to 16"},
-                                           {compress, {{"max_bits", "12x"}}, "10 to 16"},
-                                           {compress, {{"max_bits", "99999999999999999999"}}, "10 to 16"},
-                                           {compress, {{"format", "tiff"}, {"max_bits", "12"}}, "only to format=z"},
-                                           {compress, {{"format", "lz4"}, {"lookahead", "3"}}, "'lookahead'"},
-                                           {compress, {{"level", "9"}}, "default or best"},
-                                           {compress, {{"format", "gzip"}, {"level", "10"}}, "1 to 9"},
-                                           {compress, {{"size", "5"}}, "only to decompressing"},
-                                           {compress, {{"from", "z"}}, "'from' is unknown"},
-                                           {compress, {{"response", ""}}, "binary, json, metadata, stream"},
-                                           {decompress, {{"level", "default"}}, "only to compressing"},
-                                           {decompress, {{"max_bits", "12"}}, "only to compressing"},
-                                           {decompress, {{"early_change", "0"}}, "format=pdf"},
-                                           {decompress, {{"size", "-1"}}, "'size'"},
-                                           {decompress, {{"crc32", "123456789"}}, "'crc32'"},
-                                           {convert, {}, "'format' is missing"},
-                                           {convert, {{"format", "zstd"}, {"min_code_size", "4"}}, "format=gif"},
-                                           {Operation::explain, {{"text", "a"}}, "JSON body"}}) {
+  for (const Case& bad :
+       std::vector<Case>{{Operation::compress, {{"fromat", "z"}}, "'fromat' is unknown"},
+                         {Operation::compress, {{"format", "zip"}}, "z, tiff, pdf, gif, lz4, gzip, zstd"},
+                         {Operation::compress, {{"format", "z"}, {"FORMAT", "z"}}, "twice"},
+                         {Operation::compress, {{"max_bits", "17"}}, "10 to 16"},
+                         {Operation::compress, {{"max_bits", "12x"}}, "10 to 16"},
+                         {Operation::compress, {{"max_bits", "99999999999999999999"}}, "10 to 16"},
+                         {Operation::compress, {{"format", "tiff"}, {"max_bits", "12"}}, "only to format=z"},
+                         {Operation::compress, {{"format", "lz4"}, {"lookahead", "3"}}, "'lookahead'"},
+                         {Operation::compress, {{"level", "9"}}, "default or best"},
+                         {Operation::compress, {{"format", "gzip"}, {"level", "10"}}, "1 to 9"},
+                         {Operation::compress, {{"size", "5"}}, "only to decompressing"},
+                         {Operation::compress, {{"from", "z"}}, "'from' is unknown"},
+                         {Operation::compress, {{"response", ""}}, "binary, json, metadata, stream"},
+                         {Operation::decompress, {{"level", "default"}}, "only to compressing"},
+                         {Operation::decompress, {{"max_bits", "12"}}, "only to compressing"},
+                         {Operation::decompress, {{"early_change", "0"}}, "format=pdf"},
+                         {Operation::decompress, {{"size", "-1"}}, "'size'"},
+                         {Operation::decompress, {{"crc32", "123456789"}}, "'crc32'"},
+                         {Operation::convert, {}, "'format' is missing"},
+                         {Operation::convert, {{"format", "zstd"}, {"min_code_size", "4"}}, "format=gif"},
+                         {Operation::explain, {{"text", "a"}}, "JSON body"}}) {
     EXPECT_TRUE(fails([&] { std::ignore = parse_order(bad.operation, bad.query); }, Problem::bad_option, bad.words));
   }
 }
@@ -68,11 +65,11 @@ TEST(Order, OnlyAnAcceptOfJsonAloneSelectsJson) {
     EXPECT_FALSE(accepts_only_json(other)) << other;
   }
   const std::vector<Parameter> query{{"response", "binary"}};
-  EXPECT_EQ(parse_order(compress, query, {.accept = "application/json"}).mode, ResponseMode::binary);
+  EXPECT_EQ(parse_order(Operation::compress, query, {.accept = "application/json"}).mode, ResponseMode::binary);
 }
 
 TEST(Order, ReadsTheBodysForm) {
-  const auto with = [](const OrderHeaders& headers) { return parse_order(compress, {}, headers); };
+  const auto with = [](const OrderHeaders& headers) { return parse_order(Operation::compress, {}, headers); };
   EXPECT_EQ(with({.content_type = R"(Multipart/Form-Data; a="x;boundary=no"; Boundary="b;\"c")"}).boundary, "b;\"c");
   EXPECT_TRUE(fails([&] { with({.content_type = "multipart/form-data"}); }, Problem::bad_request, "boundary"));
   EXPECT_TRUE(fails([&] { with({.content_encoding = "gzip"}); }, Problem::unsupported_body));

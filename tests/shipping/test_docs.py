@@ -9,7 +9,8 @@ from tests.support.data import mixture, run
 from tests.support.processes import BINARY, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"], "js": ["node", "--input-type=module", "-e"]}
+RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"],
+           "js": ["node", "--input-type=module", "-e"]}
 
 
 def steady(text):
@@ -38,7 +39,7 @@ def test_links_lead_somewhere():
             path = page.parent / target if target else page
             assert path.exists(), (page, target)
             if anchor:
-                assert re.search(f"^#+ /?{anchor.replace('-', ' ')}$", path.read_text(), re.MULTILINE | re.IGNORECASE), anchor
+                assert re.search(f"(?im)^#+ /?{anchor.replace('-', ' ')}$", path.read_text()), anchor
 
 
 def test_every_flag_and_metric_is_documented(server):

@@ -23,7 +23,8 @@ def resolved(part):
     if "$ref" in part:
         kind, name = part["$ref"].split("/")[2:]
         return resolved(SPEC["components"][kind][name])
-    return {key: resolved(value) for key, value in part.items()} | ({"type": [part["type"], "null"]} if part.get("nullable") else {})
+    nullable = {"type": [part["type"], "null"]} if part.get("nullable") else {}
+    return {key: resolved(value) for key, value in part.items()} | nullable
 
 
 PATHS = resolved(SPEC["paths"])
