@@ -7,7 +7,7 @@ x-lzwd: &lzwd
   volumes: [/spool]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  mem_limit: 512m
+  mem_limit: 768m
   stop_grace_period: 30s
   restart: unless-stopped
 

@@ -134,7 +134,7 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
   add("--max-connections", settings.max_connections, count, "4096", "Past this, only the probes are answered");
   add("--idle-timeout", settings.idle_timeout, timeout, "30s", "How long a client may stall");
-  add("--queue-timeout", settings.queue_timeout, duration, "30s", "How long a request waits for memory");
+  add("--queue-timeout", settings.queue_timeout, duration, "45s", "How long a request waits for memory");
   add("--drain-delay", settings.drain_delay, duration, "0s", "On a stop signal, fail /readyz but take work this long");
   add("--drain-timeout", settings.drain_timeout, duration, "25s", "Then let running requests finish for this long");
   add("--token-file", token_file, path, "", "Holds the bearer token that requests must carry");

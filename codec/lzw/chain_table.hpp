@@ -8,7 +8,8 @@
 namespace lzwd::lzw {
 
 // A decoder's table that needs no earlier output: each entry holds its last 1 to 8 bytes and a link to the entry
-// that holds the rest. It serves tables of long strings, which can span 2 GB of output.
+// that holds the rest. It serves tables of long strings, which can span 2 GB of output. Those are mostly runs of one
+// byte, as in a blank image, so a run needs no links at all.
 class ChainTable {
  public:
   [[nodiscard]] static std::size_t memory(const Dialect& dialect) { return dialect.capacity * sizeof(Entry); }
@@ -16,14 +17,16 @@ class ChainTable {
   void prepare(const Dialect& dialect) {
     if (entries_) return;
     entries_ = allocate_raw<Entry>(dialect.capacity);
-    for (std::uint32_t byte = 0; byte < dialect.literals; ++byte)
-      entries_[byte] = {{static_cast<std::uint8_t>(byte)}, 0, 1};
+    for (std::uint32_t byte = 0; byte < dialect.literals; ++byte) {
+      entries_[byte] = {{}, run, 1};
+      entries_[byte].tail.fill(static_cast<std::uint8_t>(byte));
+    }
   }
 
   void define(std::uint32_t code, Code prefix, std::uint8_t byte) {
     Entry& entry = entries_[code];
     entry = entries_[prefix];
-    if (entry.length % 8 == 0) entry.rest = prefix;
+    if (entry.rest == run ? byte != entry.tail[0] : entry.length % 8 == 0) entry.rest = prefix;
     entry.tail[entry.length++ % 8] = byte;
   }
 
@@ -34,11 +37,18 @@ class ChainTable {
     const std::uint32_t length = entry->length;
     for (std::uint32_t at = (length - 1) & ~7U;; at -= 8, entry = entries + entry->rest) {
       copy_fixed<8>(out + at, entry->tail.data());
-      if (at == 0) return length;
+      if (at == 0) break;
+      if (entry->rest == run) {
+        std::memset(out, entry->tail[0], at);
+        break;
+      }
     }
+    return length;
   }
 
  private:
+  static constexpr Code run = 0xFFFF;  // In place of a link. The last code is never a prefix.
+
   struct Entry {
     std::array<std::uint8_t, 8> tail;
     Code rest;

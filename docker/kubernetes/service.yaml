@@ -22,7 +22,7 @@ spec:
             - {name: http, containerPort: 8080}
           env:
             - {name: LZWD_MEMORY_BUDGET, value: 256MiB}
-            - {name: LZWD_MAX_CONNECTIONS, value: "2048"}
+            - {name: LZWD_MAX_CONNECTIONS, value: "1024"}
             - {name: LZWD_SPOOL_LIMIT, value: 16GiB}
             # Time for every node to stop sending requests here.
             - {name: LZWD_DRAIN_DELAY, value: 5s}

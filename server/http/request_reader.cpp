@@ -14,6 +14,9 @@ namespace http = boost::beast::http;
 using boost::beast::error_code;
 using boost::beast::string_view;
 
+// What follows a chunked body is read with it and then outlives the request's memory, so reads are kept small.
+constexpr std::size_t max_inbox_bytes = 32 * KiB;
+
 [[noreturn]] void reject(const std::string& why) {
   throw Problem(Problem::bad_request, "The request is not valid HTTP/1.1: " + why + ".");
 }
@@ -194,8 +197,10 @@ void RequestReader::read_body(Buffer& body, std::size_t target) try {
     const std::size_t count = transport_.read_some({body.prepare(end - body.size()), end - body.size()});
     body.commit(count);
     body_bytes_read_ += count;
-  } else if (receive(std::max(target, max_head_bytes) - unread_.size())) {
-    decode_body(body, target);
+    return;
+  }
+  for (std::size_t reads = 1 + target / max_inbox_bytes; reads > 0; --reads) {
+    if (!receive(max_inbox_bytes - unread_.size()) || decode_body(body, target)) return;
   }
 } catch (const InputEnded&) {
   reject("the connection was closed after " + std::to_string(body_bytes_read_) + " bytes of the body, before its end");

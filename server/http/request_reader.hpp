@@ -43,7 +43,7 @@ class RequestReader {
   // Throws a 413 Problem if the header declares too long a body.
   void check_declared_size() const;
 
-  // Adds to `body` until it holds `target` bytes, the body ends, or no more has arrived.
+  // Adds to `body` until it holds `target` bytes, the body ends, or a few reads have been made.
   void read_body(Buffer& body, std::size_t target);
 
   // Drops a body that has already arrived whole. False if there is more of it.

@@ -1,12 +1,14 @@
 #include "server/jobs/job.hpp"
 
 #include "proto/base64.hpp"
+#include "server/process.hpp"
 
 namespace lzwd {
 namespace {
 
 constexpr std::size_t input_pieces = 3;
 constexpr std::size_t stream_pieces = 2;
+constexpr std::size_t large_job_bytes = 16 * MiB;
 
 class Discard final : public Destination {
  public:
@@ -62,8 +64,8 @@ std::size_t output_memory(ResponseMode mode) {
 
 Job::Need::Need(const Order& order, ByteView head, std::uint64_t most_bytes)
     : intake(Intake::memory(order, head, most_bytes)),
-      // The connection fills one more piece, and reads chunked bodies through another.
-      total(Pipe::memory(input_pieces + 2) + intake + (order.encode ? ParallelEncoder::memory(*order.encode) : 0) +
+      // The connection fills one more piece.
+      total(Pipe::memory(input_pieces + 1) + intake + (order.encode ? ParallelEncoder::memory(*order.encode) : 0) +
             output_memory(order.mode)) {}
 
 Job::Job(JobResources& resources, const Order& order, const Need& need, MemoryBudget::Lease lease, Waker connection)
@@ -74,6 +76,8 @@ Job::Job(JobResources& resources, const Order& order, const Need& need, MemoryBu
       order_(order),
       intake_(order, [this](std::size_t bytes) { claim(bytes); }),
       input_(*this, intake_stage_, input_pieces) {
+  // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
+  if (need.total > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
   if (order.encode) encoder_.emplace(*this, budget_, *order.encode, intake_stage_);
   Stage& last_coder = encoder_ ? static_cast<Stage&>(*encoder_) : intake_stage_;
   output_ = &make_output(resources.spool_folder, last_coder);

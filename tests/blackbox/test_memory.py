@@ -3,12 +3,14 @@
 import itertools
 import zlib
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from threading import Barrier
 
 import pytest
 
 from tests.support.data import FORMATS, mixture, run
 from tests.support.processes import MIB, Server
+from tests.support.slow_client import SlowClient
 
 pytestmark = pytest.mark.measures_memory
 BLOCKS = 5 * 1024
@@ -54,6 +56,17 @@ def test_200_uploads_at_once_keep_to_the_budget(server):
     with Server("--memory-budget", "128MiB", "--queue-timeout", "5m") as limited, ThreadPoolExecutor(200) as pool:
         assert sum(pool.map(upload, range(200))) == 200
         check_peak(limited, 176)
+
+
+def test_connections_between_requests_hold_little():
+    body = mixture(300_000)
+    request = b"POST /compress HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n%b\r\n0\r\n\r\n" % (len(body), body)
+    with Server() as server, ExitStack() as stack:
+        for _ in range(500):
+            client = stack.enter_context(SlowClient(server.port))
+            client.sendall(request + b"GET /unfinished")
+            assert client.reply().status == 200
+        check_peak(server, 48)
 
 
 def test_a_bomb_is_stopped_in_bounded_memory(server):

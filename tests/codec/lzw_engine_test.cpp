@@ -51,6 +51,17 @@ TEST(LzwEngine, ClearsATableThatFilledOnNoise) {
   EXPECT_LT(compress(joined({noise(200'000), text})).size(), apart * 105 / 100);
 }
 
+TEST(LzwEngine, DecodesLongRunsThatEndAnywhere) {
+  Random random(1);
+  Bytes plain(3 * MiB);
+  for (int i = 0; i < 3000; ++i) {
+    plain.insert(plain.end(), random() % 1500, 0);
+    plain.insert(plain.end(), 1 + random() % 12, static_cast<std::uint8_t>(random() % 3));
+  }
+  for (const Format format : {Format::z, Format::tiff})
+    EXPECT_TRUE(decompress(compress(plain, {format}), {format}) == plain);
+}
+
 TEST(LzwEngine, VectorUnpackingMatchesPortable) {
   if (best_isa() == Isa::portable) GTEST_SKIP() << "this processor has no vector path";
   for (const Dialect& dialect : {Dialect::z(16), Dialect::z(16, false), Dialect::tiff(), Dialect::gif(2)}) {

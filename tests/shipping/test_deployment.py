@@ -70,7 +70,7 @@ def test_kubernetes_limits_agree_with_the_settings(name):
     [lzwd] = [one for one in itertools.chain(pod["containers"], pod.get("initContainers", [])) if one["name"] == "lzwd"]
     env = {variable["name"]: variable["value"] for variable in lzwd["env"]}
     # The rule in docs/operations.md.
-    needed = in_bytes(env["LZWD_MEMORY_BUDGET"]) * 5 // 4 + 24 * MIB + int(env["LZWD_MAX_CONNECTIONS"]) * 80 * KIB
+    needed = in_bytes(env["LZWD_MEMORY_BUDGET"]) * 5 // 4 + 24 * MIB + int(env["LZWD_MAX_CONNECTIONS"]) * 96 * KIB
     assert in_bytes(lzwd["resources"]["limits"]["memory"]) >= needed
     assert in_bytes(pod["volumes"][0]["emptyDir"]["sizeLimit"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert pod["terminationGracePeriodSeconds"] > 25 + int(env.get("LZWD_DRAIN_DELAY", "0s")[:-1])
