@@ -14,14 +14,12 @@ namespace {
 using lzw::Dialect;
 
 constexpr OptionSpec max_bits{"max_bits", &Options::max_bits, 10, 16, 16, false, "The widest code, in bits"};
-constexpr OptionSpec early_change{"early_change", &Options::early_change,          0, 1, 1,
-                                  true,           "The stream's EarlyChange value"};
+constexpr OptionSpec early_change{"early_change", &Options::early_change, 0, 1, 1, true, "The stream's EarlyChange"};
 constexpr OptionSpec min_code_size{
     "min_code_size", &Options::min_code_size, 2, 8, 8, true, "The image's LZW minimum code size"};
 constexpr OptionSpec window{
     "window", &Options::window, 1, 65535, 65535, false, "How far back a match may start, in bytes"};
-constexpr OptionSpec lookahead{"lookahead", &Options::lookahead,          4, INT32_MAX, INT32_MAX,
-                               false,       "The longest match, in bytes"};
+constexpr OptionSpec lookahead{"lookahead", &Options::lookahead, 4, INT32_MAX, INT32_MAX, false, "The longest match"};
 constexpr OptionSpec gzip_level{"level", &Options::level, 1, 9, 6, false, "zlib's level; best is 9"};
 constexpr OptionSpec zstd_level{"level", &Options::level, 1, 22, 3, false, "libzstd's level; best is 19"};
 

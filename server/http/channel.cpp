@@ -90,7 +90,7 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
 
   const auto suspend = [this](auto handler) {
     // Held by pointer because std::function wants to be able to copy it.
-    resume_ = [held = std::make_shared<decltype(handler)>(std::move(handler))] { std::move (*held)(); };
+    resume_ = [held = std::make_shared<decltype(handler)>(std::move(handler))] { (*held)(); };
   };
   if (std::exchange(woken_, false)) {
     co_await asio::post(socket_.get_executor(), use_async);

@@ -142,6 +142,7 @@ Async<> Connection::linger(Duration limit) {
   channel_->renew_patience();
   for (Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
     if (service_.phase == Service::Phase::draining) end = std::min(end, Clock::now() + shortest_linger);
+    // The buffer goes with this statement, so a lingering connection holds none.
     channel_->read_some({Buffer().prepare(piece_bytes), piece_bytes});
     co_await channel_->wait(true, end - Clock::now());
   }
