@@ -8,7 +8,7 @@ from threading import Barrier
 
 import pytest
 
-from tests.support.data import FORMATS, mixture, run
+from tests.support.data import FORMATS, mixture, noise, run
 from tests.support.processes import MIB, Server
 from tests.support.slow_client import SlowClient
 
@@ -75,3 +75,13 @@ def test_a_bomb_is_stopped_in_bounded_memory(server):
             bomb = server.post(f"/compress?format={name}", itertools.repeat(bytes(MIB), 256)).body
             assert limited.post(f"/decompress?format={name}", bomb).status == 413
         check_peak(limited, 64)
+
+
+def test_a_json_document_goes_back_up_to_its_limit():
+    plain = noise(35_000_000)
+    with Server("--workers", "2") as server:
+        document = server.post("/compress?format=pdf&early_change=0&response=json", plain).body
+        assert server.post("/decompress", document.ljust(64 * MIB)).body == plain
+        reply = server.post("/decompress", document.ljust(64 * MIB + 1))
+        assert (reply.status, "64 MiB" in reply.json["detail"]) == (413, True)
+        check_peak(server, 96)

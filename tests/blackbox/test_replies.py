@@ -6,7 +6,7 @@ import zlib
 
 import pytest
 
-from tests.support.data import FORMATS, mixture, noise, run
+from tests.support.data import FORMATS, mixture, run
 
 
 def count_z(stream):
@@ -60,17 +60,6 @@ def test_all_modes_agree(server, name, size):
         assert run("curl", "-sS", "-T", "-", f"{server.url}{target}&response=stream", data=body) == output
         assert without(server.post(f"{target}&response=metadata", body).json) == without(binary.metadata)
         assert without(document, "data") == without(binary.metadata)
-
-
-def test_a_json_document_larger_than_memory_holds_goes_back(server):
-    plain = noise(14_000_000)
-    document = server.post("/compress?format=pdf&early_change=0&response=json", plain).body
-    assert server.post("/decompress", document).body == plain
-
-
-def test_a_json_document_has_a_size_limit(server):
-    reply = server.post("/decompress", b'{"data":"' + b"A" * (64 << 20))
-    assert (reply.status, "64 MiB" in reply.json["detail"]) == (413, True)
 
 
 @pytest.mark.parametrize("source, target", itertools.product(["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]))
