@@ -43,8 +43,8 @@ def accepts(port: int) -> bool:
 
 
 def tool(name: str) -> str:
-    """Debian keeps daemons in /usr/sbin, which is not on a user's PATH."""
-    return shutil.which(name) or shutil.which(name, path="/usr/sbin") or name
+    """A daemon that `./dev` has unpacked, or else the system's."""
+    return shutil.which(name, path=f"{ROOT}/build-tools/usr/sbin:/usr/sbin") or name
 
 
 @dataclass
