@@ -1,13 +1,7 @@
-include(lzwd-dependencies.cmake)
+include(cmake/lzwd-dependencies.cmake)
 
-add_library(lzwd_codec STATIC
-  assembler.cpp compressor.cpp decompressor.cpp detect.cpp formats.cpp lzwd.cpp validate.cpp
-  adapters/gzip.cpp adapters/zstd.cpp
-  core/tally.cpp
-  lz77/block_decoder.cpp lz77/encoder.cpp lz77/frame_decoder.cpp lz77/greedy_matcher.cpp lz77/optimal_matcher.cpp
-  lzw/best_encoder.cpp lzw/bit_writer.cpp lzw/clear_search.cpp lzw/decoder.cpp lzw/expander.cpp lzw/framer.cpp
-  lzw/greedy_encoder.cpp lzw/phrase_table.cpp lzw/unpack.cpp
-  textbook/lz77.cpp textbook/lzw.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+add_library(lzwd_codec STATIC ${sources})
 add_library(lzwd::codec ALIAS lzwd_codec)
 lzwd_source_target(lzwd_codec)
 set_target_properties(lzwd_codec PROPERTIES EXPORT_NAME codec OUTPUT_NAME lzwd POSITION_INDEPENDENT_CODE ON)
@@ -29,6 +23,6 @@ if(PROJECT_IS_TOP_LEVEL)
   install(TARGETS lzwd_codec EXPORT lzwd-targets)
   install(DIRECTORY include/lzwd TYPE INCLUDE)
   install(EXPORT lzwd-targets NAMESPACE lzwd:: DESTINATION ${package_dir})
-  install(FILES lzwd-config.cmake lzwd-dependencies.cmake ${CMAKE_CURRENT_BINARY_DIR}/lzwd-config-version.cmake
-          DESTINATION ${package_dir})
+  install(FILES cmake/lzwd-config.cmake cmake/lzwd-dependencies.cmake
+          ${CMAKE_CURRENT_BINARY_DIR}/lzwd-config-version.cmake DESTINATION ${package_dir})
 endif()

@@ -4,8 +4,8 @@
 #include <exception>
 #include <variant>
 
-#include "codec/compressor.hpp"
-#include "codec/decompressor.hpp"
+#include "codec/stream/compressor.hpp"
+#include "codec/stream/decompressor.hpp"
 
 namespace lzwd {
 

@@ -9,22 +9,16 @@ find_path(LZWD_PROMETHEUS_INCLUDE prometheus/registry.h REQUIRED)
 file(GLOB playground CONFIGURE_DEPENDS playground/*)
 add_custom_command(OUTPUT embedded_files.cpp
   COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=embedded_files.cpp
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/embed.cmake
-  DEPENDS embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/http/embed.cmake
+  DEPENDS http/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
 
-add_library(lzwd_server STATIC
-  cpu_count.cpp embedded_files.cpp healthcheck.cpp listener.cpp process.cpp server.cpp service.cpp settings.cpp
-  units.cpp
-  http/channel.cpp http/codec_route.cpp http/connection.cpp http/reply.cpp http/request_reader.cpp
-  http/result_reply.cpp http/routes.cpp http/target.cpp
-  jobs/job.cpp jobs/memory_budget.cpp jobs/parallel_encoder.cpp jobs/pipe.cpp jobs/small_job.cpp jobs/spool.cpp
-  jobs/spool_file.cpp jobs/stage.cpp jobs/worker_pool.cpp
-  telemetry/log.cpp telemetry/metrics.cpp)
+file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
+add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp service.cpp)
 lzwd_source_target(lzwd_server)
 # Asio takes longer to compile than all of these do, so they share one translation unit.
 set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(healthcheck.cpp listener.cpp server.cpp http/channel.cpp http/codec_route.cpp
-  http/connection.cpp http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
+set_source_files_properties(commands/healthcheck.cpp server.cpp http/channel.cpp http/codec_route.cpp
+  http/connection.cpp http/listener.cpp http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
 # gcc then takes them for headers. It also warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")

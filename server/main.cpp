@@ -1,6 +1,6 @@
 #include <iostream>
 
-#include "server/healthcheck.hpp"
+#include "server/commands/healthcheck.hpp"
 #include "server/server.hpp"
 
 int main(int argc, char** argv) try {

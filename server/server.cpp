@@ -5,9 +5,9 @@
 #include <boost/asio/signal_set.hpp>
 #include <iostream>
 
+#include "server/config/process.hpp"
 #include "server/http/connection.hpp"
-#include "server/listener.hpp"
-#include "server/process.hpp"
+#include "server/http/listener.hpp"
 
 namespace lzwd {
 namespace {

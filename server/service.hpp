@@ -1,7 +1,7 @@
 #pragma once
 
+#include "server/config/settings.hpp"
 #include "server/jobs/job.hpp"
-#include "server/settings.hpp"
 #include "server/telemetry/metrics.hpp"
 
 namespace lzwd {

@@ -27,22 +27,22 @@ if(LZWD_TESTS)
     gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name})
   endfunction()
 
-  lzwd_tests(codec_tests
-    codec/lz77_test.cpp codec/lzw_engine_test.cpp codec/lzw_quirks_test.cpp codec/round_trip_test.cpp
-    codec/shared_cases_test.cpp interop/libraries_test.cpp
-    proto/body_forms_test.cpp proto/explain_test.cpp proto/order_test.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS codec/*.cpp interop/*.cpp proto/*.cpp)
+  lzwd_tests(codec_tests ${sources})
   set_target_properties(codec_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
   target_link_libraries(codec_tests PRIVATE lzwd_peers)
   target_compile_definitions(codec_tests PRIVATE LZWD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
-  lzwd_tests(server_tests server/http_test.cpp server/parts_test.cpp server/running_server.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS server/*.cpp)
+  lzwd_tests(server_tests ${sources} support/running_server.cpp)
+  set_target_properties(server_tests PROPERTIES UNITY_BUILD ON)
   target_link_libraries(server_tests PRIVATE lzwd_server)
   target_compile_definitions(server_tests PRIVATE LZWD_BINARY="$<TARGET_FILE:lzwd>")
   add_dependencies(server_tests lzwd)
 endif()
 
 # The object libraries tell the linter how to read sources that this configuration does not build.
-set(fuzzers envelope explain lz4 lzw multipart options round_trip)
+set(fuzzers explain json_document lz4 lzw multipart options round_trip)
 foreach(name IN LISTS fuzzers ITEMS entry)
   add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
   target_link_libraries(fuzz_${name}_object PUBLIC lzwd::codec)

@@ -19,6 +19,13 @@ static_assert(std::endian::native == std::endian::little, "the codecs assume a l
 inline constexpr std::size_t KiB = 1024;
 inline constexpr std::size_t MiB = 1024 * KiB;
 
+// A base for objects that others point into.
+struct NonCopyable {
+  NonCopyable() = default;
+  NonCopyable(const NonCopyable&) = delete;
+  NonCopyable& operator=(const NonCopyable&) = delete;
+};
+
 template <class T>
 [[nodiscard]] inline T load(const void* from) {
   T value;

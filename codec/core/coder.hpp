@@ -1,11 +1,6 @@
 // The interfaces that every format implements.
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <string>
-#include <string_view>
-
 #include "codec/core/bytes.hpp"
 
 namespace lzwd {
@@ -35,12 +30,15 @@ struct Step {
   Next next;
 };
 
+// For a coder that holds nothing back, once it has left `input`.
+[[nodiscard]] inline Step::Next next_after(ByteView input, bool last) {
+  if (!input.empty()) return Step::Next::call_again;
+  return last ? Step::Next::done : Step::Next::needs_input;
+}
+
 // Turns bytes into bytes, a slice at a time. It must not be used after it has thrown.
-class Coder {
+class Coder : NonCopyable {
  public:
-  Coder() = default;
-  Coder(const Coder&) = delete;
-  Coder& operator=(const Coder&) = delete;
   virtual ~Coder() = default;
 
   // Does a bounded amount of work and removes what it read from `input`. `last` says that nothing follows `input`.
@@ -53,9 +51,7 @@ class Coder {
 
 class PassThrough final : public Coder {
  public:
-  Step step(ByteView& input, bool last) override {
-    return {std::exchange(input, {}), last ? Step::Next::done : Step::Next::needs_input};
-  }
+  Step step(ByteView& input, bool last) override { return {std::exchange(input, {}), next_after({}, last)}; }
 };
 
 // Steps `coder` through all of `input`.
@@ -82,11 +78,8 @@ class SegmentEncoder : public Coder {
 };
 
 // Joins segments, in order, into one standard stream. This base joins them as they are.
-class Framer {
+class Framer : NonCopyable {
  public:
-  Framer() = default;
-  Framer(const Framer&) = delete;
-  Framer& operator=(const Framer&) = delete;
   virtual ~Framer() = default;
 
   // Sees all the uncompressed input in order. May run at the same time as the calls below, other than finish().

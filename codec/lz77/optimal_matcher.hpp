@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "codec/lz77/sequences.hpp"
 
 namespace lzwd::lz77 {

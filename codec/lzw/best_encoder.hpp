@@ -1,8 +1,5 @@
 #pragma once
 
-#include <optional>
-#include <vector>
-
 #include "codec/lzw/clear_search.hpp"
 #include "codec/lzw/greedy_encoder.hpp"
 

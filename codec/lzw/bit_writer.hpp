@@ -1,7 +1,5 @@
 #pragma once
 
-#include <span>
-
 #include "codec/core/bytes.hpp"
 #include "codec/lzw/dialect.hpp"
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "codec/lzw/phrase_table.hpp"
 
 namespace lzwd::lzw {

@@ -5,8 +5,6 @@
 // the output since the last clear must be kept until the table is full. Past a bound, ChainTable takes over.
 #pragma once
 
-#include <span>
-
 #include "codec/core/cpu.hpp"
 #include "codec/lzw/chain_table.hpp"
 

@@ -6,8 +6,6 @@
 // (1 MiB for 16-bit codes), which is therefore sized to the input.
 #pragma once
 
-#include <span>
-
 #include "codec/core/bytes.hpp"
 #include "codec/lzw/dialect.hpp"
 

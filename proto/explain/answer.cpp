@@ -4,8 +4,8 @@
 
 #include "codec/textbook/lzw.hpp"
 #include "proto/explain/utf8.hpp"
-#include "proto/metadata.hpp"
-#include "proto/problem.hpp"
+#include "proto/reply/metadata.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 namespace {

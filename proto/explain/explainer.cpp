@@ -1,6 +1,6 @@
 #include "proto/explain/explainer.hpp"
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 

@@ -4,7 +4,7 @@
 #include <set>
 
 #include "proto/explain/utf8.hpp"
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 #include "proto/text.hpp"
 
 namespace lzwd {

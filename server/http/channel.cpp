@@ -5,7 +5,7 @@
 #include <boost/asio/post.hpp>
 #include <boost/container/static_vector.hpp>
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 namespace {
@@ -23,7 +23,7 @@ Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
     : socket_(std::move(socket)),
       timer_(socket_.get_executor()),
       budget_(budget),
-      patience_(idle_timeout, slowest_bytes_per_second) {
+      timeout_(idle_timeout, slowest_bytes_per_second) {
   socket_.non_blocking(true);
 }
 
@@ -72,16 +72,16 @@ void Channel::note_written(std::size_t bytes, bool blocked) {
 }
 
 void Channel::earn(std::size_t bytes) {
-  patience_.earn(bytes);
-  if (patience_under_pressure_) patience_under_pressure_->earn(bytes);
+  timeout_.earn(bytes);
+  if (timeout_under_pressure_) timeout_under_pressure_->earn(bytes);
 }
 
 Async<> Channel::wait(bool for_input, Duration at_most) {
   if (aborted_) throw ClientGone();
   const bool on_client = for_input || output_blocked_;
   if (on_client) {
-    check_patience();
-    at_most = std::min(at_most, patience_.left());
+    check_timeout();
+    at_most = std::min(at_most, timeout_.left());
   }
   if (for_input) watch(Socket::wait_read, watching_input_);
   if (output_blocked_) watch(Socket::wait_write, watching_output_);
@@ -99,17 +99,17 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
   }
   if (!on_client) co_return;
   const Duration waited = Clock::now() - start;
-  patience_.spend(waited);
-  if (patience_under_pressure_) patience_under_pressure_->spend(waited);
+  timeout_.spend(waited);
+  if (timeout_under_pressure_) timeout_under_pressure_->spend(waited);
 }
 
-void Channel::check_patience() {
-  if (patience_.exhausted()) {
+void Channel::check_timeout() {
+  if (timeout_.exhausted()) {
     throw Problem(Problem::timeout,
                   "The request stalled, or moved less than 256 bytes a second, for longer than "
                   "--idle-timeout. Send it again without pauses.");
   }
-  if (patience_under_pressure_ && patience_under_pressure_->exhausted() && budget_.waiting() != 0) {
+  if (timeout_under_pressure_ && timeout_under_pressure_->exhausted() && budget_.waiting() != 0) {
     budget_.promote_newest();
     throw Problem(Problem::timeout,
                   "The request moved less than 16 KiB a second while others waited for its memory. "
@@ -152,13 +152,13 @@ Waker Channel::waker() {
   };
 }
 
-void Channel::renew_patience() {
-  patience_.renew();
-  patience_under_pressure_.reset();
+void Channel::renew_timeout() {
+  timeout_.renew();
+  timeout_under_pressure_.reset();
 }
 
 void Channel::hold_memory() {
-  patience_under_pressure_.emplace(stall_under_pressure, slowest_under_pressure);
+  timeout_under_pressure_.emplace(stall_under_pressure, slowest_under_pressure);
 }
 
 void Channel::check_presence(bool reply_is_due) {

@@ -8,10 +8,10 @@
 #include <boost/asio/use_awaitable.hpp>
 #include <deque>
 
-#include "server/http/patience.hpp"
+#include "server/config/settings.hpp"
+#include "server/http/rate_timeout.hpp"
 #include "server/http/transport.hpp"
 #include "server/jobs/memory_budget.hpp"
-#include "server/settings.hpp"
 
 namespace lzwd {
 
@@ -43,7 +43,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   [[nodiscard]] bool output_blocked() const { return output_blocked_; }
 
   // Returns when there may be something to do, and at the latest after `at_most`. It also watches for room to write
-  // if flush() found none. Time spent on the client uses up patience, and with none left it throws a 408 Problem.
+  // if flush() found none. Time spent on the client counts against its timeout, whose end throws a 408 Problem.
   [[nodiscard]] Async<> wait(bool for_input, Duration at_most = tick);
 
   // Called before wait(), it makes that only give other connections their turn.
@@ -54,11 +54,11 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   [[nodiscard]] int descriptor() { return socket_.native_handle(); }
   void note_written(std::size_t bytes, bool blocked);
 
-  void renew_patience();
+  void renew_timeout();
 
   // A request that holds memory must keep up a higher pace while others wait for it.
   void hold_memory();
-  void release_memory() { patience_under_pressure_.reset(); }
+  void release_memory() { timeout_under_pressure_.reset(); }
 
   // Throws ClientGone if the client has closed. That looks just like a half-close until something is written, so if
   // `reply_is_due`, the reply's first byte goes early.
@@ -73,7 +73,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
  private:
   void watch(Socket::wait_type event, bool& watching);
   void set_alarm(Clock::time_point time);
-  void check_patience();
+  void check_timeout();
   void earn(std::size_t bytes);
 
   Socket socket_;
@@ -90,8 +90,8 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   std::size_t written_ = 0;  // Of the outbox's first buffer, even if that is yet to come.
   bool output_blocked_ = false;
 
-  Patience patience_;
-  std::optional<Patience> patience_under_pressure_;
+  RateTimeout timeout_;
+  std::optional<RateTimeout> timeout_under_pressure_;
 };
 
 }  // namespace lzwd

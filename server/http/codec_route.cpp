@@ -10,17 +10,15 @@ namespace {
 // So connections that idle or trickle cost others nothing.
 constexpr std::size_t head_bytes = 16 * KiB;
 
-class CodecRoute {
+class CodecRoute : NonCopyable {
  public:
-  CodecRoute(Exchange& exchange, const Order& order)
+  CodecRoute(Exchange& exchange, const CodecRequest& work)
       : exchange_(exchange),
-        order_(order),
+        work_(work),
         channel_(exchange.channel),
         request_(exchange.request),
         resources_(exchange.service.jobs),
         lease_(resources_.budget) {}
-  CodecRoute(const CodecRoute&) = delete;
-  CodecRoute& operator=(const CodecRoute&) = delete;
   ~CodecRoute() {
     if (job_) job_->cancel();
   }
@@ -31,23 +29,24 @@ class CodecRoute {
     if (request_.body_done() || piece_.size() == head_bytes) return true;
     // On a quiet server a slow stream starts at once, and so does an early error.
     const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
-    return !piece_.empty() && !may_be_small && lease_.try_add(need().total, MemoryBudget::Ceiling::quarter);
+    return !piece_.empty() && !may_be_small &&
+           lease_.try_add(Job::memory(*make_path()), MemoryBudget::Ceiling::quarter);
   }
 
   bool try_on_this_thread() {
-    std::optional<SmallResult> result = request_.body_done() ? run_small_job(order_, piece_.view()) : std::nullopt;
-    if (result) send_small_result(exchange_, order_, std::move(*result));
+    std::optional<SmallResult> result = request_.body_done() ? run_small_job(work_, piece_.view()) : std::nullopt;
+    if (result) send_small_result(exchange_, work_, std::move(*result));
     return result.has_value();
   }
 
   Async<> run_on_pool() {
-    const Job::Need needed = need();
-    if (lease_.size() == 0) co_await wait_for_memory(needed.total);
-    job_ = std::make_shared<Job>(resources_, order_, needed, std::move(lease_), channel_.waker());
+    std::unique_ptr<BodyPath> path = make_path();
+    if (lease_.size() == 0) co_await wait_for_memory(Job::memory(*path));
+    job_ = std::make_shared<Job>(resources_, std::move(path), std::move(lease_), channel_.waker());
     channel_.hold_memory();
     while (!job_->succeeded()) {
       const Progress input = feed_input();
-      const Progress output = order_.mode == ResponseMode::stream ? relay_stream() : Progress::blocked;
+      const Progress output = work_.mode == ResponseMode::stream ? relay_stream() : Progress::blocked;
       if (output == Progress::ended) co_return;
       check_presence();
       if (input == Progress::moved || output == Progress::moved) channel_.wake();
@@ -56,16 +55,16 @@ class CodecRoute {
     const Outcome outcome = job_->outcome();
     Spooled result = job_->take_result();
     job_.reset();
-    co_await send_spooled_result(exchange_, order_, outcome, result);
+    co_await send_spooled_result(exchange_, work_, outcome, result);
   }
 
  private:
   // Starved is waiting on the client, and blocked is waiting on anything else.
   enum class Progress : std::uint8_t { moved, starved, blocked, ended };
 
-  [[nodiscard]] Job::Need need() const {
-    return {order_, piece_.view(),
-            request_.body_done() ? piece_.size() : request_.head().body_bytes.value_or(UINT64_MAX)};
+  [[nodiscard]] std::unique_ptr<BodyPath> make_path() const {
+    const std::uint64_t most = request_.body_done() ? piece_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
+    return std::make_unique<BodyPath>(work_, piece_.view(), most);
   }
 
   Async<> wait_for_memory(std::size_t bytes) {
@@ -106,7 +105,7 @@ class CodecRoute {
     if (!exchange_.reply.begun()) begin_stream(exchange_);
     exchange_.reply.send_chunk(std::move(piece->bytes));
     if (!piece->last) return Progress::moved;
-    end_stream(exchange_, order_, job_->outcome());
+    end_stream(exchange_, work_, job_->outcome());
     return Progress::ended;
   }
 
@@ -118,7 +117,7 @@ class CodecRoute {
   }
 
   Exchange& exchange_;
-  const Order& order_;
+  const CodecRequest& work_;
   Channel& channel_;
   RequestReader& request_;
   JobResources& resources_;
@@ -131,12 +130,12 @@ class CodecRoute {
 
 }  // namespace
 
-Async<> serve_codec_route(Exchange& exchange, const Order& order) {
+Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work) {
   if (exchange.request.head().expects_continue && !exchange.request.body_done()) {
     exchange.reply.send_continue();
     co_await exchange.channel.flush_all();
   }
-  CodecRoute route(exchange, order);
+  CodecRoute route(exchange, work);
   while (!route.read_head()) co_await exchange.channel.wait(true, exchange.service.settings.idle_timeout);
   if (!route.try_on_this_thread()) co_await route.run_on_pool();
 }

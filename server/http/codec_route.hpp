@@ -4,7 +4,7 @@
 
 namespace lzwd {
 
-// Carries out an order: reads the body, has the work done, and sends the reply, of which the end may be left queued.
-[[nodiscard]] Async<> serve_codec_route(Exchange& exchange, const Order& order);
+// Reads the body, has the work done, and sends the reply, of which the end may be left queued.
+[[nodiscard]] Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work);
 
 }  // namespace lzwd

@@ -11,7 +11,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration patience_over_limit = 2s;
+constexpr Duration timeout_over_limit = 2s;
 constexpr Duration longest_linger = 30s;
 constexpr Duration shortest_linger = 1s;
 
@@ -49,7 +49,7 @@ bool report_failure(Exchange& exchange, const std::exception& failure) {
 Connection::Connection(Service& service, Socket socket, bool over_limit)
     : service_(service),
       channel_(std::make_shared<Channel>(
-          std::move(socket), over_limit ? patience_over_limit : service.settings.idle_timeout, service.jobs.budget)),
+          std::move(socket), over_limit ? timeout_over_limit : service.settings.idle_timeout, service.jobs.budget)),
       request_(*channel_, service.settings.max_input),
       over_limit_(over_limit) {}
 
@@ -70,7 +70,7 @@ void Connection::dismiss() {
 
 // False if the connection is to close first. Throws a Problem if a request has begun to come and is bad.
 Async<bool> Connection::await_head() {
-  channel_->renew_patience();
+  channel_->renew_timeout();
   // Always through the event loop, so that a client that pipelines cannot keep the thread.
   if (request_.has_input()) channel_->wake();
   for (bool idle = true;;) {
@@ -78,7 +78,7 @@ Async<bool> Connection::await_head() {
     co_await channel_->wait(true, service_.settings.idle_timeout);
     const bool complete = request_.read_head();
     // The time that the connection stood idle does not count against the request.
-    if ((complete || request_.has_input()) && std::exchange(idle, false)) channel_->renew_patience();
+    if ((complete || request_.has_input()) && std::exchange(idle, false)) channel_->renew_timeout();
     if (complete) co_return true;
   }
 }
@@ -104,8 +104,8 @@ Async<bool> Connection::serve_request() {
     const bool arrived = co_await await_head();
     if (!arrived) co_return false;
     Exchange& exchange = begin_request();
-    const std::optional<Order> order = route(service_, request_, over_limit_, exchange.reply, exchange.record);
-    if (order) co_await serve_codec_route(exchange, *order);
+    const std::optional<CodecRequest> work = route(service_, request_, over_limit_, exchange.reply, exchange.record);
+    if (work) co_await serve_codec_route(exchange, *work);
   } catch (const std::exception& failure) {
     if (!exchange_ && (!request_.has_input() || is_client_gone(failure))) co_return false;
     cut = !report_failure(begin_request(), failure);
@@ -139,7 +139,7 @@ Async<bool> Connection::serve_request() {
 // upload before they read, so the bound is on time and not on bytes.
 Async<> Connection::linger(Duration limit) {
   channel_->end_output();
-  channel_->renew_patience();
+  channel_->renew_timeout();
   for (Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
     if (service_.phase == Service::Phase::draining) end = std::min(end, Clock::now() + shortest_linger);
     // The buffer goes with this statement, so a lingering connection holds none.

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 #include "server/http/request_reader.hpp"
 #include "server/telemetry/request_record.hpp"
 

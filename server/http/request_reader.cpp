@@ -4,7 +4,7 @@
 #define BOOST_DISABLE_ASSERTS
 #include <boost/beast/http/basic_parser.hpp>
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 #include "proto/text.hpp"
 
 namespace lzwd {

@@ -2,40 +2,39 @@
 
 #include <sys/sendfile.h>
 
-#include "proto/base64.hpp"
-
 namespace lzwd {
 namespace {
 
 constexpr std::string_view metadata_field = "Compression-Metadata";
 
-std::string describe(Exchange& exchange, const Order& order, const Outcome& outcome) {
-  if (const std::optional<Side>& side = outcome.last()) exchange.record.format = info_of(side->report.format).name;
-  return metadata_document(order.operation, outcome);
+std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
+  if (const std::optional<CodecResult>& side = outcome.last())
+    exchange.record.format = info_of(side->report.format).name;
+  return metadata_document(work.operation, outcome);
 }
 
 // The body is `start` and then `more_bytes`, both already in base64 for response=json, and then end_body().
-void begin_body(Exchange& exchange, const Order& order, const Outcome& outcome, ByteView start,
+void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, ByteView start,
                 std::uint64_t more_bytes) {
   Reply& reply = exchange.reply;
-  if (order.operation == Operation::explain) {
+  if (work.operation == Operation::explain) {
     reply.begin(200, json_type, start, more_bytes);
     return;
   }
-  std::string metadata = describe(exchange, order, outcome);
-  if (order.mode == ResponseMode::metadata) {
+  std::string metadata = describe(exchange, work, outcome);
+  if (work.mode == ResponseMode::metadata) {
     reply.send(200, json_type, as_bytes(metadata + '\n'));
-  } else if (order.mode == ResponseMode::json) {
-    const std::string opening = envelope_opening(std::move(metadata)).append(as_text(start));
-    reply.begin(200, json_type, as_bytes(opening), more_bytes + envelope_closing.size());
+  } else if (work.mode == ResponseMode::json) {
+    const std::string opening = json_document_opening(std::move(metadata)).append(as_text(start));
+    reply.begin(200, json_type, as_bytes(opening), more_bytes + json_document_closing.size());
   } else {
     reply.add_field(metadata_field, metadata);
     reply.begin(200, bytes_type, start, more_bytes);
   }
 }
 
-void end_body(Exchange& exchange, const Order& order) {
-  if (order.mode == ResponseMode::json) exchange.channel.send(Buffer(as_bytes(envelope_closing)));
+void end_body(Exchange& exchange, const CodecRequest& work) {
+  if (work.mode == ResponseMode::json) exchange.channel.send(Buffer(as_bytes(json_document_closing)));
 }
 
 // One call of sendfile at a time, on a worker because it may wait for the disk. It never waits for the socket.
@@ -94,41 +93,35 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
 
 }  // namespace
 
-void send_small_result(Exchange& exchange, const Order& order, SmallResult result) {
-  if (order.mode == ResponseMode::stream) {
+void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult result) {
+  if (work.mode == ResponseMode::stream) {
     begin_stream(exchange);
     exchange.reply.send_chunk(std::move(result.bytes));
-    end_stream(exchange, order, result.outcome);
+    end_stream(exchange, work, result.outcome);
     return;
   }
-  if (order.mode == ResponseMode::json) {
-    const Buffer bytes = std::exchange(result.bytes, {});
-    Base64Encoder encoder;
-    encoder.add(bytes.view(), result.bytes);
-    encoder.finish(result.bytes);
-  }
-  begin_body(exchange, order, result.outcome, result.bytes.view(), 0);
-  end_body(exchange, order);
+  begin_body(exchange, work, result.outcome, result.bytes.view(), 0);
+  end_body(exchange, work);
 }
 
-Async<> send_spooled_result(Exchange& exchange, const Order& order, const Outcome& outcome, Spooled& result) {
-  begin_body(exchange, order, outcome, {}, result.size);
+Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spooled& result) {
+  begin_body(exchange, work, outcome, {}, result.size);
   for (Buffer& piece : result.pieces) exchange.channel.send(std::move(piece));
-  if (!result.file) end_body(exchange, order);
+  if (!result.file) end_body(exchange, work);
   co_await exchange.channel.flush_all();
   result.lease.release();
   exchange.channel.release_memory();
   if (!result.file) co_return;
   co_await send_file(exchange, result.file);
-  end_body(exchange, order);
+  end_body(exchange, work);
 }
 
 void begin_stream(Exchange& exchange) {
   exchange.reply.begin_chunked(bytes_type, metadata_field);
 }
 
-void end_stream(Exchange& exchange, const Order& order, const Outcome& outcome) {
-  exchange.reply.end_chunked(metadata_field, describe(exchange, order, outcome));
+void end_stream(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
+  exchange.reply.end_chunked(metadata_field, describe(exchange, work, outcome));
 }
 
 }  // namespace lzwd

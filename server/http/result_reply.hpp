@@ -6,11 +6,11 @@
 
 namespace lzwd {
 
-void send_small_result(Exchange& exchange, const Order& order, SmallResult result);
-[[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const Order& order, const Outcome& outcome,
+void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult result);
+[[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome,
                                           Spooled& result);
 
 void begin_stream(Exchange& exchange);
-void end_stream(Exchange& exchange, const Order& order, const Outcome& outcome);
+void end_stream(Exchange& exchange, const CodecRequest& work, const Outcome& outcome);
 
 }  // namespace lzwd

@@ -1,8 +1,8 @@
 #include "server/http/routes.hpp"
 
-#include "proto/catalog.hpp"
+#include "proto/reply/catalog.hpp"
 #include "proto/text.hpp"
-#include "server/embedded_files.hpp"
+#include "server/http/embedded_files.hpp"
 #include "server/http/target.hpp"
 #include "server/service.hpp"
 
@@ -109,29 +109,29 @@ void check_method(const Route& route, std::string_view method, Reply& reply) {
                 std::string(route.path) + " takes " + std::string(allowed) + ", not " + in_quotes(method) + ".");
 }
 
-Order take_order(const Service& service, Operation operation, const Target& target, const RequestReader& request,
-                 RequestRecord& record) {
+CodecRequest take_codec_request(const Service& service, Operation operation, const Target& target,
+                                const RequestReader& request, RequestRecord& record) {
   const RequestHead& head = request.head();
-  Order order = parse_order(operation, target.query, {head.accept, head.content_type, head.content_encoding},
-                            service.settings.max_output);
-  if (order.encode) {
-    record.format = target_of(*order.encode).name;
-  } else if (order.decode && order.decode->format) {
-    record.format = target_of(*order.decode).name;
+  CodecRequest work = parse_request(operation, target.query, {head.accept, head.content_type, head.content_encoding},
+                                    service.settings.max_output);
+  if (work.encode) {
+    record.format = target_of(*work.encode).name;
+  } else if (work.decode && work.decode->format) {
+    record.format = target_of(*work.decode).name;
   }
-  if (order.mode == ResponseMode::stream && head.is_http_1_0) {
+  if (work.mode == ResponseMode::stream && head.is_http_1_0) {
     throw Problem(Problem::bad_option,
                   "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
   }
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
-  return order;
+  return work;
 }
 
 }  // namespace
 
-std::optional<Order> route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
-                           RequestRecord& record) {
+std::optional<CodecRequest> route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
+                                  RequestRecord& record) {
   const RequestHead& head = request.head();
   const Target target = parse_target(head.target);
   record.method = std::string_view(head.method).substr(0, 16);
@@ -150,7 +150,7 @@ std::optional<Order> route(Service& service, const RequestReader& request, bool 
                                           ". Try /compress, /decompress or /convert, or see /openapi.json.");
   }
   check_method(*found, head.method, reply);
-  if (found->operation) return take_order(service, *found->operation, target, request, record);
+  if (found->operation) return take_codec_request(service, *found->operation, target, request, record);
   if (found->page != nullptr) {
     found->page(service, reply);
   } else {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/order.hpp"
+#include "proto/request/codec_request.hpp"
 
 namespace lzwd {
 

@@ -14,11 +14,8 @@ struct ClientGone : std::exception {};
 struct InputEnded : ClientGone {};
 
 // A connection, as the code that reads and writes HTTP sees it.
-class Transport {
+class Transport : NonCopyable {
  public:
-  Transport() = default;
-  Transport(const Transport&) = delete;
-  Transport& operator=(const Transport&) = delete;
   virtual ~Transport() = default;
 
   // 0 if nothing has arrived. Throws InputEnded or ClientGone.

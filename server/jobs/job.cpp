@@ -1,7 +1,6 @@
 #include "server/jobs/job.hpp"
 
-#include "proto/base64.hpp"
-#include "server/process.hpp"
+#include "server/config/process.hpp"
 
 namespace lzwd {
 namespace {
@@ -10,49 +9,34 @@ constexpr std::size_t input_pieces = 3;
 constexpr std::size_t stream_pieces = 2;
 constexpr std::size_t large_job_bytes = 16 * MiB;
 
-class Discard final : public Destination {
+// Runs layers on whatever is written to it. They must copy what they take.
+class LayerWriter final : public Destination {
  public:
-  explicit Discard(JobControl& job) : job_(job) {}
-
-  void write(ByteView& bytes) override { bytes = {}; }
-  bool close() override {
-    job_.succeed();
-    return true;
-  }
-
- private:
-  JobControl& job_;
-};
-
-class Base64Writer final : public Destination {
- public:
-  explicit Base64Writer(Destination& next) : next_(next) {}
+  LayerWriter(std::span<const Layer> layers, Destination& next) : layers_(layers), next_(next) {}
 
   void write(ByteView& bytes) override {
-    while (flush() && !bytes.empty()) {
-      encoder_.add(take_front(bytes, 48 * KiB), text_);
-      unwritten_ = text_.view();
-    }
+    while (flush() && !bytes.empty()) unwritten_ = layers_.step(bytes, false).output;
   }
 
   bool close() override {
-    if (!flush()) return false;
-    encoder_.finish(text_);
-    unwritten_ = text_.view();
-    return flush() && next_.close();
+    for (ByteView nothing; flush() && !done_;) {
+      const Step step = layers_.step(nothing, true);
+      unwritten_ = step.output;
+      done_ = step.next == Step::Next::done;
+    }
+    return unwritten_.empty() && next_.close();
   }
 
  private:
   bool flush() {
     next_.write(unwritten_);
-    if (unwritten_.empty()) text_.clear();
     return unwritten_.empty();
   }
 
+  Pipeline layers_;
   Destination& next_;
-  Base64Encoder encoder_;
-  Buffer text_;
   ByteView unwritten_;
+  bool done_ = false;
 };
 
 std::size_t output_memory(ResponseMode mode) {
@@ -62,59 +46,57 @@ std::size_t output_memory(ResponseMode mode) {
 
 }  // namespace
 
-Job::Need::Need(const Order& order, ByteView head, std::uint64_t most_bytes)
-    : intake(Intake::memory(order, head, most_bytes)),
-      // The connection fills one more piece.
-      total(Pipe::memory(input_pieces + 1) + intake + (order.encode ? ParallelEncoder::memory(*order.encode) : 0) +
-            output_memory(order.mode)) {}
+std::size_t Job::memory(const BodyPath& path) {
+  // The connection fills one more piece.
+  return Pipe::memory(input_pieces + 1) + path.memory() + (path.request().encode ? ParallelEncoder::memory : 0) +
+         output_memory(path.request().mode);
+}
 
-Job::Job(JobResources& resources, const Order& order, const Need& need, MemoryBudget::Lease lease, Waker connection)
+Job::Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection)
     : JobControl(resources.pool, std::move(connection)),
       budget_(resources.budget),
       lease_(std::move(lease)),
-      intake_bytes_(need.intake),
-      order_(order),
-      intake_(order, [this](std::size_t bytes) { claim(bytes); }),
-      input_(*this, intake_stage_, input_pieces) {
+      path_(std::move(path)),
+      first_layers_(path_->layers().first(path_->encoder_at()), [this](std::size_t more) { grow(more); }),
+      input_(*this, first_stage_, input_pieces) {
   // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
-  if (need.total > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
-  if (order.encode) encoder_.emplace(*this, budget_, *order.encode, intake_stage_);
-  Stage& last_coder = encoder_ ? static_cast<Stage&>(*encoder_) : intake_stage_;
-  output_ = &make_output(resources.spool_folder, last_coder);
-  if (encoder_) encoder_->connect(*output_);
+  if (lease_.size() > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
+  if (const std::optional<Options>& options = path_->request().encode) {
+    after_first_stage_ = &encoder_.emplace(*this, budget_, *options, first_stage_);
+    Destination& output = make_output(resources.spool_folder, *encoder_);
+    const std::span<const Layer> rest = path_->layers().subspan(path_->encoder_at() + 1);
+    encoder_->connect(rest.empty() ? output : *(last_layers_ = std::make_unique<LayerWriter>(rest, output)));
+  } else {
+    after_first_stage_ = &make_output(resources.spool_folder, first_stage_);
+  }
 }
 
 Destination& Job::make_output(SpoolFolder& folder, Wakeable& writer) {
-  if (order_.mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_pieces);
-  if (order_.mode == ResponseMode::metadata) return *(filter_ = std::make_unique<Discard>(*this));
-  Spool& spool = spool_.emplace(*this, folder, lease_.split_off(Spool::assured_bytes), writer);
-  if (order_.mode == ResponseMode::json) return *(filter_ = std::make_unique<Base64Writer>(spool));
-  return spool;
+  const ResponseMode mode = path_->request().mode;
+  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_pieces);
+  if (mode == ResponseMode::metadata) return *this;
+  return spool_.emplace(*this, folder, lease_.split_off(Spool::assured_bytes), writer);
 }
 
-bool Job::IntakeStage::advance() {
+bool Job::FirstStage::advance() {
   if (closed_) return false;
-  Destination& next = owner_.encoder_ ? *owner_.encoder_ : *owner_.output_;
-  const Pump::Result result = pump_.advance(owner_.input_, [this]() -> Coder& { return owner_.intake_; }, next);
+  Destination& next = *owner_.after_first_stage_;
+  const Pump::Result result = pump_.advance(owner_.input_, [this]() -> Coder& { return owner_.first_layers_; }, next);
   if (result == Pump::Result::done) closed_ = next.close();
   return result == Pump::Result::moved;
 }
 
 // Only data that hides its needs past its first bytes comes here, such as a later zstd frame with a larger window.
-void Job::claim(std::size_t intake_bytes) {
-  if (intake_bytes <= intake_bytes_) return;
-  const std::size_t more = intake_bytes - intake_bytes_;
+void Job::grow(std::size_t more) {
   budget_.check_possible(lease_.size() + more);
-  if (!lease_.try_add(more, MemoryBudget::Ceiling::whole)) {
-    throw Problem(Problem::overloaded,
-                  "The data needs more memory than its start showed, and none is free. Try again.");
-  }
-  intake_bytes_ = intake_bytes;
+  if (lease_.try_add(more, MemoryBudget::Ceiling::whole)) return;
+  throw Problem(Problem::overloaded, "The data needs more memory than its start showed, and none is free. Try again.");
 }
 
 Outcome Job::outcome() const {
-  Outcome outcome{intake_.decoded(), {}, std::chrono::steady_clock::now() - start_};
-  if (encoder_ && order_.encode) outcome.encoded = Side{*order_.encode, encoder_->report()};
+  Outcome outcome = path_->outcome();
+  if (encoder_) outcome.encoded = {*path_->request().encode, encoder_->report()};
+  outcome.elapsed = std::chrono::steady_clock::now() - start_;
   return outcome;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/intake.hpp"
+#include "proto/body/body_path.hpp"
 #include "server/jobs/parallel_encoder.hpp"
 #include "server/jobs/spool.hpp"
 
@@ -12,22 +12,17 @@ struct JobResources {
   WorkerPool pool;  // Last, because its tasks use the others.
 };
 
-// The work of one request, on the pool:
+// Runs one request's BodyPath on the pool:
 //
-//   input -> intake (form, JSON, decoder) -> lanes -> joiner -> base64 -> spool, or the stream pipe
+//   input -> the layers before the encoder -> lanes -> joiner -> the layers after it -> spool, or the stream pipe
 //
-// with only the parts that the order needs. The public calls are for the connection's thread.
-class Job final : public JobControl {
+// The public calls are for the connection's thread.
+class Job final : public JobControl, private Destination {
  public:
-  // All that a job needs to finish, for a body that starts with `head` and has at most `most_bytes`.
-  struct Need {
-    Need(const Order& order, ByteView head, std::uint64_t most_bytes);
+  // All that a job needs to finish.
+  [[nodiscard]] static std::size_t memory(const BodyPath& path);
 
-    std::size_t intake;
-    std::size_t total;
-  };
-
-  Job(JobResources& resources, const Order& order, const Need& need, MemoryBudget::Lease lease, Waker connection);
+  Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection);
 
   [[nodiscard]] Pipe& input() { return input_; }
 
@@ -39,9 +34,9 @@ class Job final : public JobControl {
   [[nodiscard]] Spooled take_result();
 
  private:
-  class IntakeStage final : public Stage {
+  class FirstStage final : public Stage {
    public:
-    explicit IntakeStage(Job& job) : Stage(job), owner_(job) {}
+    explicit FirstStage(Job& job) : Stage(job), owner_(job) {}
 
    private:
     bool advance() override;
@@ -51,23 +46,26 @@ class Job final : public JobControl {
     bool closed_ = false;
   };
 
+  // With response=metadata the output ends here.
+  void write(ByteView& bytes) override { bytes = {}; }
+  bool close() override { return succeed(), true; }
+
   Destination& make_output(SpoolFolder& folder, Wakeable& writer);
-  void claim(std::size_t intake_bytes);
+  void grow(std::size_t more);
 
   MemoryBudget& budget_;
   MemoryBudget::Lease lease_;
-  std::size_t intake_bytes_;
-  Order order_;
+  std::unique_ptr<BodyPath> path_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 
-  Intake intake_;
-  IntakeStage intake_stage_{*this};
+  Pipeline first_layers_;
+  FirstStage first_stage_{*this};
   Pipe input_;
   std::optional<ParallelEncoder> encoder_;
   std::optional<Spool> spool_;
   std::optional<Pipe> stream_;
-  std::unique_ptr<Destination> filter_;
-  Destination* output_;  // One of the three above.
+  std::unique_ptr<Destination> last_layers_;
+  Destination* after_first_stage_;
 };
 
 }  // namespace lzwd

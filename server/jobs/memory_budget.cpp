@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 

@@ -1,11 +1,10 @@
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <functional>
 #include <list>
 #include <mutex>
-#include <optional>
+
+#include "codec/core/bytes.hpp"
 
 namespace lzwd {
 
@@ -38,11 +37,9 @@ class MemoryBudget {
   };
 
   // A place in the queue for admission.
-  class Ticket {
+  class Ticket : NonCopyable {
    public:
     Ticket(MemoryBudget& budget, Waker waker);
-    Ticket(const Ticket&) = delete;
-    Ticket& operator=(const Ticket&) = delete;
     ~Ticket();
 
     // True once this is first in line and the bytes are free. They are then added to `lease`.

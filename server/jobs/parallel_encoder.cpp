@@ -1,11 +1,6 @@
 #include "server/jobs/parallel_encoder.hpp"
 
 namespace lzwd {
-namespace {
-
-constexpr std::size_t narrow_pieces = 2;
-
-}  // namespace
 
 class ParallelEncoder::Lane final : public Stage {
  public:
@@ -14,7 +9,7 @@ class ParallelEncoder::Lane final : public Stage {
         lease(owner.budget_),
         input(owner.writer_, *this, narrow_pieces),
         output(*this, owner, narrow_pieces),
-        plan_(owner.assembler_.plan()) {}
+        plan_(owner.stream_.plan()) {}
 
   MemoryBudget::Lease lease;  // Empty while the lane is narrow.
   Pipe input;
@@ -40,20 +35,16 @@ class ParallelEncoder::Lane final : public Stage {
 };
 
 ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer)
-    : Stage(job), budget_(budget), writer_(writer), assembler_(options) {}
+    : Stage(job), budget_(budget), writer_(writer), stream_(options) {}
 
 ParallelEncoder::~ParallelEncoder() = default;
-
-std::size_t ParallelEncoder::memory(const Options& options) {
-  return target_of(options).plan(options).memory + 2 * Pipe::memory(narrow_pieces) + piece_bytes;
-}
 
 void ParallelEncoder::write(ByteView& bytes) {
   while (!bytes.empty() && (filling_ != nullptr || open_lane())) {
     // Observed first, because that is where input that cannot be encoded is refused.
     if (observed_ == 0) {
       observed_ = std::min<std::uint64_t>({bytes.size(), room_, piece_bytes});
-      assembler_.observe(bytes.first(observed_));
+      stream_.observe(bytes.first(observed_));
     }
     ByteView part = bytes.first(observed_);
     filling_->input.write(part);
@@ -76,7 +67,7 @@ bool ParallelEncoder::close() {
 }
 
 bool ParallelEncoder::open_lane() {
-  const EncoderPlan& plan = assembler_.plan();
+  const EncoderPlan& plan = stream_.plan();
   const std::size_t workers = job().pool().size();
   {
     const std::lock_guard lock(mutex_);
@@ -118,7 +109,7 @@ bool ParallelEncoder::advance() {
   std::optional<Pipe::Piece> next = joining_->output.pop();
   if (!next) return false;
   piece_ = std::move(*next);
-  unwritten_ = assembler_.relay(piece_.bytes.view());
+  unwritten_ = stream_.relay(piece_.bytes.view());
   return true;
 }
 
@@ -126,16 +117,16 @@ bool ParallelEncoder::begin_next() {
   const std::lock_guard lock(mutex_);
   if (!busy_.empty()) {
     joining_ = &busy_.front();
-    unwritten_ = assembler_.begin_segment();
+    unwritten_ = stream_.begin_segment();
   } else if (closed_) {
     finished_ = true;
-    unwritten_ = assembler_.finish();
+    unwritten_ = stream_.finish();
   }
   return !busy_.empty() || closed_;
 }
 
 void ParallelEncoder::retire_lane() {
-  assembler_.end_segment(joining_->ending);
+  stream_.end_segment(joining_->ending);
   std::exchange(joining_, nullptr)->lease.release();
   {
     const std::lock_guard lock(mutex_);

@@ -7,7 +7,7 @@
 
 #include <list>
 
-#include "codec/assembler.hpp"
+#include "codec/stream/segmented_stream.hpp"
 #include "server/jobs/pipe.hpp"
 
 namespace lzwd {
@@ -17,8 +17,9 @@ class ParallelEncoder final : public Stage, public Destination {
   ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer);
   ~ParallelEncoder() override;
 
-  // With one narrow lane.
-  [[nodiscard]] static std::size_t memory(const Options& options);
+  static constexpr std::size_t narrow_pieces = 2;
+  // For one narrow lane, beside its encoder's own.
+  static constexpr std::size_t memory = 2 * Pipe::memory(narrow_pieces) + piece_bytes;
 
   // Before any input.
   void connect(Destination& output) { output_ = &output; }
@@ -26,7 +27,7 @@ class ParallelEncoder final : public Stage, public Destination {
   void write(ByteView& bytes) override;
   bool close() override;
 
-  [[nodiscard]] Report report() const { return assembler_.report(); }
+  [[nodiscard]] Report report() const { return stream_.report(); }
 
  private:
   class Lane;
@@ -39,7 +40,7 @@ class ParallelEncoder final : public Stage, public Destination {
   MemoryBudget& budget_;
   Wakeable& writer_;
   Destination* output_ = nullptr;
-  Assembler assembler_;
+  SegmentedStream stream_;
 
   // The writer's side.
   Lane* filling_ = nullptr;

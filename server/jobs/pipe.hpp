@@ -11,11 +11,8 @@ namespace lzwd {
 inline constexpr std::size_t piece_bytes = 256 * KiB;
 
 // Where a stage puts its output. When a call cannot finish, the stage is woken once it is worth repeating.
-class Destination {
+class Destination : NonCopyable {
  public:
-  Destination() = default;
-  Destination(const Destination&) = delete;
-  Destination& operator=(const Destination&) = delete;
   virtual ~Destination() = default;
 
   // Removes from `bytes` what it takes.

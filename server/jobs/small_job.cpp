@@ -1,42 +1,20 @@
 #include "server/jobs/small_job.hpp"
 
-#include "codec/compressor.hpp"
-#include "proto/intake.hpp"
-
 namespace lzwd {
-namespace {
 
-// False if the output is too long.
-bool run_whole(Coder& coder, ByteView input, Buffer& output) {
-  output.prepare(2 * input.size() + 64);
-  while (true) {
-    const Step step = coder.step(input, true);
-    if (output.size() + step.output.size() > max_small_output) return false;
-    output.append(step.output);
-    if (step.next == Step::Next::done) return true;
-  }
-}
-
-}  // namespace
-
-std::optional<SmallResult> run_small_job(const Order& order, ByteView body) {
-  if (body.size() > max_small_input || !Intake::is_cheap(order, body)) return std::nullopt;
-  if (order.encode && (order.encode->best || !target_of(*order.encode).cheap_to_start)) return std::nullopt;
-
+std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body) {
+  if (body.size() > max_small_input) return std::nullopt;
   const auto start = std::chrono::steady_clock::now();
+  BodyPath path(work, body, body.size());  // Not const: its layers note what they find.
+  if (!path.is_cheap()) return std::nullopt;
+  Pipeline pipeline(path.layers());
   SmallResult result;
-  Buffer plain;
-  if (order.decode || !order.boundary.empty()) {
-    Intake intake(order);
-    if (!run_whole(intake, body, order.encode ? plain : result.bytes)) return std::nullopt;
-    result.outcome.decoded = intake.decoded();
-    body = plain.view();
+  result.bytes.prepare(2 * body.size() + 64);
+  for (Step step{}; step.next != Step::Next::done; result.bytes.append(step.output)) {
+    step = pipeline.step(body, true);
+    if (path.decoded_bytes() > max_small_output) return std::nullopt;
   }
-  if (order.encode) {
-    Compressor compressor(*order.encode);
-    if (!run_whole(compressor, body, result.bytes)) return std::nullopt;
-    result.outcome.encoded = Side{*order.encode, compressor.report()};
-  }
+  result.outcome = path.outcome();
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
 }

@@ -1,7 +1,7 @@
 // Work so small that handing it to the pool would cost more than doing it.
 #pragma once
 
-#include "proto/metadata.hpp"
+#include "proto/body/body_path.hpp"
 
 namespace lzwd {
 
@@ -14,6 +14,6 @@ struct SmallResult {
 };
 
 // Gives nothing if the work is not small, or its output turns out not to be. The pool must then do it.
-[[nodiscard]] std::optional<SmallResult> run_small_job(const Order& order, ByteView body);
+[[nodiscard]] std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body);
 
 }  // namespace lzwd

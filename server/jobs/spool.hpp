@@ -1,7 +1,5 @@
 #pragma once
 
-#include <vector>
-
 #include "server/jobs/pipe.hpp"
 #include "server/jobs/spool_file.hpp"
 

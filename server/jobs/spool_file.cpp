@@ -5,7 +5,7 @@
 
 #include <system_error>
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 namespace {

@@ -15,11 +15,9 @@ struct SpoolFolder {
 
 // A file with no name, so that nothing is left however the process ends. Every call may wait on the disk, closing
 // included. A failure throws a 507 Problem.
-class SpoolFile {
+class SpoolFile : NonCopyable {
  public:
   explicit SpoolFile(SpoolFolder& folder);
-  SpoolFile(const SpoolFile&) = delete;
-  SpoolFile& operator=(const SpoolFile&) = delete;
   ~SpoolFile();
 
   void append(ByteView bytes);

@@ -4,17 +4,14 @@
 #include <atomic>
 #include <memory>
 
-#include "proto/problem.hpp"
+#include "proto/reply/problem.hpp"
 #include "server/jobs/memory_budget.hpp"
 #include "server/jobs/worker_pool.hpp"
 
 namespace lzwd {
 
-class Wakeable {
+class Wakeable : NonCopyable {
  public:
-  Wakeable() = default;
-  Wakeable(const Wakeable&) = delete;
-  Wakeable& operator=(const Wakeable&) = delete;
   virtual ~Wakeable() = default;
 
   virtual void wake() = 0;

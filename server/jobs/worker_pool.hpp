@@ -3,18 +3,19 @@
 #include <array>
 #include <chrono>
 #include <condition_variable>
-#include <cstdint>
 #include <deque>
 #include <functional>
 #include <mutex>
 #include <thread>
 #include <vector>
 
+#include "codec/core/bytes.hpp"
+
 namespace lzwd {
 
 // The threads that run codecs and touch the disk. Each job queues at most one task for each of its stages, which
 // bounds the queues.
-class WorkerPool {
+class WorkerPool : NonCopyable {
  public:
   // A worker gives each kind of work a turn of one slice. So a small job passes any number of large ones, the light
   // stages of a large job pass its heavy ones, and nothing can starve.
@@ -27,8 +28,6 @@ class WorkerPool {
   static constexpr std::chrono::milliseconds slice{1};
 
   explicit WorkerPool(unsigned size);
-  WorkerPool(const WorkerPool&) = delete;
-  WorkerPool& operator=(const WorkerPool&) = delete;
   ~WorkerPool();  // Runs what is queued first.
 
   // `task` must not throw.

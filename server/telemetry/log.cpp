@@ -3,7 +3,7 @@
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include "proto/json_object.hpp"
+#include "proto/reply/json_object.hpp"
 #include "proto/text.hpp"
 
 namespace lzwd {

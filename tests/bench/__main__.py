@@ -20,7 +20,7 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 def contest_row(contest: Contest, total_bytes: int) -> list[str]:
     ours, theirs = contest.ours, contest.theirs
-    row = [contest.work, contest.peer, *(f"{total_bytes / tally.total_seconds / 1e6:,.1f}" for tally in (ours, theirs)),
+    row = [contest.work, contest.peer, *(f"{total_bytes / one.total_seconds / 1e6:,.1f}" for one in (ours, theirs)),
            f"{contest.speed_ratio:.2f}x"]
     if "decompress" in contest.work:
         return [*row, "", "", ""]

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
-from tests.bench.timing import Contest, Tally, curl, run_timed, verify
+from tests.bench.timing import Contest, Timings, curl, run_timed, verify
 from tests.support.processes import BUILD, Server
 
 GUNZIP = ("gzip", "-dc")
@@ -50,7 +50,7 @@ def curl_start_up(rounds: int) -> float:
 
 
 def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
-    tallies: dict[str, Tally] = defaultdict(Tally)
+    timings: dict[str, Timings] = defaultdict(Timings)
     for turn in range(rounds):
         for file in files:
             packed = scratch / f"{file.name}.Z"
@@ -61,13 +61,13 @@ def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contes
             for run in json.loads(report)["benchmarks"]:
                 assert not run.get("error_occurred"), run
                 name = "/".join(run["name"].split("/")[:2])
-                tallies[name].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
+                timings[name].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
             # ncompress is no library, so it is timed as a process.
             works = [("z_compress", "-c", file, packed), ("z_decompress", "-dc", packed, file)]
             for name, flags, source, result in works:
                 seconds = run_timed(["compress", flags, source])
-                tallies[f"{name}/ncompress"].add(file.name, seconds, result.stat().st_size)
-    return [Contest(work, peer, tallies[f"{ours}/lzwd"], tallies[theirs])
+                timings[f"{name}/ncompress"].add(file.name, seconds, result.stat().st_size)
+    return [Contest(work, peer, timings[f"{ours}/lzwd"], timings[theirs])
             for work, ours, peer, theirs in CODEC_CONTESTS]
 
 
@@ -79,7 +79,7 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
         ("LZ77 compress", "/compress?format=lz4", "", UNLZ4, ["lz4"]),
         ("LZ77 decompress", "/decompress", ".lz4", (), ["lz4 -d"]),
     ]
-    tallies: dict[tuple[str, str], Tally] = defaultdict(Tally)
+    timings: dict[tuple[str, str], Timings] = defaultdict(Timings)
     output = scratch / "output"
     with Server("--workers", "2") as server:
         for file, (work, target, suffix, unpack, peers) in itertools.product(files, works):
@@ -92,6 +92,6 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
                 verify(output, file, unpack)
                 sizes[who] = output.stat().st_size
             for _, (who, command) in itertools.product(range(rounds), commands.items()):
-                tallies[work, who].add(file.name, run_timed(command), sizes[who])
-    return [Contest(work, peer, tallies[work, "lzwd"], tallies[work, peer])
+                timings[work, who].add(file.name, run_timed(command), sizes[who])
+    return [Contest(work, peer, timings[work, "lzwd"], timings[work, peer])
             for work, *_, peers in works for peer in peers]

@@ -10,7 +10,7 @@ from pathlib import Path
 
 
 @dataclass
-class Tally:
+class Timings:
     """One contender on one kind of work: its best time and its output's size, for each file."""
 
     seconds: dict[str, float] = field(default_factory=dict)
@@ -33,8 +33,8 @@ class Tally:
 class Contest:
     work: str
     peer: str
-    ours: Tally
-    theirs: Tally
+    ours: Timings
+    theirs: Timings
 
     @property
     def speed_ratio(self) -> float:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/decompressor.hpp"
+#include "codec/stream/decompressor.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/drawn_options.hpp"
 

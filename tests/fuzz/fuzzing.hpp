@@ -3,7 +3,8 @@
 
 #include <cstdlib>
 
-#include "proto/problem.hpp"
+#include "proto/body/body_path.hpp"
+#include "proto/reply/problem.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {
@@ -14,6 +15,17 @@ void fuzz(ByteView data, Random& random);
 inline void require(bool holds) {
   if (!holds) std::abort();
 }
+
+// All the layers of a request, as one coder.
+class WholePath final : public Coder {
+ public:
+  explicit WholePath(const CodecRequest& request) : path_(request, {}, MiB), pipeline_(path_.layers()) {}
+  Step step(ByteView& input, bool last) override { return pipeline_.step(input, last); }
+
+ private:
+  BodyPath path_;
+  Pipeline pipeline_;
+};
 
 // Empty if the input was refused.
 inline std::optional<Bytes> outcome(Coder&& coder, ByteView data, std::size_t largest_piece) {

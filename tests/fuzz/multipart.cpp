@@ -1,4 +1,4 @@
-#include "proto/multipart.hpp"
+#include "proto/body/multipart.hpp"
 
 #include "tests/fuzz/fuzzing.hpp"
 

@@ -1,5 +1,5 @@
-#include "codec/compressor.hpp"
-#include "proto/intake.hpp"
+#include "codec/stream/compressor.hpp"
+#include "proto/body/body_path.hpp"
 #include "proto/text.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
@@ -10,15 +10,15 @@ void lzwd::test::fuzz(ByteView data, Random& random) {
   for (std::string_view rest = take_until(text, '\n'); !rest.empty();) {
     query.push_back({std::string(take_until(rest, '=')), std::string(take_until(rest, '&'))});
   }
-  const OrderHeaders headers{take_until(text, '\n'), take_until(text, '\n'), text};
-  std::optional<Order> order;
+  const RequestHeaders headers{take_until(text, '\n'), take_until(text, '\n'), text};
+  std::optional<CodecRequest> codec_request;
   try {
-    order = parse_order(static_cast<Operation>(random() % 4), query, headers);
+    codec_request = parse_request(static_cast<Operation>(random() % 4), query, headers);
   } catch (const std::exception& failure) {
     const Problem problem = Problem::from(failure);
     require(problem.status() < 500 && !problem.document().empty());
     return;
   }
-  const Intake intake(*order);
-  if (order->encode) require(outcome(Compressor(*order->encode), Bytes{1, 2}, 1).has_value());
+  const BodyPath path(*codec_request, {}, 0);
+  if (codec_request->encode) require(outcome(Compressor(*codec_request->encode), Bytes{1, 2}, 1).has_value());
 }

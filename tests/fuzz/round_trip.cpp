@@ -1,5 +1,5 @@
-#include "codec/compressor.hpp"
-#include "codec/decompressor.hpp"
+#include "codec/stream/compressor.hpp"
+#include "codec/stream/decompressor.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/drawn_options.hpp"
 

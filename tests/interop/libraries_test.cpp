@@ -1,5 +1,5 @@
 // libtiff, giflib and liblz4 read what we write, and we read what they write.
-#include "codec/compressor.hpp"
+#include "codec/stream/compressor.hpp"
 #include "tests/support/drawn_options.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/peers.hpp"

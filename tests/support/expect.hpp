@@ -3,8 +3,8 @@
 
 #include <gtest/gtest.h>
 
-#include "codec/decompressor.hpp"
-#include "proto/problem.hpp"
+#include "codec/stream/decompressor.hpp"
+#include "proto/reply/problem.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {

@@ -1,0 +1,60 @@
+// What a format's folder supplies to the table of formats.
+#pragma once
+
+#include "codec/core/coder.hpp"
+
+namespace lzwd {
+
+enum class Direction : std::uint8_t { compress, decompress };
+
+struct OptionSpec {
+  std::string_view name;
+  std::optional<std::int64_t> Options::* field;
+  std::int64_t min;
+  std::int64_t max;
+  std::int64_t fallback;
+  bool for_decompressing;  // Every option applies to compressing.
+  std::string_view meaning;
+
+  [[nodiscard]] std::int64_t value_in(const Options& options) const { return (options.*field).value_or(fallback); }
+  [[nodiscard]] std::string range() const { return std::to_string(min) + " to " + std::to_string(max); }
+};
+
+// How to compress with one set of options.
+struct EncoderPlan {
+  std::uint64_t segment_size;  // UINT64_MAX if the format cannot be cut.
+  std::size_t memory;          // For one segment's encoder, its latest output included.
+  std::function<std::unique_ptr<SegmentEncoder>()> make_encoder;
+  std::function<std::unique_ptr<Framer>()> make_framer = [] { return std::make_unique<Framer>(); };
+};
+
+struct DecoderSetup {
+  const Options& options;
+  std::uint64_t offset;  // Of the first byte that the decoder will see.
+  const MemoryClaim& claim;
+};
+
+struct FormatInfo {
+  Format format;
+  std::string_view name;
+  std::vector<std::string_view> aliases{};
+  std::string_view algorithm{};
+  std::string_view description;
+  std::string_view extension = ".lzw";
+  std::string_view dictionary_unit = "bytes";
+  std::vector<std::string_view> magics{};  // None for a bare code stream.
+  bool cheap_to_start = true;              // A small input takes microseconds.
+  std::vector<OptionSpec> options{};
+  EncoderPlan (*plan)(const Options&) = nullptr;
+  std::unique_ptr<Coder> (*make_decoder)(const DecoderSetup&) = nullptr;
+  std::size_t (*decoder_memory)(ByteView head) = nullptr;
+  // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.
+  std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
+
+  [[nodiscard]] const OptionSpec* option(std::string_view option_name) const {
+    const auto found = std::ranges::find(options, option_name, &OptionSpec::name);
+    return found == options.end() ? nullptr : &*found;
+  }
+};
+
+}  // namespace lzwd

@@ -1,0 +1,48 @@
+#include "codec/lz77/format.hpp"
+
+#include "codec/lz77/encoder.hpp"
+#include "codec/lz77/frame_decoder.hpp"
+
+namespace lzwd::lz77 {
+namespace {
+
+constexpr OptionSpec window{
+    "window", &Options::window, 1, 65535, 65535, false, "How far back a match may start, in bytes"};
+constexpr OptionSpec lookahead{"lookahead", &Options::lookahead, 4, INT32_MAX, INT32_MAX, false, "The longest match"};
+
+EncoderPlan plan(const Options& options) {
+  const MatchLimits limits{static_cast<std::size_t>(window.value_in(options)),
+                           static_cast<std::size_t>(lookahead.value_in(options))};
+  const bool best = options.best;
+  return {block_size_of(block_size_id(best)), Encoder::memory(best),
+          [=] { return std::make_unique<Encoder>(limits, best); },
+          [=] { return std::make_unique<FrameWriter>(limits, best); }};
+}
+
+std::unique_ptr<Coder> make_decoder(const DecoderSetup& setup) {
+  return std::make_unique<FrameDecoder>(setup.offset);
+}
+
+std::optional<std::uint64_t> skippable(ByteView head) {
+  if (!is_skippable_magic(load<std::uint32_t>(head.data()))) return std::nullopt;
+  return load<std::uint32_t>(&head[4]);
+}
+
+}  // namespace
+
+FormatInfo format() {
+  return {.format = Format::lz4,
+          .name = "lz4",
+          .aliases = {"lz77"},
+          .algorithm = "lz77",
+          .description = "LZ4 frames",
+          .extension = ".lz4",
+          .magics = {"\x04\x22\x4D\x18", "\x02\x21\x4C\x18"},
+          .options = {window, lookahead},
+          .plan = plan,
+          .make_decoder = make_decoder,
+          .decoder_memory = [](ByteView) { return BlockDecoder::memory; },
+          .skippable = skippable};
+}
+
+}  // namespace lzwd::lz77

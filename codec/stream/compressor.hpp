@@ -1,0 +1,25 @@
+#pragma once
+
+#include "codec/stream/segmented_stream.hpp"
+
+namespace lzwd {
+
+// Compresses to any format on one thread, a segment at a time.
+class Compressor final : public Coder {
+ public:
+  explicit Compressor(const Options& options) : stream_(options) {}
+
+  Step step(ByteView& input, bool last) override;
+  [[nodiscard]] Figures figures() const override { return report().figures; }
+  [[nodiscard]] Report report() const { return stream_.report(); }
+
+ private:
+  SegmentedStream stream_;
+  std::unique_ptr<SegmentEncoder> segment_;
+  bool started_ = false;
+  bool segment_done_ = false;
+  std::uint64_t room_ = 0;    // The input that the open segment still takes.
+  std::size_t observed_ = 0;  // The front of the caller's input that has been observed and not yet encoded.
+};
+
+}  // namespace lzwd

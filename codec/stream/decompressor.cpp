@@ -1,0 +1,96 @@
+#include "codec/stream/decompressor.hpp"
+
+#include "codec/core/stats.hpp"
+#include "codec/stream/detect.hpp"
+
+namespace lzwd {
+
+Decompressor::Decompressor(const Options& options, MemoryClaim claim) : options_(options), claim_(std::move(claim)) {
+  validate(options, Direction::decompress);
+}
+
+std::size_t Decompressor::memory(const Options& options, ByteView head) {
+  if (const FormatInfo* format = options.format ? &info_of(*options.format) : detect(head)) {
+    return format->decoder_memory(head);
+  }
+  std::size_t most = 0;
+  for (const FormatInfo& format : all_formats()) most = std::max(most, format.decoder_memory({}));
+  return most;
+}
+
+Step Decompressor::step(ByteView& input, bool last) {
+  const std::size_t offered = input.size();
+  Step step{{}, Step::Next::needs_input};
+  if (decoder_ || choose_decoder(input, last)) step = decode(input, last);
+  stats_.compressed_bytes += offered - input.size();
+  count_original(stats_, step.output);
+  check_expectations(step.next == Step::Next::done);
+  return step;
+}
+
+// True if `head_` opens a skippable frame of a format that the data may have.
+bool Decompressor::begin_skipping() {
+  for (const FormatInfo& format : all_formats()) {
+    if (format.skippable == nullptr || options_.format.value_or(format.format) != format.format) continue;
+    if (const std::optional<std::uint64_t> size = format.skippable(head_.view())) {
+      skip_due_ = *size;
+      skipped_ += head_.size() + *size;
+      format_ = &format;
+      return true;
+    }
+  }
+  return false;
+}
+
+// Formats may share their skippable frames, so what follows those tells which this is.
+bool Decompressor::choose_decoder(ByteView& input, bool last) {
+  for (;; head_.clear()) {
+    skip_due_ -= take_front(input, skip_due_).size();
+    if (!head_.fill_from(input, detection_bytes) && !last) return false;
+    if (head_.size() < detection_bytes || !begin_skipping()) break;
+  }
+  if (skip_due_ != 0)
+    fail_at(Error::Kind::truncated, "LZ4 or zstd", skipped_ - skip_due_, "it ends in a skippable frame");
+  unread_head_ = head_.view();
+  if (skipped_ == 0) {
+    format_ = &choose_format(options_.format, unread_head_);
+  } else if (const FormatInfo* found = detect(unread_head_);
+             !options_.format && found != nullptr && found->skippable != nullptr) {
+    format_ = found;
+  }
+  decoder_ = format_->make_decoder({options_, skipped_, claim_});
+  return true;
+}
+
+Step Decompressor::decode(ByteView& input, bool last) {
+  try {
+    if (unread_head_.empty()) return decoder_->step(input, last);
+    return {decoder_->step(unread_head_, false).output, Step::Next::call_again};
+  } catch (const Error&) {
+    reject_if_recognised(*format_, head_.view());
+    throw;
+  }
+}
+
+void Decompressor::check_expectations(bool done) const {
+  const std::uint64_t size = stats_.original_bytes;
+  if (options_.size && size > *options_.size) {
+    throw Error(Error::Kind::size_mismatch, "The output is longer than size=" + std::to_string(*options_.size) +
+                                                ". Check that the size belongs to this data.");
+  }
+  check_output_limit(size, options_.max_output);
+  if (!done) return;
+  if (options_.size && size < *options_.size) {
+    throw Error(Error::Kind::size_mismatch, "The output ends after " + std::to_string(size) +
+                                                " bytes, short of size=" + std::to_string(*options_.size) +
+                                                ". The data may be cut short at byte " +
+                                                std::to_string(stats_.compressed_bytes) + ".");
+  }
+  if (options_.crc32 && stats_.crc32 != *options_.crc32) {
+    throw Error(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats_.crc32) +
+                                                    ", not crc32=" + crc_in_hex(*options_.crc32) +
+                                                    ". The data is damaged or cut short.");
+  }
+}
+
+}  // namespace lzwd

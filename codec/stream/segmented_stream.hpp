@@ -1,0 +1,39 @@
+#pragma once
+
+#include "codec/formats.hpp"
+
+namespace lzwd {
+
+// One compressed stream, made in segments: it hands out segment encoders, joins what they make, and keeps the counts.
+// The segments may be encoded on any threads. observe() and the joining calls may also run beside each other, each
+// side in order.
+class SegmentedStream {
+ public:
+  explicit SegmentedStream(const Options& options);
+
+  [[nodiscard]] const EncoderPlan& plan() const { return plan_; }
+
+  // All the input, before it is encoded.
+  void observe(ByteView plain);
+
+  // Each segment's output, then its end; at least one segment, even for no input. The returned bytes are the next
+  // of the stream, and are valid until the next joining call or the end of `piece`.
+  [[nodiscard]] ByteView begin_segment();
+  [[nodiscard]] ByteView relay(ByteView piece);
+  void end_segment(const SegmentEnd& end) { framer_->end_segment(end); }
+  [[nodiscard]] ByteView finish();
+
+  [[nodiscard]] Report report() const { return {format_, stats_, framer_->figures()}; }
+
+ private:
+  ByteView counted(ByteView output);
+
+  Format format_;
+  std::uint64_t max_output_;
+  EncoderPlan plan_;
+  std::unique_ptr<Framer> framer_;
+  Buffer scratch_;
+  Stats stats_;
+};
+
+}  // namespace lzwd

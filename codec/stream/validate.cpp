@@ -1,0 +1,55 @@
+// Checks options against the table of formats.
+#include "codec/formats.hpp"
+
+namespace lzwd {
+namespace {
+
+[[noreturn]] void reject(std::string_view name, const std::string& why) {
+  throw Error(Error::Kind::bad_option, "The option '" + std::string(name) + "' " + why + ".");
+}
+
+std::string formats_taking(std::string_view name) {
+  std::string names;
+  for (const FormatInfo& format : all_formats()) {
+    if (format.option(name) != nullptr) names += (names.empty() ? "format=" : " or ") + std::string(format.name);
+  }
+  return names;
+}
+
+void check(const OptionSpec& given, const Options& options, Direction direction) {
+  if (direction == Direction::decompress && !given.for_decompressing) reject(given.name, "applies only to compressing");
+  const FormatInfo& format = target_of(options);
+  const OptionSpec* const spec = format.option(given.name);
+  if (spec == nullptr) {
+    if (given.field == &Options::level) {
+      reject(given.name, "must be default or best for " + std::string(format.name) + "; numbers are for " +
+                             formats_taking(given.name));
+    }
+    reject(given.name, "applies only to " + formats_taking(given.name) +
+                           (options.format ? ", not to " + std::string(format.name) : ""));
+  }
+  const std::int64_t value = spec->value_in(options);
+  if (value < spec->min || value > spec->max) {
+    reject(spec->name,
+           "must be " + spec->range() + " for " + std::string(format.name) + ", not " + std::to_string(value));
+  }
+}
+
+}  // namespace
+
+void validate(const Options& options, Direction direction) {
+  for (const FormatInfo& format : all_formats()) {
+    for (const OptionSpec& spec : format.options) {
+      if (options.*spec.field) check(spec, options, direction);
+    }
+  }
+  if (direction == Direction::decompress) {
+    if (options.best) reject("level", "applies only to compressing");
+  } else if (options.size || options.crc32) {
+    reject(options.size ? "size" : "crc32", "applies only to decompressing");
+  } else if (options.best && options.level) {
+    reject("level", "cannot be both a number and best");
+  }
+}
+
+}  // namespace lzwd

@@ -1,0 +1,10 @@
+// zstd through libzstd.
+#pragma once
+
+#include "codec/core/format.hpp"
+
+namespace lzwd::zstd {
+
+FormatInfo format();
+
+}  // namespace lzwd::zstd

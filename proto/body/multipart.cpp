@@ -1,0 +1,110 @@
+#include "proto/body/multipart.hpp"
+
+#include "proto/reply/problem.hpp"
+#include "proto/request/codec_request.hpp"
+#include "proto/request/media_type.hpp"
+#include "proto/text.hpp"
+
+namespace lzwd {
+namespace {
+
+[[noreturn]] void reject_malformed(const std::string& why) {
+  throw Problem(Problem::bad_request, "The multipart body " + why + ". Send the file with curl -F file=@NAME.");
+}
+
+[[noreturn]] void reject_form(const std::string& why) {
+  throw Problem(Problem::unsupported_body, "The form " + why + ". Send one file, as with curl -F file=@NAME.");
+}
+
+bool is_file_part(std::string_view header) {
+  bool file = false;
+  while (!header.empty()) {
+    std::string_view value = take_until(header, '\n');
+    const std::string_view name = take_until(value, ':');
+    if (same_ignoring_case(name, "Content-Transfer-Encoding") &&
+        (has_type(value, "base64") || has_type(value, "quoted-printable"))) {
+      reject_form("has a part with a Content-Transfer-Encoding");
+    }
+    if (!same_ignoring_case(name, "Content-Disposition")) continue;
+    const std::string field = parameter_of(value, "name").value_or("");
+    file = field == "file" || parameter_of(value, "filename") || parameter_of(value, "filename*");
+    for (const std::string_view option : option_names(Operation::convert)) {
+      if (file || !same_ignoring_case(field, option)) continue;
+      throw Problem(Problem::bad_option,
+                    "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");
+    }
+  }
+  return file;
+}
+
+}  // namespace
+
+// The first delimiter may lack the line end that begins the others, so one is supplied.
+MultipartReader::MultipartReader(const std::string& boundary)
+    : delimiter_("\r\n--" + boundary), window_(as_bytes("\r\n")), unread_(as_text(window_.view())) {}
+
+Step MultipartReader::step(ByteView& input, bool last) {
+  ByteView output;
+  bool moved = false;
+  if (state_ == State::after_delimiter) {
+    moved = read_delimiter_end();
+  } else if (state_ == State::part_header) {
+    moved = read_part_header();
+  } else if (state_ == State::epilogue) {
+    input = {};
+  } else {
+    moved = read_content(output);
+  }
+  if (moved) return {output, Step::Next::call_again};
+  if (!input.empty()) {
+    window_.drop_front(window_.size() - unread_.size());
+    window_.fill_from(input, slice_bytes);
+    unread_ = as_text(window_.view());
+    return {{}, Step::Next::call_again};
+  }
+  if (!last) return {{}, Step::Next::needs_input};
+  if (state_ != State::epilogue) reject_malformed("ends before its closing boundary");
+  return {{}, Step::Next::done};
+}
+
+bool MultipartReader::read_content(ByteView& output) {
+  const void* const found = memmem(unread_.data(), unread_.size(), delimiter_.data(), delimiter_.size());
+  const std::size_t size = found != nullptr ? static_cast<std::size_t>(static_cast<const char*>(found) - unread_.data())
+                                            : unread_.size() - std::min(unread_.size(), delimiter_.size() - 1);
+  if (state_ == State::file) output = as_bytes(unread_.substr(0, size));
+  unread_.remove_prefix(size);
+  if (found == nullptr) return size != 0;
+  unread_.remove_prefix(delimiter_.size());
+  state_ = State::after_delimiter;
+  return true;
+}
+
+bool MultipartReader::read_delimiter_end() {
+  unread_.remove_prefix(std::min(unread_.find_first_not_of(" \t"), unread_.size()));
+  if (unread_.size() < 2) return false;
+  if (unread_.starts_with("--")) {
+    if (!found_file_) reject_form("has no file");
+    state_ = State::epilogue;
+  } else if (unread_.starts_with("\r\n")) {
+    state_ = State::part_header;
+  } else {
+    reject_malformed("has its boundary inside a part");
+  }
+  return true;
+}
+
+bool MultipartReader::read_part_header() {
+  constexpr std::string_view blank_line = "\r\n\r\n";
+  const std::size_t size = unread_.substr(0, max_part_header).find(blank_line);
+  if (size == std::string_view::npos) {
+    if (unread_.size() >= max_part_header) reject_malformed("has a part whose header is over 16 KiB");
+    return false;
+  }
+  const bool file = is_file_part(unread_.substr(0, size));
+  if (file && std::exchange(found_file_, true)) reject_form("has more than one file");
+  unread_.remove_prefix(size + blank_line.size());
+  state_ = file ? State::file : State::skipping;
+  return true;
+}
+
+}  // namespace lzwd

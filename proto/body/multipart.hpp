@@ -1,0 +1,33 @@
+#pragma once
+
+#include "codec/core/coder.hpp"
+
+namespace lzwd {
+
+// Passes on the one file part of a multipart/form-data body. Other fields are skipped, unless they look like options.
+class MultipartReader final : public Coder {
+ public:
+  static constexpr std::size_t slice_bytes = 128 * KiB;
+  static constexpr std::size_t max_part_header = 16 * KiB;
+  static constexpr std::size_t memory = 2 * slice_bytes;
+
+  explicit MultipartReader(const std::string& boundary);
+
+  Step step(ByteView& input, bool last) override;
+
+ private:
+  enum class State : std::uint8_t { skipping, after_delimiter, part_header, file, epilogue };
+
+  // Each takes what it can from `unread_`, and says false if it needs more.
+  bool read_content(ByteView& output);
+  bool read_delimiter_end();
+  bool read_part_header();
+
+  std::string delimiter_;
+  State state_ = State::skipping;
+  Buffer window_;
+  std::string_view unread_;  // The end of window_.
+  bool found_file_ = false;
+};
+
+}  // namespace lzwd

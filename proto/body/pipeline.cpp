@@ -1,0 +1,43 @@
+#include "proto/body/pipeline.hpp"
+
+namespace lzwd {
+
+Pipeline::Pipeline(std::span<const Layer> layers, std::function<void(std::size_t)> grow) : grow_(std::move(grow)) {
+  slots_.reserve(layers.size());
+  for (const Layer& layer : layers) slots_.push_back({&layer, layer.memory});
+}
+
+// Starts at the last layer that has work, because an earlier one's output is valid only until its next step.
+Step Pipeline::step(ByteView& input, bool last) {
+  if (slots_.empty()) return PassThrough().step(input, last);
+  std::size_t at = slots_.size() - 1;
+  while (at > 0 && slots_[at].hungry) --at;
+  Step step = at == 0 ? advance(slots_[0], input, last) : advance(slots_[at], slots_[at].input, slots_[at].last);
+  for (;; ++at) {
+    slots_[at].hungry = step.next == Step::Next::needs_input;
+    if (at + 1 == slots_.size() || (step.output.empty() && step.next != Step::Next::done)) break;
+    Slot& next = slots_[at + 1];
+    next.input = step.output;
+    next.last = step.next == Step::Next::done;
+    step = advance(next, next.input, next.last);
+  }
+  if (step.next == Step::Next::done) return step;
+  return {step.output, std::ranges::all_of(slots_, &Slot::hungry) ? Step::Next::needs_input : Step::Next::call_again};
+}
+
+Step Pipeline::advance(Slot& slot, ByteView& input, bool last) {
+  if (!slot.coder) {
+    const auto head = [&] { return slot.head.empty() ? input : slot.head.view(); };
+    const std::size_t wanted = slot.layer->head_bytes != nullptr ? slot.layer->head_bytes(head()) : 0;
+    if (head().size() < wanted && !slot.head.fill_from(input, wanted) && !last) return {{}, Step::Next::needs_input};
+    slot.unread_head = slot.head.view();
+    slot.coder = slot.layer->make(head(), [this, &slot](std::size_t bytes) {
+      if (bytes > slot.memory && grow_) grow_(bytes - std::exchange(slot.memory, bytes));
+    });
+    if (!slot.coder) slot.coder = std::make_unique<PassThrough>();
+  }
+  if (slot.unread_head.empty()) return slot.coder->step(input, last);
+  return {slot.coder->step(slot.unread_head, false).output, Step::Next::call_again};
+}
+
+}  // namespace lzwd

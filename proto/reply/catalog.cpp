@@ -1,0 +1,33 @@
+#include "proto/reply/catalog.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "codec/formats.hpp"
+
+namespace lzwd {
+
+std::string formats_document() {
+  using Json = nlohmann::ordered_json;
+  Json formats = Json::array();
+  for (const FormatInfo& format : all_formats()) {
+    Json options = Json::array();
+    for (const OptionSpec& spec : format.options) {
+      options.push_back({{"name", spec.name},
+                         {"min", spec.min},
+                         {"max", spec.max},
+                         {"default", spec.fallback},
+                         {"for_decompressing", spec.for_decompressing},
+                         {"description", spec.meaning}});
+    }
+    formats.push_back({{"name", format.name},
+                       {"aliases", format.aliases},
+                       {"algorithm", format.algorithm},
+                       {"description", format.description},
+                       {"extension", format.extension},
+                       {"detected", !format.magics.empty()},
+                       {"options", options}});
+  }
+  return Json{{"formats", formats}}.dump(2) + '\n';
+}
+
+}  // namespace lzwd

@@ -1,0 +1,37 @@
+// The document that describes finished work.
+#pragma once
+
+#include <chrono>
+
+#include "proto/request/codec_request.hpp"
+
+namespace lzwd {
+
+// One direction of the work, and the options that it ran with.
+struct CodecResult {
+  Options options;
+  Report report;
+};
+
+struct Outcome {
+  std::optional<CodecResult> decoded;
+  std::optional<CodecResult> encoded;
+  std::chrono::nanoseconds elapsed{};
+
+  // The side that the reply's bytes come from. None for /explain.
+  [[nodiscard]] const std::optional<CodecResult>& last() const { return encoded ? encoded : decoded; }
+};
+
+// One line of JSON.
+[[nodiscard]] std::string metadata_document(Operation operation, const Outcome& outcome);
+
+// A response=json document is its opening, the output in base64, and its closing.
+[[nodiscard]] std::string json_document_opening(std::string metadata);
+inline constexpr std::string_view json_document_closing = "\"}\n";
+
+// 0 if either is.
+[[nodiscard]] inline double ratio_of(std::uint64_t original, std::uint64_t compressed) {
+  return compressed == 0 ? 0 : static_cast<double>(original) / static_cast<double>(compressed);
+}
+
+}  // namespace lzwd

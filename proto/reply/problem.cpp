@@ -1,0 +1,76 @@
+#include "proto/reply/problem.hpp"
+
+#include <algorithm>
+#include <array>
+#include <new>
+#include <utility>
+
+#include "lzwd/lzwd.hpp"
+#include "proto/reply/json_object.hpp"
+
+namespace lzwd {
+namespace {
+
+Problem::Kind kind_of(const Error& error) {
+  switch (error.kind()) {
+    case Error::Kind::bad_option:
+      return Problem::bad_option;
+    case Error::Kind::wrong_format:
+      return Problem::wrong_format;
+    case Error::Kind::corrupt:
+      return Problem::corrupt_data;
+    case Error::Kind::truncated:
+      return Problem::truncated_data;
+    case Error::Kind::size_mismatch:
+      return Problem::size_mismatch;
+    case Error::Kind::checksum_mismatch:
+      return Problem::checksum_mismatch;
+    case Error::Kind::not_encodable:
+      return Problem::not_encodable;
+    case Error::Kind::too_large:
+      return Problem::too_large;
+  }
+  return Problem::internal_error;
+}
+
+}  // namespace
+
+Problem Problem::from(const std::exception& failure) {
+  if (const auto* problem = dynamic_cast<const Problem*>(&failure)) return {problem->kind_, problem->what()};
+  if (const auto* error = dynamic_cast<const Error*>(&failure)) return {kind_of(*error), error->what()};
+  if (dynamic_cast<const std::bad_alloc*>(&failure) != nullptr) {
+    return {overloaded, "The server is out of memory. Try again shortly."};
+  }
+  return {internal_error, std::string("The server failed: ") + failure.what()};
+}
+
+std::string Problem::document() const {
+  std::string out;
+  JsonObject(out)
+      .text("title", reason_phrase(status()))
+      .number("status", status())
+      .text("code", code())
+      .text("detail", what())
+      .close();
+  return out + '\n';
+}
+
+std::string_view reason_phrase(unsigned status) {
+  using Row = std::pair<unsigned, std::string_view>;
+  constexpr std::array phrases{Row{200, "OK"},
+                               Row{400, "Bad Request"},
+                               Row{401, "Unauthorized"},
+                               Row{404, "Not Found"},
+                               Row{405, "Method Not Allowed"},
+                               Row{408, "Request Timeout"},
+                               Row{413, "Content Too Large"},
+                               Row{415, "Unsupported Media Type"},
+                               Row{422, "Unprocessable Content"},
+                               Row{431, "Request Header Fields Too Large"},
+                               Row{503, "Service Unavailable"},
+                               Row{507, "Insufficient Storage"}};
+  const auto* const found = std::ranges::find(phrases, status, &Row::first);
+  return found == phrases.end() ? "Internal Server Error" : found->second;
+}
+
+}  // namespace lzwd

@@ -1,0 +1,196 @@
+#include "proto/request/codec_request.hpp"
+
+#include "proto/reply/problem.hpp"
+#include "proto/request/media_type.hpp"
+#include "proto/text.hpp"
+
+namespace lzwd {
+namespace {
+
+constexpr std::array<std::string_view, 4> operation_names{"compress", "decompress", "convert", "explain"};
+constexpr std::array<std::string_view, 4> mode_names{"binary", "json", "metadata", "stream"};
+
+template <class Names>
+std::string listed(const Names& names) {
+  std::string list;
+  for (const std::string_view name : names) list += (list.empty() ? "" : ", ") + std::string(name);
+  return list;
+}
+
+[[noreturn]] void reject(const Parameter& given, const std::string& allowed) {
+  throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " must be " + allowed + ", not " +
+                                         in_quotes(given.value) + ".");
+}
+
+const OptionSpec* any_spec(std::string name) {
+  std::ranges::transform(name, name.begin(), to_lower);
+  for (const FormatInfo& format : all_formats()) {
+    if (const OptionSpec* spec = format.option(name)) return spec;
+  }
+  return nullptr;
+}
+
+Format parse_format(const Parameter& given) {
+  if (const FormatInfo* format = format_named(given.value)) return format->format;
+  std::vector<std::string_view> names;
+  for (const FormatInfo& format : all_formats()) names.push_back(format.name);
+  reject(given, "one of " + listed(names));
+}
+
+ResponseMode parse_mode(const Parameter& given) {
+  for (std::size_t i = 0; i < mode_names.size(); ++i) {
+    if (same_ignoring_case(given.value, mode_names[i])) return static_cast<ResponseMode>(i);
+  }
+  reject(given, "one of " + listed(mode_names));
+}
+
+std::uint32_t parse_crc(const Parameter& given) {
+  std::string_view digits = given.value;
+  if (same_ignoring_case(digits.substr(0, 2), "0x")) digits.remove_prefix(2);
+  const auto crc = parse_number<std::uint32_t>(digits, 16);
+  if (!crc) reject(given, "up to 8 hex digits");
+  return *crc;
+}
+
+// Collects both sides of the work. An option for a side that the operation lacks goes to the other, whose
+// validation then says why it does not apply.
+class QueryReader {
+ public:
+  explicit QueryReader(CodecRequest& request)
+      : request_(request),
+        source_(request.decode ? *request.decode : request.encode.value()),
+        target_(request.encode ? *request.encode : source_) {}
+
+  void read_format(const Parameter& given) {
+    if (is(given, "format")) target_.format = parse_format(given);
+    if (is_from(given)) source_.format = parse_format(given);
+  }
+
+  void read_option(const Parameter& given) {
+    if (is(given, "format") || is_from(given)) return;
+    if (is(given, "response")) {
+      request_.mode = parse_mode(given);
+    } else if (is(given, "size")) {
+      source_.size = parse_number<std::uint64_t>(given.value);
+      if (!source_.size) reject(given, "a whole number of bytes");
+    } else if (is(given, "crc32")) {
+      source_.crc32 = parse_crc(given);
+    } else if (is(given, "level")) {
+      read_level(given);
+    } else if (const OptionSpec* spec = any_spec(given.name)) {
+      read_format_option(given, *spec);
+    } else {
+      throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " is unknown. /" +
+                                             std::string(name_of(request_.operation)) + " takes " +
+                                             listed(option_names(request_.operation)) + ".");
+    }
+  }
+
+ private:
+  static bool is(const Parameter& given, std::string_view name) { return same_ignoring_case(given.name, name); }
+  [[nodiscard]] bool is_from(const Parameter& given) const {
+    return request_.operation == Operation::convert && is(given, "from");
+  }
+
+  void read_level(const Parameter& given) {
+    if (!request_.encode) throw Problem(Problem::bad_option, "The option 'level' applies only to compressing.");
+    target_.best = same_ignoring_case(given.value, "best");
+    if (target_.best || same_ignoring_case(given.value, "default")) return;
+    target_.level = parse_number<std::int64_t>(given.value);
+    const OptionSpec* const numbers = target_of(target_).option("level");
+    if (!target_.level) reject(given, numbers != nullptr ? "default, best or " + numbers->range() : "default or best");
+  }
+
+  void read_format_option(const Parameter& given, const OptionSpec& spec) {
+    const auto value = parse_number<std::int64_t>(given.value);
+    if (!value) reject(given, "a whole number from " + spec.range());
+    const bool for_source = spec.for_decompressing && target_of(source_).option(spec.name) != nullptr;
+    if (for_source) source_.*spec.field = value;
+    if (!for_source || target_of(target_).option(spec.name) != nullptr) target_.*spec.field = value;
+  }
+
+  CodecRequest& request_;
+  Options& source_;
+  Options& target_;
+};
+
+void read_query(CodecRequest& request, std::span<const Parameter> query) {
+  QueryReader reader(request);
+  for (const Parameter& given : query) reader.read_format(given);
+  for (std::size_t i = 0; i < query.size(); ++i) {
+    reader.read_option(query[i]);
+    for (const Parameter& earlier : query.first(i)) {
+      if (!same_ignoring_case(earlier.name, query[i].name)) continue;
+      throw Problem(Problem::bad_option, "The option " + in_quotes(earlier.name) + " is given twice. Give it once.");
+    }
+  }
+  if (request.decode && request.encode && !request.encode->format) {
+    throw Problem(Problem::bad_option, "The option 'format' is missing. /convert needs it, as in format=zstd.");
+  }
+  if (request.decode) validate(*request.decode, Direction::decompress);
+  if (request.encode) validate(*request.encode, Direction::compress);
+}
+
+void read_body_form(CodecRequest& request, const RequestHeaders& headers) {
+  if (!request.decode && !headers.content_encoding.empty() &&
+      !same_ignoring_case(headers.content_encoding, "identity")) {
+    throw Problem(Problem::unsupported_body,
+                  "This route takes no Content-Encoding. Send plain bytes, or use /convert.");
+  }
+  if (!has_type(headers.content_type, "multipart/form-data")) return;
+  if (request.operation == Operation::explain) {
+    throw Problem(Problem::unsupported_body, "/explain takes a JSON object as the body, not a multipart form.");
+  }
+  constexpr std::size_t longest_boundary = 200;
+  request.boundary = parameter_of(headers.content_type, "boundary").value_or("");
+  if (request.boundary.empty() || request.boundary.size() > longest_boundary) {
+    throw Problem(Problem::bad_request,
+                  "multipart/form-data needs a boundary of 1 to 200 characters. Let the client set Content-Type.");
+  }
+}
+
+}  // namespace
+
+CodecRequest parse_request(Operation operation, std::span<const Parameter> query, const RequestHeaders& headers,
+                           std::uint64_t max_output) {
+  CodecRequest request{operation};
+  if (operation != Operation::explain) {
+    if (operation != Operation::compress) request.decode = Options{.max_output = max_output};
+    if (operation != Operation::decompress) request.encode = Options{.max_output = max_output};
+    if (accepts_only_json(headers.accept)) request.mode = ResponseMode::json;
+    read_query(request, query);
+  } else if (!query.empty()) {
+    throw Problem(Problem::bad_option, "The option " + in_quotes(query[0].name) +
+                                           " is unknown. /explain takes its settings in the JSON body.");
+  }
+  read_body_form(request, headers);
+  return request;
+}
+
+std::vector<std::string_view> option_names(Operation operation) {
+  if (operation == Operation::explain) return {};
+  std::vector<std::string_view> names{"format", "response"};
+  if (operation == Operation::convert) names.emplace_back("from");
+  if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32"});
+  for (const FormatInfo& format : all_formats()) {
+    for (const OptionSpec& spec : format.options) {
+      const bool applies = operation != Operation::decompress || spec.for_decompressing;
+      if (applies && std::ranges::count(names, spec.name) == 0) names.push_back(spec.name);
+    }
+  }
+  return names;
+}
+
+std::string_view name_of(Operation operation) {
+  return operation_names.at(static_cast<std::size_t>(operation));
+}
+
+const FormatInfo* format_named(std::string_view name) {
+  const auto matches = [name](std::string_view known) { return same_ignoring_case(known, name); };
+  for (const FormatInfo& format : all_formats()) {
+    if (matches(format.name) || std::ranges::any_of(format.aliases, matches)) return &format;
+  }
+  return nullptr;
+}
+
+}  // namespace lzwd

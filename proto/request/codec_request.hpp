@@ -1,0 +1,42 @@
+// What a request asks for, read from its query and headers.
+#pragma once
+
+#include "codec/formats.hpp"
+
+namespace lzwd {
+
+enum class Operation : std::uint8_t { compress, decompress, convert, explain };
+enum class ResponseMode : std::uint8_t { binary, json, metadata, stream };
+
+struct Parameter {
+  std::string name;
+  std::string value;
+};
+
+struct CodecRequest {
+  Operation operation = Operation::compress;
+  ResponseMode mode = ResponseMode::binary;
+  std::optional<Options> decode{};  // Convert has both sides, and explain neither.
+  std::optional<Options> encode{};
+  std::string boundary{};  // Empty unless the body is multipart.
+};
+
+struct RequestHeaders {
+  std::string_view accept{};
+  std::string_view content_type{};
+  std::string_view content_encoding{};
+};
+
+// Throws Problem or Error if anything is unknown, repeated, out of range or does not apply.
+[[nodiscard]] CodecRequest parse_request(Operation operation, std::span<const Parameter> query,
+                                         const RequestHeaders& headers = {}, std::uint64_t max_output = UINT64_MAX);
+
+// The query parameters that a route takes.
+[[nodiscard]] std::vector<std::string_view> option_names(Operation operation);
+
+[[nodiscard]] std::string_view name_of(Operation operation);
+
+// By its name or an alias, in any letter case.
+[[nodiscard]] const FormatInfo* format_named(std::string_view name);
+
+}  // namespace lzwd

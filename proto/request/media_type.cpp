@@ -1,0 +1,49 @@
+#include "proto/request/media_type.hpp"
+
+#include "proto/text.hpp"
+
+namespace lzwd {
+namespace {
+
+// Takes a value and the semicolon after it.
+std::string take_value(std::string_view& text) {
+  text = trimmed(text);
+  if (!text.starts_with('"')) return std::string(take_until(text, ';'));
+  std::string value;
+  for (text.remove_prefix(1); !text.empty() && text[0] != '"'; text.remove_prefix(1)) {
+    if (text[0] == '\\' && text.size() > 1) text.remove_prefix(1);
+    value += text[0];
+  }
+  take_until(text, ';');
+  return value;
+}
+
+}  // namespace
+
+bool has_type(std::string_view value, std::string_view type) {
+  return same_ignoring_case(take_until(value, ';'), type);
+}
+
+std::optional<std::string> parameter_of(std::string_view value, std::string_view name) {
+  take_until(value, ';');
+  while (!value.empty()) {
+    const bool wanted = same_ignoring_case(take_until(value, '='), name);
+    std::string found = take_value(value);
+    if (wanted) return found;
+  }
+  return std::nullopt;
+}
+
+bool accepts_only_json(std::string_view accept) {
+  bool json = false;
+  while (!accept.empty()) {
+    const std::string_view range = take_until(accept, ',');
+    const bool refused = parameter_of(range, "q").value_or("1").find_first_not_of("0.") == std::string::npos;
+    if (range.empty() || refused) continue;
+    if (!has_type(range, "application/json")) return false;
+    json = true;
+  }
+  return json;
+}
+
+}  // namespace lzwd

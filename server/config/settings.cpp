@@ -1,0 +1,157 @@
+#include "server/config/settings.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+#include <fstream>
+
+#include "proto/text.hpp"
+#include "server/config/cpu_count.hpp"
+#include "server/config/units.hpp"
+
+namespace lzwd {
+namespace {
+
+// A kind of value. `parse` gives nothing for a bad one.
+template <class T>
+struct ValueKind {
+  const char* placeholder;
+  const char* expected;
+  std::optional<T> (*parse)(std::string_view);
+};
+
+template <class T, std::optional<T> (*Parse)(std::string_view)>
+std::optional<T> above_zero(std::string_view text) {
+  const std::optional<T> value = Parse(text);
+  return value == T{} ? std::nullopt : value;
+}
+
+std::optional<unsigned> parse_count(std::string_view text) {
+  return parse_number<unsigned>(text);
+}
+
+std::optional<std::string> parse_path(std::string_view text) {
+  return std::string(text);
+}
+
+std::optional<ListenAddress> parse_address(std::string_view text) {
+  constexpr std::string_view unix_prefix = "unix:";
+  if (text.starts_with(unix_prefix)) {
+    text.remove_prefix(unix_prefix.size());
+    return text.empty() ? std::nullopt : std::optional(ListenAddress{.unix_path = std::string(text)});
+  }
+  const std::size_t colon = text.rfind(':');
+  const auto port = parse_number<std::uint16_t>(text.substr(colon + 1));
+  if (colon == std::string_view::npos || colon == 0 || !port) return std::nullopt;
+  std::string_view host = text.substr(0, colon);
+  if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+  return ListenAddress{std::string(host), *port};
+}
+
+constexpr ValueKind<unsigned> count{"N", "a whole number above 0", above_zero<unsigned, parse_count>};
+constexpr ValueKind<std::uint64_t> size{"SIZE", "a size such as 64MiB, 1G or 1000", parse_size};
+constexpr ValueKind<std::uint64_t> limit{"SIZE", "a size above 0, such as 64MiB, 1G or 1000",
+                                         above_zero<std::uint64_t, parse_size>};
+constexpr ValueKind<Duration> duration{"TIME", "a duration such as 30s or 500ms", parse_duration};
+constexpr ValueKind<Duration> timeout{"TIME", "a duration above 0, such as 30s or 500ms",
+                                      above_zero<Duration, parse_duration>};
+constexpr ValueKind<std::string> path{"PATH", "a path", above_zero<std::string, parse_path>};
+constexpr ValueKind<LogLevel> level{"LEVEL", "debug, info, warn, error or off", parse_log_level};
+constexpr ValueKind<ListenAddress> address{"ADDRESS", "HOST:PORT or unix:PATH", parse_address};
+
+std::string twin_of(const std::string& flag) {
+  std::string name = "LZWD_" + flag.substr(2);
+  for (char& letter : name) letter = letter == '-' ? '_' : static_cast<char>(std::toupper(letter));
+  return name;
+}
+
+template <class T>
+T value_of(const std::string& flag, const ValueKind<T>& kind, const std::string& text) {
+  if (const std::optional<T> value = kind.parse(text)) return *value;
+  throw std::invalid_argument(flag + " (" + twin_of(flag) + ") must be " + kind.expected + ", not " + in_quotes(text));
+}
+
+std::string environment(const char* name, const std::string& fallback) {
+  const char* const value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): no thread has started.
+  return value != nullptr && *value != 0 ? value : fallback;
+}
+
+std::string read_token(const std::string& token_file) {
+  // An empty variable is more likely a secret that failed to load than a wish to be open.
+  const char* const variable = std::getenv("LZWD_TOKEN");  // NOLINT(concurrency-mt-unsafe)
+  if (token_file.empty() && variable == nullptr) return {};
+  std::string text = variable != nullptr ? variable : "";
+  if (!token_file.empty()) {
+    std::ifstream file(token_file);
+    text.resize(4097);
+    file.read(text.data(), std::ssize(text));
+    if (!file && !file.eof()) throw std::invalid_argument("--token-file cannot be read: " + token_file);
+    text.resize(static_cast<std::size_t>(file.gcount()));
+  }
+  const std::string_view token = trimmed(text);
+  if (token.empty() || text.size() > 4096 || !std::ranges::all_of(token, [](char c) { return c >= ' ' && c <= '~'; })) {
+    throw std::invalid_argument(std::string(token_file.empty() ? "LZWD_TOKEN" : "--token-file") +
+                                " must hold one line of 1 to 4096 ASCII characters");
+  }
+  return std::string(token);
+}
+
+}  // namespace
+
+std::optional<Settings> read_settings(int argc, const char* const* argv) {
+  CLI::App app("lzwd compresses and decompresses over HTTP: .Z, TIFF, PDF and GIF LZW, LZ4, gzip and zstd.", "lzwd");
+  app.footer(
+      "Each flag has an environment twin, and the flag wins. LZWD_TOKEN may hold the token itself.\n"
+      "Sizes read 64MiB, 1G or 1000; durations 30s or 500ms.");
+  app.get_formatter()->column_width(28);
+  app.set_version_flag("--version", "lzwd " LZWD_VERSION);
+  const CLI::App* const healthcheck =
+      app.add_subcommand("healthcheck", "Exit 0 if the server that the same settings name is healthy")->fallthrough();
+
+  const auto add = [&app]<class T>(const std::string& flag, T& field, const ValueKind<T>& kind,
+                                   const std::string& fallback, const std::string& meaning) {
+    if (!fallback.empty()) field = value_of(flag, kind, fallback);
+    const auto store = [&field, &kind, flag](const std::string& text) { field = value_of(flag, kind, text); };
+    app.add_option_function<std::string>(flag, store, meaning + (fallback.empty() ? "" : " [" + fallback + "]"))
+        ->envname(twin_of(flag))
+        ->type_name(kind.placeholder)
+        ->take_last();
+  };
+
+  Settings settings;
+  std::vector<std::string> addresses{"127.0.0.1:8080"};
+  std::string token_file;
+  app.add_option("--listen", addresses, "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]")
+      ->envname(twin_of("--listen"))
+      ->type_name(address.placeholder)
+      ->delimiter(',')
+      ->allow_extra_args(false);
+  add("--workers", settings.workers, count, std::to_string(usable_cpus()), "Codec threads");
+  add("--max-input", settings.max_input, limit, "8GiB", "The largest request body");
+  add("--max-output", settings.max_output, limit, "8GiB", "The largest result");
+  add("--memory-budget", settings.memory_budget, limit, "256MiB", "For all requests' buffers and codec state");
+  add("--spool-dir", settings.spool_dir, path, environment("TMPDIR", "/tmp"), "Holds results too large for memory");
+  add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
+  add("--max-connections", settings.max_connections, count, "4096", "Past this, only the probes are answered");
+  add("--idle-timeout", settings.idle_timeout, timeout, "30s", "How long a client may stall");
+  add("--queue-timeout", settings.queue_timeout, duration, "45s", "How long a request waits for memory");
+  add("--drain-delay", settings.drain_delay, duration, "0s", "On a stop signal, fail /readyz but take work this long");
+  add("--drain-timeout", settings.drain_timeout, duration, "25s", "Then let running requests finish for this long");
+  add("--token-file", token_file, path, "", "Holds the bearer token that requests must carry");
+  add("--log-level", settings.log_level, level, "info", level.expected);
+
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& answered) {
+    app.exit(answered);
+    return std::nullopt;
+  } catch (const CLI::ParseError& error) {
+    throw std::invalid_argument(std::string(error.what()) + " (see --help)");
+  }
+  settings.healthcheck = healthcheck->parsed();
+  for (const std::string& text : addresses) settings.listen.push_back(value_of("--listen", address, text));
+  if (!settings.healthcheck) settings.token = read_token(token_file);
+  return settings;
+}
+
+}  // namespace lzwd
