@@ -9,8 +9,9 @@ namespace lzwd {
 
 std::span<const FormatInfo> all_formats() {
   // In the order of enum Format.
-  static const std::vector<FormatInfo> table{lzw::z_format(), lzw::tiff_format(), lzw::pdf_format(), lzw::gif_format(),
-                                             lz77::format(),  gzip::format(),     zstd::format()};
+  static const std::vector<FormatInfo> table{lzw::z_format(),   lzw::tiff_format(), lzw::pdf_format(),
+                                             lzw::gif_format(), lz77::format(),     gzip::gzip_format(),
+                                             zstd::format(),    gzip::zlib_format()};
   return table;
 }
 

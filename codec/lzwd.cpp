@@ -4,6 +4,7 @@
 #include <exception>
 #include <variant>
 
+#include "codec/files/memory_file.hpp"
 #include "codec/stream/compressor.hpp"
 #include "codec/stream/decompressor.hpp"
 
@@ -76,6 +77,13 @@ std::vector<std::uint8_t> compress(ByteView input, const Options& options) {
 
 std::vector<std::uint8_t> decompress(ByteView input, const Options& options) {
   return run_whole(Decompressor(options), input);
+}
+
+std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options) {
+  const MemorySource source(file);
+  MemoryStore result;
+  run_to_end(*open_rewriter(source, result, options, {}));
+  return std::move(result.bytes);
 }
 
 }  // namespace lzwd

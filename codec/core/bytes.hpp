@@ -85,6 +85,7 @@ class Buffer {
   }
 
   [[nodiscard]] ByteView view() const { return {data_.get(), size_}; }
+  [[nodiscard]] std::span<std::uint8_t> from(std::size_t offset) { return {data_.get() + offset, size_ - offset}; }
   [[nodiscard]] std::size_t size() const { return size_; }
   [[nodiscard]] std::size_t capacity() const { return capacity_; }
   [[nodiscard]] bool empty() const { return size_ == 0; }

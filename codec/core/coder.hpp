@@ -5,6 +5,9 @@
 
 namespace lzwd {
 
+// What is worth saying of work that succeeded.
+enum class Warning : std::uint8_t { trailing_data, zero_padding, maybe_cut, still_compressed, whole_file, incomplete };
+
 // A figure that a format does not have, or its library does not expose, stays empty.
 struct Figures {
   std::optional<std::uint64_t> dictionary_size{};
@@ -15,6 +18,7 @@ struct Figures {
   std::optional<std::uint64_t> literals{};
   std::optional<bool> end_code{};
   std::optional<std::uint64_t> trailing_bytes{};
+  std::vector<Warning> warnings{};
 };
 
 struct Report {
@@ -89,7 +93,7 @@ class Framer : NonCopyable {
   // The bytes to send in place of `piece`, which is the next output of the open segment. They may lie in `scratch`.
   virtual ByteView relay(ByteView piece, Buffer& /*scratch*/) { return piece; }
   virtual void end_segment(const SegmentEnd& end) { figures_ = end.figures; }
-  virtual void finish(Buffer& /*out*/) {}
+  virtual void finish(const Stats& /*stats*/, Buffer& /*out*/) {}
 
   [[nodiscard]] const Figures& figures() const { return figures_; }
 

@@ -20,6 +20,12 @@ struct OptionSpec {
   [[nodiscard]] std::string range() const { return std::to_string(min) + " to " + std::to_string(max); }
 };
 
+// What the host of a coder supplies or knows, beside the caller's options.
+struct Context {
+  MemoryClaim claim{};
+  bool deferred_clear = false;  // The reader is known to take a full LZW table with no clear code, as GIF89a's must.
+};
+
 // How to compress with one set of options.
 struct EncoderPlan {
   std::uint64_t segment_size;  // UINT64_MAX if the format cannot be cut.
@@ -31,7 +37,7 @@ struct EncoderPlan {
 struct DecoderSetup {
   const Options& options;
   std::uint64_t offset;  // Of the first byte that the decoder will see.
-  const MemoryClaim& claim;
+  const Context& context;
 };
 
 struct FormatInfo {
@@ -43,9 +49,10 @@ struct FormatInfo {
   std::string_view extension = ".lzw";
   std::string_view dictionary_unit = "bytes";
   std::vector<std::string_view> magics{};  // None for a bare code stream.
+  bool weak_magic = false;                 // Text can begin with it by chance.
   bool cheap_to_start = true;              // A small input takes microseconds.
   std::vector<OptionSpec> options{};
-  EncoderPlan (*plan)(const Options&) = nullptr;
+  EncoderPlan (*plan)(const Options&, const Context&) = nullptr;
   std::unique_ptr<Coder> (*make_decoder)(const DecoderSetup&) = nullptr;
   std::size_t (*decoder_memory)(ByteView head) = nullptr;
   // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.

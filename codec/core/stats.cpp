@@ -1,6 +1,7 @@
 #include "codec/core/stats.hpp"
 
 #include <libdeflate.h>
+#include <zlib.h>
 
 namespace lzwd {
 
@@ -8,6 +9,39 @@ void count_original(Stats& stats, ByteView bytes) {
   if (bytes.empty()) return;  // A null pointer would restart the CRC.
   stats.original_bytes += bytes.size();
   stats.crc32 = libdeflate_crc32(stats.crc32, bytes.data(), bytes.size());
+}
+
+void append_stats(Stats& stats, const Stats& next) {
+  stats.crc32 =
+      static_cast<std::uint32_t>(crc32_combine(stats.crc32, next.crc32, static_cast<z_off_t>(next.original_bytes)));
+  stats.original_bytes += next.original_bytes;
+  stats.compressed_bytes += next.compressed_bytes;
+}
+
+void merge_figures(Figures& figures, const Figures& other) {
+  for (const auto field : {&Figures::dictionary_size, &Figures::dictionary_capacity}) {
+    figures.*field = std::max(figures.*field, other.*field);
+  }
+  for (const auto field : {&Figures::dictionary_resets, &Figures::codes}) {
+    if (other.*field) figures.*field = (figures.*field).value_or(0) + *(other.*field);
+  }
+}
+
+void check_expected(const Options& options, const Stats& stats) {
+  if (options.size && stats.original_bytes > *options.size) {
+    throw Error(Error::Kind::size_mismatch, "The output is longer than size=" + std::to_string(*options.size) +
+                                                ". Check that the size belongs to this data.");
+  }
+  if (options.size && stats.original_bytes < *options.size) {
+    throw Error(Error::Kind::size_mismatch, "The output ends after " + std::to_string(stats.original_bytes) +
+                                                " bytes, short of size=" + std::to_string(*options.size) +
+                                                ". The data may be cut short at byte " +
+                                                std::to_string(stats.compressed_bytes) + ".");
+  }
+  if (options.crc32 && stats.crc32 != *options.crc32) {
+    throw Error(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats.crc32) + ", not crc32=" +
+                                                    crc_in_hex(*options.crc32) + ". The data is damaged or cut short.");
+  }
 }
 
 void check_output_limit(std::uint64_t output_bytes, std::uint64_t limit) {

@@ -1,11 +1,20 @@
 #pragma once
 
-#include "codec/core/bytes.hpp"
+#include "codec/core/coder.hpp"
 
 namespace lzwd {
 
 // Counts uncompressed bytes into `stats`.
 void count_original(Stats& stats, ByteView bytes);
+
+// Adds the counts of bytes that follow those in `stats`.
+void append_stats(Stats& stats, const Stats& next);
+
+// Adds the figures of another stream: the largest dictionary, and the sum of the counts.
+void merge_figures(Figures& figures, const Figures& other);
+
+// Throws unless the whole output has the options' `size` and `crc32`.
+void check_expected(const Options& options, const Stats& stats);
 
 // Throws Error::Kind::too_large if `output_bytes` is past the limit.
 void check_output_limit(std::uint64_t output_bytes, std::uint64_t limit);

@@ -5,15 +5,13 @@
 
 #include <new>
 
-#include "codec/core/block_encoder.hpp"
+#include "codec/gzip/encoder.hpp"
 
 namespace lzwd::gzip {
 namespace {
 
-constexpr OptionSpec level_option{"level", &Options::level, 1, 9, 6, false, "zlib's level; best is 9"};
+constexpr OptionSpec level_option{"level", &Options::level, 1, 9, 6, false, "The Deflate level; best is 9"};
 constexpr std::size_t memory = 640 * KiB;
-constexpr int window_bits_with_gzip_wrapper = 16 + MAX_WBITS;
-constexpr std::uint64_t window = 32 * KiB;
 constexpr std::size_t slice_bytes = 128 * KiB;
 
 // Runs one zlib call from `input` into the spare room of `out`.
@@ -31,32 +29,10 @@ int pump(z_stream& stream, ByteView& input, Buffer& out, Call call) {
   return status;
 }
 
-class Encoder final : public BlockEncoder {
- public:
-  explicit Encoder(int level) : BlockEncoder(32 * KiB) {
-    if (deflateInit2(&stream_, level, Z_DEFLATED, window_bits_with_gzip_wrapper, 8, Z_DEFAULT_STRATEGY) != Z_OK) {
-      throw std::bad_alloc();
-    }
-  }
-  ~Encoder() override { deflateEnd(&stream_); }
-
-  [[nodiscard]] Figures figures() const override { return {std::min<std::uint64_t>(stream_.total_in, window), window}; }
-
- private:
-  bool encode_block(ByteView block, bool final_block, Buffer& out) override {
-    do {
-      pump(stream_, block, out, [&] { return deflate(&stream_, final_block ? Z_FINISH : Z_NO_FLUSH); });
-    } while (stream_.avail_out == 0);
-    return true;
-  }
-
-  z_stream stream_{};
-};
-
 class Decoder final : public Coder {
  public:
-  Decoder() {
-    if (inflateInit2(&stream_, window_bits_with_gzip_wrapper) != Z_OK) throw std::bad_alloc();
+  explicit Decoder(Wrapper wrapper) {
+    if (inflateInit2(&stream_, MAX_WBITS + (wrapper == Wrapper::gzip ? 16 : 0)) != Z_OK) throw std::bad_alloc();
   }
   ~Decoder() override { inflateEnd(&stream_); }
 
@@ -108,25 +84,34 @@ class Decoder final : public Coder {
   std::uint64_t total_output_ = 0;
 };
 
-EncoderPlan plan(const Options& options) {
-  const int level = options.best ? 9 : static_cast<int>(level_option.value_in(options));
-  return {UINT64_MAX, memory, [=] { return std::make_unique<Encoder>(level); }};
+template <Wrapper Kind>
+FormatInfo in_wrapper(FormatInfo row) {
+  row.algorithm = "deflate";
+  row.cheap_to_start = false;
+  row.options = {level_option};
+  row.plan = [](const Options& options, const Context&) -> EncoderPlan {
+    const int level = options.best ? 9 : static_cast<int>(level_option.value_in(options));
+    return {Encoder::segment_size, Encoder::memory, [=] { return std::make_unique<Encoder>(level); },
+            [=] { return std::make_unique<MemberWriter>(Kind, level); }};
+  };
+  row.make_decoder = [](const DecoderSetup&) -> std::unique_ptr<Coder> { return std::make_unique<Decoder>(Kind); };
+  row.decoder_memory = [](ByteView) { return memory; };
+  return row;
 }
 
 }  // namespace
 
-FormatInfo format() {
-  return {.format = Format::gzip,
-          .name = "gzip",
-          .algorithm = "deflate",
-          .description = "gzip, through zlib",
-          .extension = ".gz",
-          .magics = {"\x1F\x8B"},
-          .cheap_to_start = false,
-          .options = {level_option},
-          .plan = plan,
-          .make_decoder = [](const DecoderSetup&) -> std::unique_ptr<Coder> { return std::make_unique<Decoder>(); },
-          .decoder_memory = [](ByteView) { return memory; }};
+FormatInfo gzip_format() {
+  return in_wrapper<Wrapper::gzip>(
+      {.format = Format::gzip, .name = "gzip", .description = "gzip", .extension = ".gz", .magics = {"\x1F\x8B"}});
+}
+
+FormatInfo zlib_format() {
+  return in_wrapper<Wrapper::zlib>({.format = Format::zlib,
+                                    .name = "zlib",
+                                    .description = "zlib data (RFC 1950)",
+                                    .extension = ".zz",
+                                    .magics = {"\x78\x9C", "\x78\x01", "\x78\x5E", "\x78\xDA"}});
 }
 
 }  // namespace lzwd::gzip

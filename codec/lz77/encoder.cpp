@@ -36,7 +36,6 @@ bool Encoder::encode_block(ByteView block, bool /*final_block*/, Buffer& out) {
 
 void FrameWriter::observe(ByteView plain) {
   checksum_.add(plain);
-  observed_ += plain.size();
 }
 
 void FrameWriter::begin_segment(Buffer& out) {
@@ -53,10 +52,10 @@ void FrameWriter::end_segment(const SegmentEnd& end) {
   figures_.literals = figures_.literals.value_or(0) + end.figures.literals.value_or(0);
 }
 
-void FrameWriter::finish(Buffer& out) {
+void FrameWriter::finish(const Stats& stats, Buffer& out) {
   out.append_value(std::uint32_t{0});
   out.append_value(checksum_.value());
-  figures_.dictionary_size = std::min<std::uint64_t>(observed_, window_);
+  figures_.dictionary_size = std::min<std::uint64_t>(stats.original_bytes, window_);
   figures_.dictionary_capacity = window_;
 }
 

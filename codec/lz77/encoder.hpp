@@ -39,14 +39,13 @@ class FrameWriter final : public Framer {
   void observe(ByteView plain) override;
   void begin_segment(Buffer& out) override;
   void end_segment(const SegmentEnd& end) override;
-  void finish(Buffer& out) override;
+  void finish(const Stats& stats, Buffer& out) override;
 
  private:
   std::size_t window_;
   bool best_;
   bool started_ = false;
   Checksum checksum_;
-  std::uint64_t observed_ = 0;
 };
 
 }  // namespace lzwd::lz77

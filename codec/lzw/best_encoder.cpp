@@ -4,7 +4,6 @@ namespace lzwd::lzw {
 namespace {
 
 constexpr std::size_t slice_bytes = 128 * KiB;
-constexpr std::size_t places_per_table = 4;
 constexpr std::size_t max_backoff = 7;
 
 std::size_t output_bound(std::size_t size) {
@@ -59,7 +58,7 @@ void BestEncoder::encode_baseline(ByteView text) {
   drain(*baseline_, block, last, [this](ByteView piece) { result_.append(piece); });
   ending_ = baseline_->ending();
 
-  const std::uint64_t spacing = dialect_.capacity / places_per_table;
+  const std::uint64_t spacing = dialect_.capacity / ClearSearch::places_per_table(dialect_);
   const std::uint64_t codes = ending_.figures.codes.value_or(0);
   const std::uint64_t new_places = std::min<std::uint64_t>((codes - placed_codes_) / spacing, block.size());
   placed_codes_ += new_places * spacing;
@@ -105,7 +104,7 @@ void BestEncoder::encode_flexibly(ByteView text) {
     } else if (table_.room() > 0) {
       table_.learn(phrase, rest[length]);
     }
-    const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.is_z);
+    const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.deferred_clear);
     if (must_clear && offset_ < text.size()) {
       writer_.put(codes, flexible_);
       codes.clear();

@@ -5,15 +5,13 @@
 namespace lzwd::lzw {
 namespace {
 
-// Every start is followed this many places. Some go on, so that a table can last through uniform data.
-constexpr std::size_t horizon = 6;
+// Every start is followed for a table and a half. Some go on, so that a table can last through uniform data.
 constexpr std::size_t long_start_interval = 4;
-constexpr std::size_t long_steps_per_place = 3;
 
 }  // namespace
 
 ClearSearch::ClearSearch(const Dialect& dialect, const std::vector<std::size_t>& places)
-    : dialect_(dialect), long_steps_left_(long_steps_per_place * places.size()) {
+    : dialect_(dialect), long_steps_left_(places_per_table(dialect) * 3 / 4 * places.size()) {
   places_.reserve(places.size());
   for (const std::size_t offset : places) places_.push_back({offset, offset == 0 ? 0 : UINT64_MAX, 0});
 }
@@ -27,6 +25,7 @@ std::uint64_t ClearSearch::bits_for(std::uint64_t count) const {
 bool ClearSearch::advance(ByteView text, PhraseTable& table) {
   if (start_ + 1 >= places_.size()) return false;
   const std::size_t start = start_++;
+  const std::size_t horizon = places_per_table(dialect_) * 3 / 2;
   std::size_t offset = places_[start].offset;
   table.reset(dialect_, text.size() - offset);
   PhraseTable::Phrase open = PhraseTable::single(text[offset++]);
@@ -41,7 +40,7 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
     while (!input.empty()) {
       const std::size_t room = table.room() > 0 ? std::min<std::size_t>(table.room(), codes.size()) : codes.size();
       count += table.parse(open, input, std::span(codes).first(room));
-      if (table.room() == 0 && !dialect_.is_z) {
+      if (table.room() == 0 && !dialect_.deferred_clear) {
         forced_bits += dialect_.bits_of(count - 1);
         count = 2;
         table.reset(dialect_, text.size());
@@ -52,7 +51,7 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
     const std::uint64_t lag = bits - places_[end].bits;
     const bool promising = lag <= std::exchange(last_lag, lag);
     if (end - start >= horizon) {
-      if (!dialect_.is_z || start % long_start_interval != 0 || !promising || long_steps_left_ == 0) break;
+      if (!dialect_.deferred_clear || start % long_start_interval != 0 || !promising || long_steps_left_ == 0) break;
       --long_steps_left_;
     }
   }

@@ -11,6 +11,11 @@ class ClearSearch {
   // `places` rises from 0 to the text's size.
   ClearSearch(const Dialect& dialect, const std::vector<std::size_t>& places);
 
+  // A GIF frame is small and often dithered, and there a clear in just the right place is all that is left to gain.
+  [[nodiscard]] static std::size_t places_per_table(const Dialect& dialect) {
+    return dialect.deferred_clear && !dialect.is_z ? 16 : 4;
+  }
+
   // Measures the costs from one more place; false once all are measured.
   bool advance(ByteView text, PhraseTable& table);
 

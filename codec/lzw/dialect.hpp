@@ -27,7 +27,8 @@ struct Dialect {
   unsigned max_width;
   unsigned early_change;
   bool high_bit_first;
-  bool is_z;  // A header, codes in padded groups of 8, and a table that writers may leave full.
+  bool is_z;                   // A header, and codes in padded groups of 8.
+  bool deferred_clear = is_z;  // We may go on writing with a full table.
 
   static constexpr Dialect z(unsigned max_bits, bool block_mode = true) {
     // gzip reads a 9-bit limit as 512 entries whose codes still grow to 10 bits.
@@ -88,7 +89,7 @@ struct Dialect {
   // The entries that we learn between clears. Many 12-bit readers fail on a full table, so those stop at 4094.
   // Code 65535 marks an empty slot in the encoder's table and is never used.
   [[nodiscard]] constexpr std::uint32_t entries_to_learn() const {
-    return (is_z ? std::min(capacity, 65535U) : 4094) - first_entry;
+    return (deferred_clear ? std::min(capacity, 65535U) : 4094) - first_entry;
   }
 };
 

@@ -47,7 +47,11 @@ template <Dialect (*DialectOf)(const Options&)>
 FormatInfo in_dialect(FormatInfo row) {
   row.algorithm = "lzw";
   row.dictionary_unit = "entries";
-  row.plan = [](const Options& options) { return plan(DialectOf(options), options.best); };
+  row.plan = [](const Options& options, const Context& context) {
+    Dialect dialect = DialectOf(options);
+    dialect.deferred_clear |= context.deferred_clear;
+    return plan(dialect, options.best);
+  };
   row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<Coder> {
     const Dialect dialect = DialectOf(setup.options);
     return std::make_unique<Decoder>(dialect, dialect.is_z ? UINT64_MAX : setup.options.size.value_or(UINT64_MAX));

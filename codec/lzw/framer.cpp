@@ -51,7 +51,7 @@ void StreamFramer::end_segment(const SegmentEnd& end) {
   codes_ += end.figures.codes.value_or(0);
 }
 
-void StreamFramer::finish(Buffer& out) {
+void StreamFramer::finish(const Stats& /*stats*/, Buffer& out) {
   figures_ = {entries_, dialect_.capacity, resets_, codes_};
   put_held_byte(out);
   if (!dialect_.is_z) {

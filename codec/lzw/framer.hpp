@@ -14,7 +14,7 @@ class StreamFramer final : public Framer {
   void begin_segment(Buffer& out) override;
   ByteView relay(ByteView piece, Buffer& scratch) override;
   void end_segment(const SegmentEnd& end) override;
-  void finish(Buffer& out) override;
+  void finish(const Stats& stats, Buffer& out) override;
 
  private:
   void put_held_byte(Buffer& out);

@@ -30,7 +30,7 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
   if (!learning) staleness_.observe(codes);
   if (codes.size() < due) return;
 
-  if (learning && dialect_.is_z) {
+  if (learning && dialect_.deferred_clear) {
     staleness_.begin(writer_.codes_since_clear(), bytes_since_clear_);
   } else if (learning || staleness_.judge(writer_.codes_since_clear(), bytes_since_clear_)) {
     writer_.clear(out);

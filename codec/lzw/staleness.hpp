@@ -7,7 +7,7 @@
 
 namespace lzwd::lzw {
 
-// Judges when a full .Z table should be cleared. It sums, window by window, the codes that the table seems to be
+// Judges when a full table should be cleared. It sums, window by window, the codes that the table seems to be
 // wasting, by the worse of two signs: it does worse than its own average since the clear, or the same pairs of
 // codes keep coming, which a learning table would merge. The second catches a table that filled on noise.
 class Staleness {

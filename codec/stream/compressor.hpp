@@ -7,7 +7,7 @@ namespace lzwd {
 // Compresses to any format on one thread, a segment at a time.
 class Compressor final : public Coder {
  public:
-  explicit Compressor(const Options& options) : stream_(options) {}
+  explicit Compressor(const Options& options, const Context& context = {}) : stream_(options, context) {}
 
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] Figures figures() const override { return report().figures; }

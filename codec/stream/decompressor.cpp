@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-Decompressor::Decompressor(const Options& options, MemoryClaim claim) : options_(options), claim_(std::move(claim)) {
+Decompressor::Decompressor(const Options& options, Context context) : options_(options), context_(std::move(context)) {
   validate(options, Direction::decompress);
 }
 
@@ -53,12 +53,13 @@ bool Decompressor::choose_decoder(ByteView& input, bool last) {
     fail_at(Error::Kind::truncated, "LZ4 or zstd", skipped_ - skip_due_, "it ends in a skippable frame");
   unread_head_ = head_.view();
   if (skipped_ == 0) {
-    format_ = &choose_format(options_.format, unread_head_);
+    format_ = choose_format(options_.format, unread_head_);
+    if (format_ == nullptr) throw wrong_format(options_.format, unread_head_);
   } else if (const FormatInfo* found = detect(unread_head_);
              !options_.format && found != nullptr && found->skippable != nullptr) {
     format_ = found;
   }
-  decoder_ = format_->make_decoder({options_, skipped_, claim_});
+  decoder_ = format_->make_decoder({options_, skipped_, context_});
   return true;
 }
 
@@ -67,30 +68,14 @@ Step Decompressor::decode(ByteView& input, bool last) {
     if (unread_head_.empty()) return decoder_->step(input, last);
     return {decoder_->step(unread_head_, false).output, Step::Next::call_again};
   } catch (const Error&) {
-    reject_if_recognised(*format_, head_.view());
+    if (format_->magics.empty() && is_other_data(head_.view())) throw wrong_format(options_.format, head_.view());
     throw;
   }
 }
 
 void Decompressor::check_expectations(bool done) const {
-  const std::uint64_t size = stats_.original_bytes;
-  if (options_.size && size > *options_.size) {
-    throw Error(Error::Kind::size_mismatch, "The output is longer than size=" + std::to_string(*options_.size) +
-                                                ". Check that the size belongs to this data.");
-  }
-  check_output_limit(size, options_.max_output);
-  if (!done) return;
-  if (options_.size && size < *options_.size) {
-    throw Error(Error::Kind::size_mismatch, "The output ends after " + std::to_string(size) +
-                                                " bytes, short of size=" + std::to_string(*options_.size) +
-                                                ". The data may be cut short at byte " +
-                                                std::to_string(stats_.compressed_bytes) + ".");
-  }
-  if (options_.crc32 && stats_.crc32 != *options_.crc32) {
-    throw Error(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats_.crc32) +
-                                                    ", not crc32=" + crc_in_hex(*options_.crc32) +
-                                                    ". The data is damaged or cut short.");
-  }
+  if (done || stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
+  check_output_limit(stats_.original_bytes, options_.max_output);
 }
 
 }  // namespace lzwd

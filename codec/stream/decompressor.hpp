@@ -7,7 +7,7 @@ namespace lzwd {
 // Decompresses any format: detects it, runs its decoder, and holds the output to `size`, `crc32` and `max_output`.
 class Decompressor final : public Coder {
  public:
-  explicit Decompressor(const Options& options, MemoryClaim claim = {});
+  explicit Decompressor(const Options& options, Context context = {});
 
   // What decoding will take, given the data's first bytes if they are known. Only a zstd frame that `head` does not
   // show can need more, and it then calls the claim.
@@ -25,7 +25,7 @@ class Decompressor final : public Coder {
   void check_expectations(bool done) const;
 
   Options options_;
-  MemoryClaim claim_;
+  Context context_;
   Buffer head_;
   ByteView unread_head_;
   std::uint64_t skipped_ = 0;

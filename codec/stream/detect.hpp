@@ -8,15 +8,29 @@ namespace lzwd {
 // Enough for every magic number known here, and for the header of a skippable frame.
 inline constexpr std::size_t detection_bytes = 8;
 
+// Enough to tell the kinds of text apart.
+inline constexpr std::size_t description_bytes = 96;
+
 // The format whose magic begins `head`, if any.
 [[nodiscard]] const FormatInfo* detect(ByteView head);
 
-// The format to read `head` as. Throws Error::Kind::wrong_format, saying what the data is and what to do, if it is
-// not `requested` or, without a request, nothing that can be detected.
-[[nodiscard]] const FormatInfo& choose_format(std::optional<Format> requested, ByteView head);
+// Whether `head` begins a whole file of the kind whose code streams `format` names.
+[[nodiscard]] bool is_whole_file(Format format, ByteView head);
 
-// A short magic number can begin a valid code stream, so it counts against one only after decoding has failed.
-// Throws as above if `head` has any known magic.
-void reject_if_recognised(const FormatInfo& requested, ByteView head);
+// Whether `head` begins with the magic of any compressed format, ours or not.
+[[nodiscard]] bool looks_compressed(ByteView head);
+
+// What the data is and what to do with it, to follow "The data is".
+[[nodiscard]] std::string describe_data(ByteView head);
+
+// The format to read `head` as, or null if it is not `requested` or, without a request, nothing that can be detected.
+[[nodiscard]] const FormatInfo* choose_format(std::optional<Format> requested, ByteView head);
+
+// Whether a bare code stream that has failed to decode is plainly something else. Only a long magic number counts
+// against one sooner, because a short one can begin a valid stream.
+[[nodiscard]] bool is_other_data(ByteView head);
+
+// The error for data that is not `requested`.
+[[nodiscard]] Error wrong_format(std::optional<Format> requested, ByteView head);
 
 }  // namespace lzwd

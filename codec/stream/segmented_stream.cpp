@@ -1,19 +1,21 @@
 #include "codec/stream/segmented_stream.hpp"
 
 #include "codec/core/stats.hpp"
+#include "codec/stream/detect.hpp"
 
 namespace lzwd {
 
-SegmentedStream::SegmentedStream(const Options& options)
+SegmentedStream::SegmentedStream(const Options& options, const Context& context)
     : format_(target_of(options).format), max_output_(options.max_output) {
   validate(options, Direction::compress);
-  plan_ = info_of(format_).plan(options);
+  plan_ = info_of(format_).plan(options, context);
   framer_ = plan_.make_framer();
 }
 
 void SegmentedStream::observe(ByteView plain) {
   framer_->observe(plain);
   count_original(stats_, plain);
+  head_.fill_from(plain, detection_bytes);
 }
 
 ByteView SegmentedStream::begin_segment() {
@@ -28,8 +30,14 @@ ByteView SegmentedStream::relay(ByteView piece) {
 
 ByteView SegmentedStream::finish() {
   scratch_.clear();
-  framer_->finish(scratch_);
+  framer_->finish(stats_, scratch_);
   return counted(scratch_.view());
+}
+
+Report SegmentedStream::report() const {
+  Report report{format_, stats_, framer_->figures()};
+  if (is_whole_file(format_, head_.view())) report.figures.warnings.push_back(Warning::whole_file);
+  return report;
 }
 
 ByteView SegmentedStream::counted(ByteView output) {

@@ -9,7 +9,7 @@ namespace lzwd {
 // side in order.
 class SegmentedStream {
  public:
-  explicit SegmentedStream(const Options& options);
+  SegmentedStream(const Options& options, const Context& context);
 
   [[nodiscard]] const EncoderPlan& plan() const { return plan_; }
 
@@ -23,7 +23,7 @@ class SegmentedStream {
   void end_segment(const SegmentEnd& end) { framer_->end_segment(end); }
   [[nodiscard]] ByteView finish();
 
-  [[nodiscard]] Report report() const { return {format_, stats_, framer_->figures()}; }
+  [[nodiscard]] Report report() const;
 
  private:
   ByteView counted(ByteView output);
@@ -32,6 +32,7 @@ class SegmentedStream {
   std::uint64_t max_output_;
   EncoderPlan plan_;
   std::unique_ptr<Framer> framer_;
+  Buffer head_;
   Buffer scratch_;
   Stats stats_;
 };

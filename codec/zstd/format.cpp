@@ -157,7 +157,7 @@ class Decoder final : public Coder {
   std::uint64_t total_output_ = 0;
 };
 
-EncoderPlan plan(const Options& options) {
+EncoderPlan plan(const Options& options, const Context& /*context*/) {
   const int level = options.best ? 19 : static_cast<int>(level_option.value_in(options));
   const std::size_t memory = ZSTD_estimateCStreamSize_usingCParams(parameters_for(level, ZSTD_CONTENTSIZE_UNKNOWN));
   return {UINT64_MAX, memory + 4 * slice_bytes, [=] { return std::make_unique<Encoder>(level); }};
@@ -172,7 +172,7 @@ std::size_t decoder_memory(ByteView head) {
 }
 
 std::unique_ptr<Coder> make_decoder(const DecoderSetup& setup) {
-  return std::make_unique<Decoder>(setup.offset, setup.claim);
+  return std::make_unique<Decoder>(setup.offset, setup.context.claim);
 }
 
 std::optional<std::uint64_t> skippable(ByteView head) {

@@ -1,5 +1,6 @@
 #include "proto/body/body_path.hpp"
 
+#include "codec/core/stats.hpp"
 #include "codec/stream/compressor.hpp"
 #include "codec/stream/decompressor.hpp"
 #include "codec/stream/detect.hpp"
@@ -20,12 +21,21 @@ Layer layer_of(std::size_t memory, Arguments... arguments) {
 BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes) : request_(request) {
   Buffer file;
   if (!request.boundary.empty()) {
-    layers_.push_back(layer_of<MultipartReader>(MultipartReader::memory, request.boundary));
-    MultipartReader form(request.boundary);
+    layers_.push_back(layer_of<MultipartReader>(MultipartReader::memory, request.boundary, request.operation));
+    MultipartReader form(request.boundary, request.operation);
     drain(form, head, false, [&file](ByteView piece) { file.append(piece); });
     head = file.view();
   }
-  if (request.decode) add_decoder(head, most_bytes);
+  if (request.operation == Operation::decompress && !request.decode->format) {
+    settled_ = head.size() >= 4;
+    if (is_tiff_file(head))
+      request_.rewrite = FileOptions{.compression = Compression::none, .max_output = request.decode->max_output};
+  }
+  if (request_.rewrite) {
+    add_rewriter();
+  } else if (request.decode) {
+    add_decoder(head, most_bytes);
+  }
   if (request.encode) add_encoder();
   if (request.operation == Operation::explain) {
     layers_.push_back(layer_of<Explainer>(Explainer::memory(most_bytes)));
@@ -43,7 +53,7 @@ void BodyPath::add_decoder(ByteView head, std::uint64_t most_bytes) {
                      },
                      JsonDocument::head_bytes});
   layers_.push_back({Decompressor::memory(*request_.decode, head), [this](ByteView, const MemoryClaim& claim) {
-                       auto decoder = std::make_unique<Decompressor>(*request_.decode, claim);
+                       auto decoder = std::make_unique<Decompressor>(*request_.decode, Context{claim});
                        decoder_ = decoder.get();
                        return decoder;
                      }});
@@ -53,13 +63,29 @@ void BodyPath::add_decoder(ByteView head, std::uint64_t most_bytes) {
 
 void BodyPath::add_encoder() {
   const FormatInfo& format = target_of(*request_.encode);
-  encoder_at_ = layers_.size();
-  layers_.push_back({format.plan(*request_.encode).memory, [this](ByteView, const MemoryClaim&) {
+  first_count_ = layers_.size();
+  layers_.push_back({format.plan(*request_.encode, {}).memory, [this](ByteView, const MemoryClaim&) {
                        auto encoder = std::make_unique<Compressor>(*request_.encode);
                        encoder_ = encoder.get();
                        return encoder;
                      }});
   cheap_ = cheap_ && !request_.encode->best && format.cheap_to_start;
+}
+
+void BodyPath::add_rewriter() {
+  // This layer only refuses other data before it is all spooled.
+  layers_.push_back({rewriter_memory(*request_.rewrite, {}),
+                     [](ByteView start, const MemoryClaim&) {
+                       check_rewritable(start);
+                       return nullptr;
+                     },
+                     [](ByteView) { return description_bytes; }});
+  first_count_ = layers_.size();
+  cheap_ = false;
+}
+
+void BodyPath::check(const FileReport& file) const {
+  if (request_.decode) check_expected(*request_.decode, file.samples.stats);
 }
 
 std::size_t BodyPath::memory() const {

@@ -11,6 +11,8 @@ class Decompressor;
 // The list of layers that one request's body goes through, of which it has only those that it needs:
 //
 //   form -> JSON document -> decoder -> encoder -> base64
+//
+// A whole TIFF or GIF file is no stream, so a Rewriter takes the place of the middle three. The host runs that.
 class BodyPath : NonCopyable {
  public:
   // For a body that starts with `head` and has at most `most_bytes`.
@@ -20,11 +22,22 @@ class BodyPath : NonCopyable {
   [[nodiscard]] std::span<const Layer> layers() const { return layers_; }
   [[nodiscard]] std::size_t memory() const;
 
-  // Where the encoder is, for a caller that spreads it over threads. The number of layers if there is none.
-  [[nodiscard]] std::size_t encoder_at() const { return std::min(encoder_at_, layers_.size()); }
+  // The layers before and after the encoder or the rewriter, for a host that spreads that over threads.
+  [[nodiscard]] std::span<const Layer> first_layers() const {
+    return layers().first(std::min(first_count_, layers_.size()));
+  }
+  [[nodiscard]] std::span<const Layer> last_layers() const {
+    return layers().subspan(first_layers().size() + (request_.encode ? 1 : 0));
+  }
+
+  // False if more first bytes could change the path.
+  [[nodiscard]] bool is_settled() const { return settled_; }
 
   // Whether each KiB that goes in or comes out takes only microseconds.
   [[nodiscard]] bool is_cheap() const { return cheap_; }
+
+  // Throws if a whole file's samples are not what the request expects.
+  void check(const FileReport& file) const;
 
   // While the pipeline that runs the layers lives. The outcome is complete once that is done.
   [[nodiscard]] std::uint64_t decoded_bytes() const;
@@ -33,10 +46,12 @@ class BodyPath : NonCopyable {
  private:
   void add_decoder(ByteView head, std::uint64_t most_bytes);
   void add_encoder();
+  void add_rewriter();
 
   CodecRequest request_;
   std::vector<Layer> layers_;
-  std::size_t encoder_at_ = SIZE_MAX;
+  std::size_t first_count_ = SIZE_MAX;
+  bool settled_ = true;
   bool cheap_ = true;
   const Decompressor* decoder_ = nullptr;
   const Compressor* encoder_ = nullptr;

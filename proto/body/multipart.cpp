@@ -16,7 +16,7 @@ namespace {
   throw Problem(Problem::unsupported_body, "The form " + why + ". Send one file, as with curl -F file=@NAME.");
 }
 
-bool is_file_part(std::string_view header) {
+bool is_file_part(std::string_view header, Operation operation) {
   bool file = false;
   while (!header.empty()) {
     std::string_view value = take_until(header, '\n');
@@ -28,7 +28,8 @@ bool is_file_part(std::string_view header) {
     if (!same_ignoring_case(name, "Content-Disposition")) continue;
     const std::string field = parameter_of(value, "name").value_or("");
     file = field == "file" || parameter_of(value, "filename") || parameter_of(value, "filename*");
-    for (const std::string_view option : option_names(Operation::convert)) {
+    for (const std::string_view option :
+         option_names(operation == Operation::recompress ? operation : Operation::convert)) {
       if (file || !same_ignoring_case(field, option)) continue;
       throw Problem(Problem::bad_option,
                     "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");
@@ -40,8 +41,11 @@ bool is_file_part(std::string_view header) {
 }  // namespace
 
 // The first delimiter may lack the line end that begins the others, so one is supplied.
-MultipartReader::MultipartReader(const std::string& boundary)
-    : delimiter_("\r\n--" + boundary), window_(as_bytes("\r\n")), unread_(as_text(window_.view())) {}
+MultipartReader::MultipartReader(const std::string& boundary, Operation operation)
+    : operation_(operation),
+      delimiter_("\r\n--" + boundary),
+      window_(as_bytes("\r\n")),
+      unread_(as_text(window_.view())) {}
 
 Step MultipartReader::step(ByteView& input, bool last) {
   ByteView output;
@@ -100,7 +104,7 @@ bool MultipartReader::read_part_header() {
     if (unread_.size() >= max_part_header) reject_malformed("has a part whose header is over 16 KiB");
     return false;
   }
-  const bool file = is_file_part(unread_.substr(0, size));
+  const bool file = is_file_part(unread_.substr(0, size), operation_);
   if (file && std::exchange(found_file_, true)) reject_form("has more than one file");
   unread_.remove_prefix(size + blank_line.size());
   state_ = file ? State::file : State::skipping;

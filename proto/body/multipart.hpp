@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/core/coder.hpp"
+#include "proto/request/codec_request.hpp"
 
 namespace lzwd {
 
@@ -11,7 +11,7 @@ class MultipartReader final : public Coder {
   static constexpr std::size_t max_part_header = 16 * KiB;
   static constexpr std::size_t memory = 2 * slice_bytes;
 
-  explicit MultipartReader(const std::string& boundary);
+  explicit MultipartReader(const std::string& boundary, Operation operation = Operation::convert);
 
   Step step(ByteView& input, bool last) override;
 
@@ -23,6 +23,7 @@ class MultipartReader final : public Coder {
   bool read_delimiter_end();
   bool read_part_header();
 
+  Operation operation_;
   std::string delimiter_;
   State state_ = State::skipping;
   Buffer window_;

@@ -28,6 +28,11 @@ JsonObject& JsonObject::text(std::string_view name, std::string_view value) {
   return *this;
 }
 
+JsonObject& JsonObject::texts(std::string_view name, std::span<const std::string_view> values) {
+  begin_field(name) += nlohmann::json(std::vector(values.begin(), values.end())).dump();
+  return *this;
+}
+
 JsonObject& JsonObject::number(std::string_view name, std::uint64_t value) {
   append_number(begin_field(name), value);
   return *this;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -14,6 +15,7 @@ class JsonObject {
 
   // Bytes that are not UTF-8 become U+FFFD.
   JsonObject& text(std::string_view name, std::string_view value);
+  JsonObject& texts(std::string_view name, std::span<const std::string_view> values);
   JsonObject& number(std::string_view name, std::uint64_t value);
   JsonObject& decimal(std::string_view name, double value);  // Rounded to 6 places.
   JsonObject& flag(std::string_view name, bool value);

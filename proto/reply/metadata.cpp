@@ -1,27 +1,30 @@
 #include "proto/reply/metadata.hpp"
 
+#include <array>
+
 #include "codec/core/stats.hpp"
 #include "proto/reply/json_object.hpp"
 
 namespace lzwd {
 namespace {
 
-void describe(const CodecResult& side, JsonObject& json) {
+void describe(const CodecResult& side, JsonObject& json, const FileReport* file = nullptr) {
   const auto& [format, stats, figures] = side.report;
   const FormatInfo& info = info_of(format);
   const auto figure = [&json](std::string_view name, const std::optional<std::uint64_t>& value) {
     if (value) json.number(name, *value);
   };
-  json.text("format", info.name).text("algorithm", info.algorithm);
+  json.text("format", info.name).text("algorithm", file != nullptr ? file->algorithm : info.algorithm);
   // A bare code stream cannot be read again without these.
   for (const OptionSpec& spec : info.options) {
-    if (spec.for_decompressing) json.number(spec.name, static_cast<std::uint64_t>(spec.value_in(side.options)));
+    if (spec.for_decompressing && file == nullptr)
+      json.number(spec.name, static_cast<std::uint64_t>(spec.value_in(side.options)));
   }
   json.number("original_bytes", stats.original_bytes).number("compressed_bytes", stats.compressed_bytes);
   json.decimal("ratio", ratio_of(stats.original_bytes, stats.compressed_bytes));
   figure("dictionary_size", figures.dictionary_size);
   figure("dictionary_capacity", figures.dictionary_capacity);
-  json.text("dictionary_unit", info.dictionary_unit);
+  json.text("dictionary_unit", file != nullptr && file->algorithm != info.algorithm ? "bytes" : info.dictionary_unit);
   figure("dictionary_resets", figures.dictionary_resets);
   figure("codes", figures.codes);
   figure("matches", figures.matches);
@@ -31,7 +34,28 @@ void describe(const CodecResult& side, JsonObject& json) {
   json.text("crc32", crc_in_hex(stats.crc32));
 }
 
+void describe_file(const FileReport& file, JsonObject& json) {
+  describe({{}, file.samples}, json, &file);
+  json.text("container", file.container)
+      .number("input_bytes", file.input_bytes)
+      .number("output_bytes", file.output_bytes);
+  json.number("images", file.images).number("images_copied", file.images_copied);
+}
+
 }  // namespace
+
+std::vector<std::string_view> warnings_of(const Outcome& outcome) {
+  // In the order of enum Warning.
+  constexpr std::array<std::string_view, 6> codes{"trailing_data",    "zero_padding", "maybe_cut",
+                                                  "still_compressed", "whole_file",   "incomplete"};
+  std::vector<std::string_view> found;
+  for (const auto* const side : {&outcome.decoded, &outcome.encoded}) {
+    if (!*side) continue;
+    for (const Warning warning : (*side)->report.figures.warnings)
+      found.push_back(codes.at(static_cast<std::size_t>(warning)));
+  }
+  return found;
+}
 
 std::string metadata_document(Operation operation, const Outcome& outcome) {
   std::string out;
@@ -44,6 +68,9 @@ std::string metadata_document(Operation operation, const Outcome& outcome) {
     describe(*outcome.decoded, from);
     from.close();
   }
+  if (outcome.file) describe_file(*outcome.file, json);
+  if (const std::vector<std::string_view> warnings = warnings_of(outcome); !warnings.empty())
+    json.texts("warnings", warnings);
   json.decimal("elapsed_ms", std::chrono::duration<double, std::milli>(outcome.elapsed).count()).close();
   return out;
 }

@@ -3,6 +3,7 @@
 
 #include <chrono>
 
+#include "codec/files/rewriter.hpp"
 #include "proto/request/codec_request.hpp"
 
 namespace lzwd {
@@ -16,11 +17,14 @@ struct CodecResult {
 struct Outcome {
   std::optional<CodecResult> decoded;
   std::optional<CodecResult> encoded;
+  std::optional<FileReport> file{};
   std::chrono::nanoseconds elapsed{};
 
   // The side that the reply's bytes come from. None for /explain.
   [[nodiscard]] const std::optional<CodecResult>& last() const { return encoded ? encoded : decoded; }
 };
+
+[[nodiscard]] std::vector<std::string_view> warnings_of(const Outcome& outcome);
 
 // One line of JSON.
 [[nodiscard]] std::string metadata_document(Operation operation, const Outcome& outcome);

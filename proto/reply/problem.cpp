@@ -29,6 +29,8 @@ Problem::Kind kind_of(const Error& error) {
       return Problem::not_encodable;
     case Error::Kind::too_large:
       return Problem::too_large;
+    case Error::Kind::unsupported_file:
+      return Problem::unsupported_file;
   }
   return Problem::internal_error;
 }

@@ -1,5 +1,6 @@
 #include "proto/request/codec_request.hpp"
 
+#include "codec/files/rewriter.hpp"
 #include "proto/reply/problem.hpp"
 #include "proto/request/media_type.hpp"
 #include "proto/text.hpp"
@@ -7,7 +8,7 @@
 namespace lzwd {
 namespace {
 
-constexpr std::array<std::string_view, 4> operation_names{"compress", "decompress", "convert", "explain"};
+constexpr std::array<std::string_view, 5> operation_names{"compress", "decompress", "convert", "recompress", "explain"};
 constexpr std::array<std::string_view, 4> mode_names{"binary", "json", "metadata", "stream"};
 
 template <class Names>
@@ -37,11 +38,32 @@ Format parse_format(const Parameter& given) {
   reject(given, "one of " + listed(names));
 }
 
-ResponseMode parse_mode(const Parameter& given) {
-  for (std::size_t i = 0; i < mode_names.size(); ++i) {
-    if (same_ignoring_case(given.value, mode_names[i])) return static_cast<ResponseMode>(i);
+// `names` are in the order of the enum.
+template <class Enum>
+Enum parse_choice(const Parameter& given, std::span<const std::string_view> names) {
+  for (std::size_t i = 0; i < names.size(); ++i) {
+    if (same_ignoring_case(given.value, names[i])) return static_cast<Enum>(i);
   }
-  reject(given, "one of " + listed(mode_names));
+  reject(given, "one of " + listed(names));
+}
+
+bool is(const Parameter& given, std::string_view name) {
+  return same_ignoring_case(given.name, name);
+}
+
+[[noreturn]] void reject_unknown(const Parameter& given, Operation operation) {
+  throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " is unknown. /" +
+                                         std::string(name_of(operation)) + " takes " + listed(option_names(operation)) +
+                                         ".");
+}
+
+// `numbers` is the range of the format's levels, if it has any.
+template <class AnyOptions>
+void read_level(const Parameter& given, const OptionSpec* numbers, AnyOptions& options) {
+  options.best = same_ignoring_case(given.value, "best");
+  if (options.best || same_ignoring_case(given.value, "default")) return;
+  options.level = parse_number<std::int64_t>(given.value);
+  if (!options.level) reject(given, numbers != nullptr ? "default, best or " + numbers->range() : "default or best");
 }
 
 std::uint32_t parse_crc(const Parameter& given) {
@@ -69,36 +91,25 @@ class QueryReader {
   void read_option(const Parameter& given) {
     if (is(given, "format") || is_from(given)) return;
     if (is(given, "response")) {
-      request_.mode = parse_mode(given);
+      request_.mode = parse_choice<ResponseMode>(given, mode_names);
     } else if (is(given, "size")) {
       source_.size = parse_number<std::uint64_t>(given.value);
       if (!source_.size) reject(given, "a whole number of bytes");
     } else if (is(given, "crc32")) {
       source_.crc32 = parse_crc(given);
     } else if (is(given, "level")) {
-      read_level(given);
+      if (!request_.encode) throw Problem(Problem::bad_option, "The option 'level' applies only to compressing.");
+      read_level(given, target_of(target_).option("level"), target_);
     } else if (const OptionSpec* spec = any_spec(given.name)) {
       read_format_option(given, *spec);
     } else {
-      throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " is unknown. /" +
-                                             std::string(name_of(request_.operation)) + " takes " +
-                                             listed(option_names(request_.operation)) + ".");
+      reject_unknown(given, request_.operation);
     }
   }
 
  private:
-  static bool is(const Parameter& given, std::string_view name) { return same_ignoring_case(given.name, name); }
   [[nodiscard]] bool is_from(const Parameter& given) const {
     return request_.operation == Operation::convert && is(given, "from");
-  }
-
-  void read_level(const Parameter& given) {
-    if (!request_.encode) throw Problem(Problem::bad_option, "The option 'level' applies only to compressing.");
-    target_.best = same_ignoring_case(given.value, "best");
-    if (target_.best || same_ignoring_case(given.value, "default")) return;
-    target_.level = parse_number<std::int64_t>(given.value);
-    const OptionSpec* const numbers = target_of(target_).option("level");
-    if (!target_.level) reject(given, numbers != nullptr ? "default, best or " + numbers->range() : "default or best");
   }
 
   void read_format_option(const Parameter& given, const OptionSpec& spec) {
@@ -114,16 +125,40 @@ class QueryReader {
   Options& target_;
 };
 
-void read_query(CodecRequest& request, std::span<const Parameter> query) {
-  QueryReader reader(request);
-  for (const Parameter& given : query) reader.read_format(given);
-  for (std::size_t i = 0; i < query.size(); ++i) {
-    reader.read_option(query[i]);
+void reject_repeats(std::span<const Parameter> query) {
+  // More than there are options cannot all be known, and the readers say so.
+  for (std::size_t i = 0; i < std::min<std::size_t>(query.size(), 32); ++i) {
     for (const Parameter& earlier : query.first(i)) {
-      if (!same_ignoring_case(earlier.name, query[i].name)) continue;
+      if (!is(earlier, query[i].name)) continue;
       throw Problem(Problem::bad_option, "The option " + in_quotes(earlier.name) + " is given twice. Give it once.");
     }
   }
+}
+
+void read_file_query(CodecRequest& request, std::span<const Parameter> query) {
+  constexpr std::array<std::string_view, 4> compressions{"lzw", "deflate", "zstd", "none"};
+  constexpr std::array<std::string_view, 5> predictors{"auto", "keep", "1", "2", "3"};
+  FileOptions& options = request.rewrite.value();
+  for (const Parameter& given : query) {
+    if (is(given, "compression")) {
+      options.compression = parse_choice<Compression>(given, compressions);
+    } else if (is(given, "predictor")) {
+      options.predictor = parse_choice<Predictor>(given, predictors);
+    } else if (is(given, "level")) {
+      read_level(given, nullptr, options);
+    } else if (is(given, "response")) {
+      request.mode = parse_choice<ResponseMode>(given, std::span(mode_names).first(3));
+    } else {
+      reject_unknown(given, request.operation);
+    }
+  }
+  validate(options);
+}
+
+void read_query(CodecRequest& request, std::span<const Parameter> query) {
+  QueryReader reader(request);
+  for (const Parameter& given : query) reader.read_format(given);
+  for (const Parameter& given : query) reader.read_option(given);
   if (request.decode && request.encode && !request.encode->format) {
     throw Problem(Problem::bad_option, "The option 'format' is missing. /convert needs it, as in format=zstd.");
   }
@@ -154,10 +189,14 @@ void read_body_form(CodecRequest& request, const RequestHeaders& headers) {
 CodecRequest parse_request(Operation operation, std::span<const Parameter> query, const RequestHeaders& headers,
                            std::uint64_t max_output) {
   CodecRequest request{operation};
-  if (operation != Operation::explain) {
+  reject_repeats(query);
+  if (operation != Operation::explain && accepts_only_json(headers.accept)) request.mode = ResponseMode::json;
+  if (operation == Operation::recompress) {
+    request.rewrite = FileOptions{.max_output = max_output};
+    read_file_query(request, query);
+  } else if (operation != Operation::explain) {
     if (operation != Operation::compress) request.decode = Options{.max_output = max_output};
     if (operation != Operation::decompress) request.encode = Options{.max_output = max_output};
-    if (accepts_only_json(headers.accept)) request.mode = ResponseMode::json;
     read_query(request, query);
   } else if (!query.empty()) {
     throw Problem(Problem::bad_option, "The option " + in_quotes(query[0].name) +
@@ -169,6 +208,7 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
 
 std::vector<std::string_view> option_names(Operation operation) {
   if (operation == Operation::explain) return {};
+  if (operation == Operation::recompress) return {"compression", "predictor", "level", "response"};
   std::vector<std::string_view> names{"format", "response"};
   if (operation == Operation::convert) names.emplace_back("from");
   if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32"});

@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-enum class Operation : std::uint8_t { compress, decompress, convert, explain };
+enum class Operation : std::uint8_t { compress, decompress, convert, recompress, explain };
 enum class ResponseMode : std::uint8_t { binary, json, metadata, stream };
 
 struct Parameter {
@@ -16,9 +16,10 @@ struct Parameter {
 struct CodecRequest {
   Operation operation = Operation::compress;
   ResponseMode mode = ResponseMode::binary;
-  std::optional<Options> decode{};  // Convert has both sides, and explain neither.
+  std::optional<Options> decode{};  // Convert has both sides.
   std::optional<Options> encode{};
-  std::string boundary{};  // Empty unless the body is multipart.
+  std::optional<FileOptions> rewrite{};  // For a whole TIFF or GIF file.
+  std::string boundary{};                // Empty unless the body is multipart.
 };
 
 struct RequestHeaders {

@@ -29,8 +29,9 @@ class CodecRoute : NonCopyable {
     if (request_.body_done() || piece_.size() == head_bytes) return true;
     // On a quiet server a slow stream starts at once, and so does an early error.
     const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
-    return !piece_.empty() && !may_be_small &&
-           lease_.try_add(Job::memory(*make_path()), MemoryBudget::Ceiling::quarter);
+    if (piece_.empty() || may_be_small) return false;
+    const std::unique_ptr<BodyPath> path = make_path();
+    return path->is_settled() && lease_.try_add(Job::memory(*path), MemoryBudget::Ceiling::quarter);
   }
 
   bool try_on_this_thread() {
@@ -53,9 +54,9 @@ class CodecRoute : NonCopyable {
       co_await channel_.wait(input == Progress::starved);
     }
     const Outcome outcome = job_->outcome();
-    Spooled result = job_->take_result();
+    const std::unique_ptr<Spooled> result = job_->take_result();
     job_.reset();
-    co_await send_spooled_result(exchange_, work_, outcome, result);
+    co_await send_spooled_result(exchange_, work_, outcome, result.get());
   }
 
  private:

@@ -10,6 +10,7 @@ constexpr std::string_view metadata_field = "Compression-Metadata";
 std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
   if (const std::optional<CodecResult>& side = outcome.last())
     exchange.record.format = info_of(side->report.format).name;
+  if (outcome.file) exchange.record.format = outcome.file->container;
   return metadata_document(work.operation, outcome);
 }
 
@@ -104,15 +105,16 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
   end_body(exchange, work);
 }
 
-Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spooled& result) {
-  begin_body(exchange, work, outcome, {}, result.size);
-  for (Buffer& piece : result.pieces) exchange.channel.send(std::move(piece));
-  if (!result.file) end_body(exchange, work);
+Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spooled* result) {
+  begin_body(exchange, work, outcome, {}, result != nullptr ? result->size() : 0);
+  if (result == nullptr) co_return;
+  for (Buffer& piece : result->take_pieces()) exchange.channel.send(std::move(piece));
+  if (!result->file()) end_body(exchange, work);
   co_await exchange.channel.flush_all();
-  result.lease.release();
+  result->release_memory();
   exchange.channel.release_memory();
-  if (!result.file) co_return;
-  co_await send_file(exchange, result.file);
+  if (!result->file()) co_return;
+  co_await send_file(exchange, result->file());
   end_body(exchange, work);
 }
 

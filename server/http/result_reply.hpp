@@ -7,8 +7,10 @@
 namespace lzwd {
 
 void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult result);
+
+// `result` is null for response=metadata.
 [[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome,
-                                          Spooled& result);
+                                          Spooled* result);
 
 void begin_stream(Exchange& exchange);
 void end_stream(Exchange& exchange, const CodecRequest& work, const Outcome& outcome);

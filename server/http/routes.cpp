@@ -47,10 +47,10 @@ void openapi(Service& /*service*/, Reply& reply) {
 
 constexpr std::array routes{
     Route{"/compress", Access::token, Operation::compress}, Route{"/decompress", Access::token, Operation::decompress},
-    Route{"/convert", Access::token, Operation::convert},   Route{"/explain", Access::token, Operation::explain},
-    Route{"/healthz", Access::probe, {}, health},           Route{"/readyz", Access::probe, {}, readiness},
-    Route{"/metrics", Access::token, {}, metrics},          Route{"/formats", Access::token, {}, formats},
-    Route{"/openapi.json", Access::token, {}, openapi},
+    Route{"/convert", Access::token, Operation::convert},   Route{"/recompress", Access::token, Operation::recompress},
+    Route{"/explain", Access::token, Operation::explain},   Route{"/healthz", Access::probe, {}, health},
+    Route{"/readyz", Access::probe, {}, readiness},         Route{"/metrics", Access::token, {}, metrics},
+    Route{"/formats", Access::token, {}, formats},          Route{"/openapi.json", Access::token, {}, openapi},
 };
 constexpr Route playground_route{"/", Access::open};
 
@@ -146,8 +146,9 @@ std::optional<CodecRequest> route(Service& service, const RequestReader& request
   }
   if (access == Access::token) check_token(head.authorization, service.settings.token);
   if (found == nullptr) {
-    throw Problem(Problem::not_found, "There is nothing at " + in_quotes(target.path) +
-                                          ". Try /compress, /decompress or /convert, or see /openapi.json.");
+    throw Problem(Problem::not_found,
+                  "There is nothing at " + in_quotes(target.path) +
+                      ". Try /compress, /decompress, /convert or /recompress, or see /openapi.json.");
   }
   check_method(*found, head.method, reply);
   if (found->operation) return take_codec_request(service, *found->operation, target, request, record);

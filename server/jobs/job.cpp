@@ -1,5 +1,6 @@
 #include "server/jobs/job.hpp"
 
+#include "codec/files/reading.hpp"
 #include "server/config/process.hpp"
 
 namespace lzwd {
@@ -7,7 +8,21 @@ namespace {
 
 constexpr std::size_t input_pieces = 3;
 constexpr std::size_t stream_pieces = 2;
-constexpr std::size_t large_job_bytes = 16 * MiB;
+constexpr std::size_t large_job_bytes = 24 * MiB;
+
+class Discard final : public Destination {
+ public:
+  explicit Discard(JobControl& job) : job_(job) {}
+
+  void write(ByteView& bytes) override { bytes = {}; }
+  bool close() override {
+    job_.succeed();
+    return true;
+  }
+
+ private:
+  JobControl& job_;
+};
 
 // Runs layers on whatever is written to it. They must copy what they take.
 class LayerWriter final : public Destination {
@@ -46,49 +61,122 @@ std::size_t output_memory(ResponseMode mode) {
 
 }  // namespace
 
+// Takes the upload, has it rewritten, and hands the result on.
+class Job::WholeFile final : public Destination {
+ public:
+  static constexpr std::size_t memory = 2 * Spooled::assured_bytes + piece_bytes;
+
+  explicit WholeFile(Job& job)
+      : job_(job),
+        upload_(job.make_spooled()),
+        rewritten_(job.make_spooled()),
+        rewriter_(job, job.resources_.budget, *upload_, *rewritten_, *job.path_->request().rewrite,
+                  {[this](std::size_t bytes) { claim(bytes); }}, [this](const FileReport& made) { finish(made); }) {
+    const ResponseMode mode = job.path_->request().mode;
+    if (mode == ResponseMode::json || mode == ResponseMode::stream) output_ = &job.make_output(sender_);
+  }
+
+  void write(ByteView& bytes) override { upload_->write(upload_->size(), std::exchange(bytes, {})); }
+  bool close() override {
+    rewriter_.start();
+    return true;
+  }
+
+  FileReport report;
+
+ private:
+  void claim(std::size_t bytes) {
+    if (bytes > claimed_) job_.grow(bytes - std::exchange(claimed_, bytes));
+  }
+
+  void finish(const FileReport& made) {
+    job_.path_->check(made);
+    report = made;
+    upload_.reset();
+    if (output_ != nullptr) {
+      unsent_.emplace(*rewritten_, 0, rewritten_->size());
+      return sender_.wake();
+    }
+    if (job_.path_->request().mode == ResponseMode::binary) job_.result_ = std::move(rewritten_);
+    job_.succeed();
+  }
+
+  bool send() {
+    output_->write(unwritten_);
+    if (!unwritten_.empty() || closed_) return false;
+    piece_.clear();
+    unsent_->read_into(piece_, piece_bytes);
+    unwritten_ = piece_.view();
+    if (piece_.empty()) closed_ = output_->close();
+    return !piece_.empty();
+  }
+
+  Job& job_;
+  std::size_t claimed_ = rewriter_memory(*job_.path_->request().rewrite, {});
+  std::unique_ptr<Spooled> upload_;
+  std::unique_ptr<Spooled> rewritten_;
+  ParallelRewriter rewriter_;
+
+  FunctionStage sender_{job_, [this] { return send(); }};
+  Destination* output_ = nullptr;
+  std::optional<SourceRange> unsent_;
+  Buffer piece_;
+  ByteView unwritten_;
+  bool closed_ = false;
+};
+
 std::size_t Job::memory(const BodyPath& path) {
+  const CodecRequest& request = path.request();
   // The connection fills one more piece.
-  return Pipe::memory(input_pieces + 1) + path.memory() + (path.request().encode ? ParallelEncoder::memory : 0) +
-         output_memory(path.request().mode);
+  return Pipe::memory(input_pieces + 1) + path.memory() + (request.encode ? ParallelEncoder::memory : 0) +
+         (request.rewrite ? WholeFile::memory : 0) + output_memory(request.mode);
 }
 
 Job::Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection)
     : JobControl(resources.pool, std::move(connection)),
-      budget_(resources.budget),
+      resources_(resources),
       lease_(std::move(lease)),
       path_(std::move(path)),
-      first_layers_(path_->layers().first(path_->encoder_at()), [this](std::size_t more) { grow(more); }),
+      first_layers_(path_->first_layers(), [this](std::size_t more) { grow(more); }),
       input_(*this, first_stage_, input_pieces) {
   // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
   if (lease_.size() > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
   if (const std::optional<Options>& options = path_->request().encode) {
-    after_first_stage_ = &encoder_.emplace(*this, budget_, *options, first_stage_);
-    Destination& output = make_output(resources.spool_folder, *encoder_);
-    const std::span<const Layer> rest = path_->layers().subspan(path_->encoder_at() + 1);
-    encoder_->connect(rest.empty() ? output : *(last_layers_ = std::make_unique<LayerWriter>(rest, output)));
+    after_first_layers_ = &encoder_.emplace(*this, resources.budget, *options, first_stage_);
+    encoder_->connect(make_output(*encoder_));
+  } else if (path_->request().rewrite) {
+    after_first_layers_ = (whole_file_ = std::make_unique<WholeFile>(*this)).get();
   } else {
-    after_first_stage_ = &make_output(resources.spool_folder, first_stage_);
+    after_first_layers_ = &make_output(first_stage_);
   }
 }
 
-Destination& Job::make_output(SpoolFolder& folder, Wakeable& writer) {
-  const ResponseMode mode = path_->request().mode;
-  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_pieces);
-  if (mode == ResponseMode::metadata) return *this;
-  return spool_.emplace(*this, folder, lease_.split_off(Spool::assured_bytes), writer);
+Job::~Job() = default;
+
+std::unique_ptr<Spooled> Job::make_spooled() {
+  return std::make_unique<Spooled>(resources_.spool_folder, pool(), lease_.split_off(Spooled::assured_bytes));
 }
 
-bool Job::FirstStage::advance() {
-  if (closed_) return false;
-  Destination& next = *owner_.after_first_stage_;
-  const Pump::Result result = pump_.advance(owner_.input_, [this]() -> Coder& { return owner_.first_layers_; }, next);
-  if (result == Pump::Result::done) closed_ = next.close();
+Destination& Job::make_output(Wakeable& writer) {
+  const ResponseMode mode = path_->request().mode;
+  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_pieces);
+  if (mode == ResponseMode::metadata) return *(end_ = std::make_unique<Discard>(*this));
+  result_ = make_spooled();
+  end_ = std::make_unique<Spool>(*this, *result_, writer);
+  if (path_->last_layers().empty()) return *end_;
+  return *(last_layers_ = std::make_unique<LayerWriter>(path_->last_layers(), *end_));
+}
+
+bool Job::run_first_layers() {
+  if (input_done_) return false;
+  const Pump::Result result = pump_.advance(input_, [this]() -> Coder& { return first_layers_; }, *after_first_layers_);
+  if (result == Pump::Result::done) input_done_ = after_first_layers_->close();
   return result == Pump::Result::moved;
 }
 
 // Only data that hides its needs past its first bytes comes here, such as a later zstd frame with a larger window.
 void Job::grow(std::size_t more) {
-  budget_.check_possible(lease_.size() + more);
+  resources_.budget.check_possible(lease_.size() + more);
   if (lease_.try_add(more, MemoryBudget::Ceiling::whole)) return;
   throw Problem(Problem::overloaded, "The data needs more memory than its start showed, and none is free. Try again.");
 }
@@ -96,12 +184,9 @@ void Job::grow(std::size_t more) {
 Outcome Job::outcome() const {
   Outcome outcome = path_->outcome();
   if (encoder_) outcome.encoded = {*path_->request().encode, encoder_->report()};
+  if (whole_file_) outcome.file = whole_file_->report;
   outcome.elapsed = std::chrono::steady_clock::now() - start_;
   return outcome;
-}
-
-Spooled Job::take_result() {
-  return spool_ ? spool_->take() : Spooled{MemoryBudget::Lease(budget_)};
 }
 
 }  // namespace lzwd

@@ -2,6 +2,7 @@
 
 #include "proto/body/body_path.hpp"
 #include "server/jobs/parallel_encoder.hpp"
+#include "server/jobs/parallel_rewriter.hpp"
 #include "server/jobs/spool.hpp"
 
 namespace lzwd {
@@ -14,58 +15,54 @@ struct JobResources {
 
 // Runs one request's BodyPath on the pool:
 //
-//   input -> the layers before the encoder -> lanes -> joiner -> the layers after it -> spool, or the stream pipe
+//   input -> first layers -> ParallelEncoder ------------------------> last layers -> spool, or the stream pipe
+//                         or spooled upload -> ParallelRewriter ->
 //
 // The public calls are for the connection's thread.
-class Job final : public JobControl, private Destination {
+class Job final : public JobControl {
  public:
   // All that a job needs to finish.
   [[nodiscard]] static std::size_t memory(const BodyPath& path);
 
   Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection);
+  ~Job() override;
 
   [[nodiscard]] Pipe& input() { return input_; }
 
   // For response=stream. The job has succeeded when this gives its last piece.
   [[nodiscard]] Pipe& stream() { return stream_.value(); }
 
-  // Once the job has succeeded.
+  // Once the job has succeeded. There is no result for response=metadata.
   [[nodiscard]] Outcome outcome() const;
-  [[nodiscard]] Spooled take_result();
+  [[nodiscard]] std::unique_ptr<Spooled> take_result() { return std::move(result_); }
 
  private:
-  class FirstStage final : public Stage {
-   public:
-    explicit FirstStage(Job& job) : Stage(job), owner_(job) {}
+  class WholeFile;
 
-   private:
-    bool advance() override;
-
-    Job& owner_;
-    Pump pump_;
-    bool closed_ = false;
-  };
-
-  // With response=metadata the output ends here.
-  void write(ByteView& bytes) override { bytes = {}; }
-  bool close() override { return succeed(), true; }
-
-  Destination& make_output(SpoolFolder& folder, Wakeable& writer);
+  bool run_first_layers();
+  Destination& make_output(Wakeable& writer);
+  [[nodiscard]] std::unique_ptr<Spooled> make_spooled();
   void grow(std::size_t more);
 
-  MemoryBudget& budget_;
+  JobResources& resources_;
   MemoryBudget::Lease lease_;
   std::unique_ptr<BodyPath> path_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 
   Pipeline first_layers_;
-  FirstStage first_stage_{*this};
+  FunctionStage first_stage_{*this, [this] { return run_first_layers(); }};
   Pipe input_;
+  Pump pump_;
+  bool input_done_ = false;
+  Destination* after_first_layers_;
+
   std::optional<ParallelEncoder> encoder_;
-  std::optional<Spool> spool_;
-  std::optional<Pipe> stream_;
+  std::unique_ptr<WholeFile> whole_file_;
+
   std::unique_ptr<Destination> last_layers_;
-  Destination* after_first_stage_;
+  std::unique_ptr<Spooled> result_;
+  std::unique_ptr<Destination> end_;
+  std::optional<Pipe> stream_;
 };
 
 }  // namespace lzwd

@@ -35,7 +35,7 @@ class ParallelEncoder::Lane final : public Stage {
 };
 
 ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer)
-    : Stage(job), budget_(budget), writer_(writer), stream_(options) {}
+    : Stage(job), budget_(budget), writer_(writer), stream_(options, {}) {}
 
 ParallelEncoder::~ParallelEncoder() = default;
 

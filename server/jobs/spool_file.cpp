@@ -6,13 +6,14 @@
 #include <system_error>
 
 #include "proto/reply/problem.hpp"
+#include "server/jobs/file_io.hpp"
 
 namespace lzwd {
 namespace {
 
 [[noreturn]] void fail(const std::string& cause) {
-  throw Problem(Problem::spool_unavailable,
-                "A result too large for memory needs the spool, and " + cause + ". Or use response=stream.");
+  throw Problem(Problem::spool_unavailable, "Data too large for memory needs the spool, and " + cause +
+                                                ". For all but whole files, response=stream needs none.");
 }
 
 [[noreturn]] void fail_with_errno() {
@@ -40,16 +41,17 @@ SpoolFile::~SpoolFile() {
   folder_.in_use -= size_;
 }
 
-void SpoolFile::append(ByteView bytes) {
-  size_ += bytes.size();
-  if (folder_.in_use.fetch_add(bytes.size()) + bytes.size() > folder_.limit) {
+void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
+  const std::uint64_t more = std::max(offset + bytes.size(), size_) - size_;
+  size_ += more;
+  if (more != 0 && folder_.in_use.fetch_add(more) + more > folder_.limit) {
     fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise --spool-limit");
   }
-  while (!bytes.empty()) {
-    const ssize_t written = write(descriptor_, bytes.data(), bytes.size());
-    if (written < 0 && errno != EINTR) fail_with_errno();
-    if (written > 0) bytes = bytes.subspan(static_cast<std::size_t>(written));
-  }
+  if (!write_at(descriptor_, offset, bytes)) fail_with_errno();
+}
+
+void SpoolFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  if (!read_at(descriptor_, offset, room)) fail_with_errno();
 }
 
 }  // namespace lzwd

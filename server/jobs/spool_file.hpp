@@ -3,7 +3,7 @@
 #include <atomic>
 #include <string>
 
-#include "codec/core/bytes.hpp"
+#include "codec/files/rewriter.hpp"
 
 namespace lzwd {
 
@@ -15,14 +15,16 @@ struct SpoolFolder {
 
 // A file with no name, so that nothing is left however the process ends. Every call may wait on the disk, closing
 // included. A failure throws a 507 Problem.
-class SpoolFile : NonCopyable {
+class SpoolFile final : public Store {
  public:
   explicit SpoolFile(SpoolFolder& folder);
-  ~SpoolFile();
+  ~SpoolFile() override;
 
-  void append(ByteView bytes);
+  void append(ByteView bytes) { write(size_, bytes); }
+  void write(std::uint64_t offset, ByteView bytes) override;
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
 
-  [[nodiscard]] std::uint64_t size() const { return size_; }
+  [[nodiscard]] std::uint64_t size() const override { return size_; }
   [[nodiscard]] int descriptor() const { return descriptor_; }
 
  private:

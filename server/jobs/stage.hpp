@@ -69,4 +69,15 @@ class Stage : public Wakeable {
   std::atomic<std::size_t> wakes_ = 0;  // Not yet acted on. Above 0 exactly while queued or running.
 };
 
+// A stage whose work is a function.
+class FunctionStage final : public Stage {
+ public:
+  FunctionStage(JobControl& job, std::function<bool()> advance) : Stage(job), advance_(std::move(advance)) {}
+
+ private:
+  bool advance() override { return advance_(); }
+
+  std::function<bool()> advance_;
+};
+
 }  // namespace lzwd

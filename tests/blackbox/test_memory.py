@@ -11,6 +11,7 @@ import pytest
 from tests.support.data import FORMATS, mixture, noise, run
 from tests.support.processes import MIB, Server
 from tests.support.slow_client import SlowClient
+from tests.support.tiff_files import first_tags, grey, strips_of
 
 pytestmark = pytest.mark.measures_memory
 BLOCKS = 5 * 1024
@@ -84,4 +85,27 @@ def test_a_json_document_goes_back_up_to_its_limit():
         assert server.post("/decompress", document.ljust(64 * MIB)).body == plain
         reply = server.post("/decompress", document.ljust(64 * MIB + 1))
         assert (reply.status, "64 MiB" in reply.json["detail"]) == (413, True)
+        check_peak(server, 96)
+
+
+def test_a_tiff_of_one_huge_strip_becomes_a_bigtiff_past_4_gib(tmp_path):
+    row = mixture(MIB // 16) + bytes(MIB - MIB // 16)
+    rows = 4100
+    with Server("--workers", "2") as server:
+        strip = server.post("/compress?format=zstd&level=1", itertools.repeat(row, rows))
+        (tmp_path / "in.tif").write_bytes(grey(MIB, rows, [strip.body], {259: (3, [50000]), 65000: (3, [1, 2, 3])}))
+        run("curl", "-sS", "--fail", "-T", "in.tif", "-o", "out.tif", f"{server.url}/decompress", cwd=tmp_path)
+        with (tmp_path / "out.tif").open("rb") as result:
+            (tmp_path / "out.tif").unlink()
+            start = result.read(MIB)
+            tags = first_tags(start)
+            assert (start[:4], tags[279], tags[65000]) == (b"II+\0", (rows * MIB,), (1, 2, 3))
+            result.seek(tags[273][0])
+            assert all(result.read(MIB) == row for _ in range(rows))
+        file = grey(MIB, 1024, [server.post("/compress?format=zstd", itertools.repeat(row, 1024)).body],
+                    {259: (3, [50000])})
+        [codes] = strips_of(server.post("/recompress?predictor=1", file).body)
+        read = server.post("/decompress?format=tiff&response=metadata", codes).json
+        assert (read["original_bytes"], read["crc32"]) == (
+            1024 * MIB, server.post("/recompress?response=metadata", file).json["crc32"])
         check_peak(server, 96)

@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.data import FORMATS, run
 from tests.support.processes import BINARY, ROOT, Server, request
+from tests.support.tiff_files import grey
 
 SPEC = json.loads((ROOT / "proto/openapi.json").read_text())
 SCHEMAS = SPEC["components"]["schemas"]
@@ -71,7 +72,7 @@ def test_methods_and_access_are_as_described(server):
                     assert (status != 401) == (item[method].get("security") == [])
 
 
-@pytest.mark.parametrize("path", ["/compress", "/decompress", "/convert"])
+@pytest.mark.parametrize("path", ["/compress", "/decompress", "/convert", "/recompress"])
 def test_options_are_as_described(server, path):
     taken = server.post(f"{path}?unknown=1").json["detail"].split(" takes ")[1].rstrip(".").split(", ")
     assert sorted(taken) == sorted(parameter["name"] for parameter in PATHS[path]["parameters"])
@@ -98,6 +99,13 @@ def test_replies_are_as_described(server, name):
             reply = server.post(f"{path}?{query}={name}&response={mode}", packed)
             assert reply.status == 200
             check_reply(path, "post", reply)
+
+
+def test_a_whole_files_reply_is_as_described(server):
+    for target in ("/recompress?response=json", "/recompress?compression=zstd", "/decompress?response=metadata"):
+        reply = server.post(target, grey(2, 2, [b"abcd"]))
+        assert reply.status == 200
+        check_reply(target.split("?")[0], "post", reply)
 
 
 @pytest.mark.parametrize("question", [{"text": "abab", "alphabet": "ab"}, {"codes": [97, 256]},

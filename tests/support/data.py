@@ -5,7 +5,7 @@ import random
 import subprocess
 from pathlib import Path
 
-FORMATS = ("z", "tiff", "pdf", "gif", "lz4", "gzip", "zstd")
+FORMATS = ("z", "tiff", "pdf", "gif", "lz4", "gzip", "zstd", "zlib")
 
 
 def noise(size: int, seed: int = 1) -> bytes:

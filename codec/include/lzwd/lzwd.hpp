@@ -1,4 +1,5 @@
-// lzwd: LZW (.Z, TIFF, PDF, GIF), LZ77 (LZ4 frames), gzip and zstd, from bytes to bytes.
+// lzwd: LZW (.Z, TIFF, PDF, GIF), LZ77 (LZ4 frames), gzip, zlib and zstd from bytes to bytes, and
+// whole TIFF and GIF files.
 //
 //   std::vector<std::uint8_t> packed = lzwd::compress(bytes);      // Unix .Z
 //   std::vector<std::uint8_t> again = lzwd::decompress(packed);    // format found by its magic bytes
@@ -21,15 +22,16 @@ namespace lzwd {
 
 using ByteView = std::span<const std::uint8_t>;
 
-enum class Format : std::uint8_t { z, tiff, pdf, gif, lz4, gzip, zstd };
+enum class Format : std::uint8_t { z, tiff, pdf, gif, lz4, gzip, zstd, zlib };
 
 // A field left empty takes its default. One that is out of range, or does not apply to the format or the
 // direction, throws Error::Kind::bad_option.
 struct Options {
-  std::optional<Format> format{};  // Default: z when compressing; detected (z, lz4, gzip, zstd) when decompressing.
+  std::optional<Format>
+      format{};  // Default: z when compressing; detected when decompressing, but for tiff, pdf and gif.
 
   bool best = false;                            // Compressing: search harder for a smaller result.
-  std::optional<std::int64_t> level{};          // Compressing gzip: 1..9, default 6. zstd: 1..22, default 3.
+  std::optional<std::int64_t> level{};          // Compressing gzip, zlib: 1..9, default 6. zstd: 1..22, default 3.
   std::optional<std::int64_t> max_bits{};       // Compressing z: 10..16, default 16.
   std::optional<std::int64_t> early_change{};   // pdf: 0 or 1, default 1.
   std::optional<std::int64_t> min_code_size{};  // gif: 2..8, default 8.
@@ -61,6 +63,7 @@ class Error : public std::runtime_error {
     checksum_mismatch,  // Against Options::crc32, or a checksum in the stream.
     not_encodable,      // A byte too large for min_code_size.
     too_large,
+    unsupported_file,  // A TIFF file that holds something that would be lost.
   };
 
   Error(Kind kind, const std::string& message) : std::runtime_error(message), kind_(kind) {}
@@ -72,6 +75,22 @@ class Error : public std::runtime_error {
 
 [[nodiscard]] std::vector<std::uint8_t> compress(ByteView input, const Options& options = {});
 [[nodiscard]] std::vector<std::uint8_t> decompress(ByteView input, const Options& options = {});
+
+enum class Compression : std::uint8_t { lzw, deflate, zstd, none };
+
+// automatic takes the one that makes a sample smallest. An image that cannot take the one named gets none.
+enum class Predictor : std::uint8_t { automatic, keep, none, horizontal, floating_point };
+
+struct FileOptions {
+  Compression compression = Compression::lzw;  // TIFF. A GIF file is always LZW.
+  Predictor predictor = Predictor::automatic;  // TIFF.
+  bool best = false;
+  std::optional<std::int64_t> level{};    // deflate: 1..9, default 6. zstd: 1..22, default 3.
+  std::uint64_t max_output = UINT64_MAX;  // For the result, and for the samples.
+};
+
+// Compresses the images of a whole TIFF or GIF file again, and keeps all else that it holds.
+[[nodiscard]] std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options = {});
 
 // Compresses or decompresses input of any length, in pieces of any size, in bounded memory.
 class Stream {

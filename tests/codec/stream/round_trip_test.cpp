@@ -31,7 +31,7 @@ TEST_P(EveryFormat, GivesTheSameBytesAndFiguresHoweverItIsSplit) {
 
 TEST_P(EveryFormat, JoinsSegmentsAtAndAroundTheirEdges) {
   const Options options{GetParam()};
-  const std::uint64_t segment = std::min<std::uint64_t>(format().plan(options).segment_size, 4 * MiB);
+  const std::uint64_t segment = std::min<std::uint64_t>(format().plan(options, {}).segment_size, 4 * MiB);
   const Bytes plain = medley(segment + 1);
   for (const std::size_t size : {segment - 1, segment, segment + 1}) {
     Compressor compressor(options);
@@ -105,7 +105,7 @@ TEST_P(EveryFormat, RefusesEmptyInput) {
 
 INSTANTIATE_TEST_SUITE_P(, EveryFormat,
                          testing::Values(Format::z, Format::tiff, Format::pdf, Format::gif, Format::lz4, Format::gzip,
-                                         Format::zstd),
+                                         Format::zstd, Format::zlib),
                          [](const auto& test) { return std::string(info_of(test.param).name); });
 
 TEST(Stream, ErrorsArePermanent) {

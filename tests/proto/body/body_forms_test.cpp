@@ -10,7 +10,7 @@ namespace {
 std::string take_in(const CodecRequest& codec_request, std::string_view body) {
   const auto in_pieces = [&](std::size_t largest) {
     BodyPath path(codec_request, {}, body.size());
-    Pipeline pipeline(path.layers().first(path.encoder_at()));
+    Pipeline pipeline(path.first_layers());
     return replay(pipeline, as_bytes(body), largest);
   };
   const Bytes bytes = in_pieces(SIZE_MAX / 2);

@@ -1,0 +1,52 @@
+#include "codec/files/gif/frames.hpp"
+
+namespace lzwd::gif {
+
+void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind) {
+  const char* state = kind == Error::Kind::truncated ? "cut short" : "damaged";
+  throw Error(kind,
+              std::string("The GIF file is ") + state + " at byte " + std::to_string(offset) + ": " + cause + ".");
+}
+
+FrameFinder::FrameFinder(const Source& source) : cache_(source, 64 * KiB) {
+  skip_palette(take(13)[10]);
+}
+
+std::optional<Frame> FrameFinder::next() {
+  for (std::uint8_t mark = take(1)[0]; mark != ','; mark = take(1)[0]) {
+    if (mark == ';') return std::nullopt;
+    if (mark == '!') {
+      take(1);
+      skip_sub_blocks();
+    } else if (mark == 0) {
+      stray_byte_ = true;
+    } else {
+      fail(offset_ - 1, "a block begins with " + std::to_string(mark) + ", which marks no image, extension or trailer");
+    }
+  }
+  const ByteView descriptor = take(9);
+  const std::uint64_t pixels = std::uint64_t{load<std::uint16_t>(&descriptor[4])} * load<std::uint16_t>(&descriptor[6]);
+  skip_palette(descriptor[8]);
+  const std::uint64_t start = offset_;
+  const unsigned code_size = take(1)[0];
+  if (code_size < 1 || code_size > 11)
+    fail(start, "frame " + std::to_string(frames_) + " has the code size " + std::to_string(code_size));
+  skip_sub_blocks();
+  return Frame{frames_++, pixels, start, offset_, code_size, stray_byte_};
+}
+
+ByteView FrameFinder::take(std::size_t count) {
+  if (!cache_.holds(offset_, count)) fail(cache_.source().size(), "it ends before its trailer", Error::Kind::truncated);
+  return cache_.view(std::exchange(offset_, offset_ + count), count);
+}
+
+void FrameFinder::skip_palette(std::uint8_t flags) {
+  if ((flags & 0x80) != 0) take(std::size_t{6} << (flags & 7));
+}
+
+// An XMP packet is not laid out in sub-blocks, but ends with a ramp that brings any such walk to its end.
+void FrameFinder::skip_sub_blocks() {
+  while (const std::uint8_t size = take(1)[0]) take(size);
+}
+
+}  // namespace lzwd::gif

@@ -1,0 +1,37 @@
+// The structure of a GIF file.
+#pragma once
+
+#include "codec/files/reading.hpp"
+
+namespace lzwd::gif {
+
+struct Frame {
+  std::uint64_t number;
+  std::uint64_t pixels;
+  std::uint64_t start;  // Of its code size, which the sub-blocks of codes follow.
+  std::uint64_t end;    // After the empty sub-block.
+  unsigned code_size;
+  bool after_stray_byte;  // Readers disagree on whether such a frame is part of the picture.
+};
+
+class FrameFinder {
+ public:
+  explicit FrameFinder(const Source& source);
+
+  // Empty at the trailer. Throws if the file is cut or malformed.
+  [[nodiscard]] std::optional<Frame> next();
+
+ private:
+  ByteView take(std::size_t count);
+  void skip_palette(std::uint8_t flags);
+  void skip_sub_blocks();
+
+  ReadCache cache_;
+  std::uint64_t offset_ = 0;
+  std::uint64_t frames_ = 0;
+  bool stray_byte_ = false;
+};
+
+[[noreturn]] void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind = Error::Kind::corrupt);
+
+}  // namespace lzwd::gif

@@ -1,0 +1,35 @@
+// A Source and a Store in memory.
+#pragma once
+
+#include "codec/files/rewriter.hpp"
+
+namespace lzwd {
+
+class MemorySource final : public Source {
+ public:
+  explicit MemorySource(ByteView bytes) : bytes_(bytes) {}
+
+  [[nodiscard]] std::uint64_t size() const override { return bytes_.size(); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override {
+    std::ranges::copy(bytes_.subspan(offset, room.size()), room.begin());
+  }
+
+ private:
+  ByteView bytes_;
+};
+
+class MemoryStore final : public Store {
+ public:
+  [[nodiscard]] std::uint64_t size() const override { return bytes.size(); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override {
+    MemorySource(bytes).read(offset, room);
+  }
+  void write(std::uint64_t offset, ByteView more) override {
+    std::ranges::copy(take_front(more, bytes.size() - offset), bytes.data() + offset);
+    bytes.insert(bytes.end(), more.begin(), more.end());
+  }
+
+  std::vector<std::uint8_t> bytes;
+};
+
+}  // namespace lzwd

@@ -1,0 +1,74 @@
+// Rewriting a whole TIFF or GIF file, as a series of tasks that the host may spread over threads.
+#pragma once
+
+#include "codec/core/format.hpp"
+
+namespace lzwd {
+
+// A file to read. Any thread may read at any time, within its size.
+class Source : NonCopyable {
+ public:
+  virtual ~Source() = default;
+  [[nodiscard]] virtual std::uint64_t size() const = 0;
+  virtual void read(std::uint64_t offset, std::span<std::uint8_t> room) const = 0;
+};
+
+// A file being written. A write may start anywhere up to the end.
+class Store : public Source {
+ public:
+  virtual void write(std::uint64_t offset, ByteView bytes) = 0;
+};
+
+struct FileReport {
+  std::string_view container;
+  std::string_view algorithm;
+  Report samples;  // Over the images that were compressed again.
+  std::uint64_t input_bytes = 0;
+  std::uint64_t output_bytes = 0;
+  std::uint64_t images = 0;
+  std::uint64_t images_copied = 0;
+};
+
+// Tasks are made in order, run in any order and committed in order, and the three may go on at once. The result does
+// not depend on how many are under way.
+class Rewriter : NonCopyable {
+ public:
+  class Task : NonCopyable {
+   public:
+    virtual ~Task() = default;
+    virtual bool advance() = 0;  // Does a little of the work; false once it is done.
+    virtual void commit() = 0;
+  };
+
+  virtual ~Rewriter() = default;
+
+  // The claim has heard of one task's memory. Each further one that is under way takes this much more.
+  [[nodiscard]] virtual std::size_t task_memory() const = 0;
+
+  // Null at the end.
+  [[nodiscard]] virtual std::unique_ptr<Task> next_task() = 0;
+
+  // Once every task is committed.
+  virtual FileReport finish() = 0;
+};
+
+[[nodiscard]] bool is_tiff_file(ByteView head);
+[[nodiscard]] bool is_gif_file(ByteView head);
+
+// Throws Error::Kind::wrong_format, saying what the data is, unless it begins as one of those two.
+void check_rewritable(ByteView head);
+
+// Throws Error::Kind::bad_option.
+void validate(const FileOptions& options);
+
+// What an ordinary file takes, with one task under way. The claim hears of any more.
+[[nodiscard]] std::size_t rewriter_memory(const FileOptions& options, const Context& context);
+
+// Reads and checks the file's structure.
+[[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
+                                                      const Context& context);
+
+// On the caller's thread.
+FileReport run_to_end(Rewriter& rewriter);
+
+}  // namespace lzwd

@@ -1,0 +1,264 @@
+#include "codec/files/tiff/block_tasks.hpp"
+
+#include <array>
+
+#include "codec/core/stats.hpp"
+#include "codec/stream/compressor.hpp"
+
+namespace lzwd::tiff {
+namespace {
+
+constexpr std::size_t leader_size = sizeof(std::uint32_t);
+
+// Appends samples as they are to be compressed, and counts them.
+void read_predicted(BlockReader& reader, const Image& image, std::size_t count, Buffer& out, Stats& stats) {
+  const std::size_t start = out.size();
+  reader.read(out, count);
+  if (image.copied) return;
+  count_original(stats, out.from(start));
+  apply_predictor(image.new_predictor, image.row, out.from(start));
+}
+
+std::array<std::uint8_t, 4> trailer_for(ByteView block) {
+  std::array<std::uint8_t, 4> trailer{};
+  std::ranges::copy(block.last(std::min(block.size(), trailer.size())), trailer.begin());
+  return trailer;
+}
+
+class WholeBlocks final : public Rewriter::Task {
+ public:
+  WholeBlocks(BlockWork& work, std::span<const std::uint32_t> blocks) : work_(work), blocks_(blocks) {}
+
+  bool advance() override {
+    if (!compressor_) begin_block(blocks_[made_.size()]);
+    if (compressor_) {
+      const Step step = compressor_->step(unread_, true);
+      out_.append(step.output);
+      if (step.next != Step::Next::done) return true;
+      merge_figures(figures_, compressor_->figures());
+      compressor_.reset();
+    }
+    end_block(blocks_[made_.size()]);
+    return made_.size() < blocks_.size();
+  }
+
+  void commit() override {
+    Layout& layout = work_.layout;
+    const bool at_once = layout.has_room(out_.size());
+    std::uint64_t offset = layout.end();
+    if (at_once) layout.append(out_.view());
+    ByteView rest = out_.view();
+    for (std::size_t i = 0; i < blocks_.size(); ++i) {
+      const ByteView framed =
+          take_front(rest, made_[i].compressed_bytes + before() + (work_.conventions.block_trailers ? 4 : 0));
+      if (!at_once) {
+        layout.find_room(framed.size());
+        offset = layout.end();
+        layout.append(framed);
+      }
+      Block& block = work_.images.blocks[blocks_[i]];
+      block.written = {std::exchange(offset, offset + framed.size()) + before(), made_[i].compressed_bytes};
+      block.crc32 = made_[i].crc32;
+    }
+    merge_figures(work_.figures, figures_);
+  }
+
+ private:
+  [[nodiscard]] std::size_t before() const { return work_.conventions.block_leaders ? leader_size : 0; }
+  [[nodiscard]] const Image& image_of(std::size_t block) const {
+    return work_.images.all[work_.images.blocks[block].image];
+  }
+
+  void begin_block(std::size_t block) {
+    if (made_.empty()) {
+      std::size_t total = 0;
+      for (const std::uint32_t each : blocks_) total += work_.images.plain_size(each) + 32;
+      out_.prepare(work_.encoding ? total + total / 2 : total);
+    }
+    if (before() != 0) out_.append_value(std::uint32_t{0});
+    start_ = out_.size();
+    stats_ = {};
+    const Image& image = image_of(block);
+    const bool compressed = work_.encoding && !image.copied;
+    BlockReader reader(work_.source, work_.images, block, {});
+    samples_.clear();
+    read_predicted(reader, image, reader.left(), compressed ? samples_ : out_, stats_);
+    unread_ = samples_.view();
+    if (compressed) compressor_.emplace(*work_.encoding);
+  }
+
+  void end_block(std::size_t block) {
+    const std::span<std::uint8_t> stored = out_.from(start_);
+    if (const Image& image = image_of(block); image.reversed_bits && !image.copied) reverse_bits(stored);
+    if (before() != 0) store(stored.data() - leader_size, static_cast<std::uint32_t>(stored.size()));
+    stats_.compressed_bytes = stored.size();
+    made_.push_back(stats_);
+    if (work_.conventions.block_trailers) out_.append(trailer_for(stored));
+  }
+
+  BlockWork& work_;
+  std::span<const std::uint32_t> blocks_;
+  std::vector<Stats> made_;
+  Buffer out_;  // The blocks as they will lie in the file.
+  Figures figures_;
+
+  std::size_t start_ = 0;
+  Stats stats_;
+  Buffer samples_;
+  ByteView unread_;
+  std::optional<Compressor> compressor_;
+};
+
+}  // namespace
+
+// The reading side and the writing side may run at once.
+class LargeBlock {
+ public:
+  LargeBlock(BlockWork& work, std::size_t block)
+      : work_(work),
+        block_(block),
+        image_(work.images.all[work.images.blocks[block].image]),
+        reader_(work.source, work.images, block, work.context) {
+    if (!work.encoding || image_.copied) return;
+    stream_.emplace(*work.encoding, work.context);
+    if (stream_->plan().segment_size != UINT64_MAX) return;
+    stream_.reset();
+    uncut_.emplace(*work.encoding, work.context);
+  }
+
+  Buffer read_segment() {
+    const std::size_t size = stream_ ? stream_->plan().segment_size : 1 * MiB;
+    Buffer segment;
+    segment.prepare(size);
+    if (!segment.fill_from(unread_rows_, size)) {
+      const std::uint64_t unit = image_.copied || image_.predictor * image_.new_predictor == 1 ? 1 : image_.row.bytes;
+      read_predicted(reader_, image_, std::min(reader_.left(), (size - segment.size()) / unit * unit), segment, stats_);
+      if (segment.size() < size && reader_.left() != 0) {
+        row_.clear();
+        read_predicted(reader_, image_, unit, row_, stats_);
+        unread_rows_ = row_.view();
+        segment.fill_from(unread_rows_, size);
+      }
+    }
+    if (stream_) stream_->observe(segment.view());
+    return segment;
+  }
+
+  [[nodiscard]] bool all_read() const { return reader_.left() == 0 && unread_rows_.empty(); }
+  [[nodiscard]] std::unique_ptr<SegmentEncoder> make_encoder() const {
+    return stream_ ? stream_->plan().make_encoder() : nullptr;
+  }
+
+  // `bytes` are what make_encoder()'s made of the segment or, with no encoder, the segment itself.
+  void write_segment(ByteView bytes, const SegmentEnd& end, bool last) {
+    if (!start_) begin();
+    if (stream_) {
+      put(stream_->begin_segment());
+      put(stream_->relay(bytes));
+      stream_->end_segment(end);
+      if (last) put(stream_->finish());
+    } else if (uncut_) {
+      drain(*uncut_, bytes, last, [this](ByteView piece) { put(piece); });
+    } else {
+      put(bytes);
+    }
+    if (last) finish();
+  }
+
+ private:
+  void begin() {
+    start_ = work_.layout.end();
+    if (work_.conventions.block_leaders) work_.layout.extend(*start_, std::array<std::uint8_t, leader_size>{});
+  }
+
+  void put(ByteView bytes) {
+    Buffer reversed;
+    if (image_.reversed_bits && !image_.copied) {
+      reversed.append(bytes);
+      reverse_bits(reversed.from(0));
+      bytes = reversed.view();
+    }
+    work_.layout.extend(*start_, bytes);
+    size_ += bytes.size();
+  }
+
+  void finish() {
+    const Conventions& conventions = work_.conventions;
+    std::array<std::uint8_t, 4> word{};
+    if (conventions.block_trailers) {
+      work_.result.read(work_.layout.end() - word.size(), word);
+      work_.layout.extend(*start_, word);
+    }
+    store(word.data(), static_cast<std::uint32_t>(size_));
+    if (conventions.block_leaders) work_.result.write(*start_, word);
+    Block& block = work_.images.blocks[block_];
+    block.written = {*start_ + (conventions.block_leaders ? leader_size : 0), size_};
+    block.crc32 = stats_.crc32;
+    if (stream_ || uncut_) merge_figures(work_.figures, stream_ ? stream_->report().figures : uncut_->figures());
+  }
+
+  BlockWork& work_;
+  std::size_t block_;
+  const Image& image_;
+  std::optional<SegmentedStream> stream_;
+  std::optional<Compressor> uncut_;  // For a format that has no segments.
+
+  BlockReader reader_;
+  Stats stats_;
+  Buffer row_;  // One that a segment ends inside.
+  ByteView unread_rows_;
+
+  std::optional<std::uint64_t> start_;
+  std::uint64_t size_ = 0;
+};
+
+namespace {
+
+class Segment final : public Rewriter::Task {
+ public:
+  explicit Segment(std::shared_ptr<LargeBlock> block)
+      : block_(std::move(block)),
+        bytes_(block_->read_segment()),
+        last_(block_->all_read()),
+        encoder_(block_->make_encoder()) {}
+
+  bool advance() override {
+    if (!encoder_) return false;
+    if (out_.empty()) out_.prepare(bytes_.size() * 3 / 2 + 64);
+    const Step step = encoder_->step(unread_, true);
+    out_.append(step.output);
+    if (step.next != Step::Next::done) return true;
+    end_ = std::exchange(encoder_, nullptr)->ending();
+    bytes_ = std::move(out_);
+    return false;
+  }
+
+  void commit() override { block_->write_segment(bytes_.view(), end_, last_); }
+
+ private:
+  std::shared_ptr<LargeBlock> block_;
+  Buffer bytes_;
+  ByteView unread_ = bytes_.view();
+  bool last_;
+  std::unique_ptr<SegmentEncoder> encoder_;
+  Buffer out_;
+  SegmentEnd end_;
+};
+
+}  // namespace
+
+std::unique_ptr<Rewriter::Task> make_whole_blocks_task(BlockWork& work, std::span<const std::uint32_t> blocks) {
+  return std::make_unique<WholeBlocks>(work, blocks);
+}
+
+std::shared_ptr<LargeBlock> open_large_block(BlockWork& work, std::size_t block) {
+  return std::make_shared<LargeBlock>(work, block);
+}
+
+std::unique_ptr<Rewriter::Task> make_segment_task(std::shared_ptr<LargeBlock>& block) {
+  auto task = std::make_unique<Segment>(block);
+  if (block->all_read()) block.reset();
+  return task;
+}
+
+}  // namespace lzwd::tiff

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "codec/files/reading.hpp"
+
+namespace lzwd::tiff {
+
+// How each block is compressed. Empty for no compression.
+[[nodiscard]] std::optional<Options> stream_options(const FileOptions& options);
+
+[[nodiscard]] std::size_t usual_memory(const FileOptions& options, const Context& context);
+[[nodiscard]] std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
+                                             const Context& context);
+
+}  // namespace lzwd::tiff

@@ -1,0 +1,59 @@
+#include "server/jobs/spooled.hpp"
+
+namespace lzwd {
+namespace {
+
+constexpr std::size_t max_bytes_in_memory = 16 * MiB;
+
+}  // namespace
+
+void Spooled::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  while (!room.empty() && offset < in_memory_) {
+    ByteView piece = pieces_[offset / piece_bytes].view().subspan(offset % piece_bytes);
+    piece = take_front(piece, room.size());
+    std::ranges::copy(piece, room.begin());
+    room = room.subspan(piece.size());
+    offset += piece.size();
+  }
+  if (!room.empty()) file_->read(offset - in_memory_, room);
+}
+
+void Spooled::write(std::uint64_t offset, ByteView bytes) {
+  const std::uint64_t end = offset + bytes.size();
+  while (!bytes.empty() && end - bytes.size() < in_memory_) {
+    offset = end - bytes.size();
+    const std::span<std::uint8_t> room = pieces_[offset / piece_bytes].from(offset % piece_bytes);
+    std::ranges::copy(take_front(bytes, room.size()), room.begin());
+  }
+  append_in_memory(bytes);
+  if (file_ && !bytes.empty()) return file_->write(end - bytes.size() - in_memory_, bytes);
+  append_to_file(bytes);
+}
+
+void Spooled::append_in_memory(ByteView& bytes) {
+  while (!bytes.empty() && !overflowed_) {
+    overflowed_ = in_memory_ % piece_bytes == 0 && !add_piece();
+    const std::size_t offered = bytes.size();
+    if (!overflowed_) pieces_.back().fill_from(bytes, piece_bytes);
+    in_memory_ += offered - bytes.size();
+  }
+}
+
+bool Spooled::add_piece() {
+  if (in_memory_ >= max_bytes_in_memory) return false;
+  if (in_memory_ >= lease_.size() && !lease_.try_add(piece_bytes, MemoryBudget::Ceiling::half)) return false;
+  pieces_.emplace_back().prepare(piece_bytes);
+  return true;
+}
+
+void Spooled::append_to_file(ByteView bytes) {
+  if (bytes.empty()) return;
+  if (!file_) {
+    // Closing a large file takes long, so a worker does it, whoever lets go last.
+    file_.reset(new SpoolFile(folder_),
+                [&pool = pool_](SpoolFile* file) { pool.post(WorkerPool::Kind::woken, [file] { delete file; }); });
+  }
+  file_->append(bytes);
+}
+
+}  // namespace lzwd

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "server/jobs/pipe.hpp"
+#include "server/jobs/spool_file.hpp"
+
+namespace lzwd {
+
+// Bytes held whole: in pieces while spare memory lasts, and the rest in a file.
+class Spooled final : public Store {
+ public:
+  // The part that never needs the disk, however busy the server is.
+  static constexpr std::size_t assured_bytes = 2 * piece_bytes;
+
+  // `lease` covers assured_bytes.
+  Spooled(SpoolFolder& folder, WorkerPool& pool, MemoryBudget::Lease lease)
+      : lease_(std::move(lease)), folder_(folder), pool_(pool) {}
+
+  [[nodiscard]] std::uint64_t size() const override { return in_memory_ + (file_ ? file_->size() : 0); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
+  void write(std::uint64_t offset, ByteView bytes) override;
+
+  // The two halves of appending, which may be on two threads. The first removes what it takes from `bytes`.
+  void append_in_memory(ByteView& bytes);
+  void append_to_file(ByteView bytes);
+
+  // For sending it.
+  [[nodiscard]] std::vector<Buffer> take_pieces() { return std::move(pieces_); }
+  void release_memory() { lease_.release(); }
+  [[nodiscard]] const std::shared_ptr<SpoolFile>& file() const { return file_; }
+
+ private:
+  bool add_piece();
+
+  MemoryBudget::Lease lease_;
+  SpoolFolder& folder_;
+  WorkerPool& pool_;
+  std::vector<Buffer> pieces_;
+  std::uint64_t in_memory_ = 0;
+  bool overflowed_ = false;
+  std::shared_ptr<SpoolFile> file_;
+};
+
+}  // namespace lzwd

@@ -1,0 +1,42 @@
+#include "tests/fuzz/whole_file.hpp"
+
+namespace {
+
+// A directory with a SubIFD and perhaps a MakerNote, and two strips or tiles of 8 x 4 pixels of 3 bytes.
+lzwd::test::Bytes sound_file(lzwd::test::Random& random) {
+  using namespace lzwd;
+  Buffer file(as_bytes({"II*\0\x08\0\0\0\x0C\0", 10}));
+  const auto entry = [&file](std::uint16_t tag, std::uint16_t type, std::uint32_t count, std::uint32_t value) {
+    file.append_value(tag);
+    file.append_value(type);
+    file.append_value(count);
+    file.append_value(value);
+  };
+  const bool tiled = random() % 2 == 0;
+  constexpr std::uint32_t data = 10 + 12 * 12 + 4;
+  entry(256, 3, 1, 8);
+  entry(257, 3, 1, 8);
+  entry(258, 3, 1, 8);
+  entry(262, 3, 1, 2);
+  entry(277, 3, 1, 3);
+  entry(tiled ? 322 : 284, 3, 1, tiled ? 8 : 1);
+  entry(tiled ? 323 : 278, 3, 1, 4);
+  entry(tiled ? 324 : 273, 3, 2, (data + 6) | (data + 110) << 16);
+  entry(tiled ? 325 : 279, 3, 2, 96 | 96 << 16);
+  entry(330, 13, 1, data);
+  entry(339, 3, 1, 1);
+  entry(random() % 2 == 0 ? 37500 : 700, 7, 6, data + 102);
+  file.append(test::Bytes(10));
+  file.append(test::medley(200, random()));
+  return recompress(file.view(), {static_cast<Compression>(random() % 4)});
+}
+
+}  // namespace
+
+void lzwd::test::fuzz(ByteView data, Random& random) {
+  constexpr std::array<std::string_view, 3> headers{
+      {{"II*\0\x08\0\0\0", 8}, {"MM\0*\0\0\0\x08", 8}, {"II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0", 16}}};
+  const Bytes file =
+      random() % 4 == 0 ? joined({as_bytes(headers.at(random() % 3)), data}) : changed(sound_file(random), data);
+  fuzz_rewriter(file, {static_cast<Compression>(random() % 4), static_cast<Predictor>(random() % 5)});
+}

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "codec/files/memory_file.hpp"
+#include "tests/fuzz/fuzzing.hpp"
+
+namespace lzwd::test {
+
+// Each 3 bytes of `changes` set one byte of `file`.
+inline Bytes changed(Bytes file, ByteView changes) {
+  for (std::size_t i = 0; i + 3 <= changes.size(); i += 3)
+    file[load<std::uint16_t>(&changes[i]) % file.size()] = changes[i + 2];
+  return file;
+}
+
+// Whatever is accepted gives a file that is accepted too, with the same samples. Returns that file.
+inline std::optional<Bytes> fuzz_rewriter(ByteView file, FileOptions options) {
+  options.max_output = 4 * MiB;
+  MemoryStore first;
+  FileReport report;
+  try {
+    const MemorySource source(file);
+    report = run_to_end(*open_rewriter(source, first, options, {}));
+  } catch (const Error&) {
+    return std::nullopt;
+  }
+  MemoryStore second;
+  const MemorySource result(first.bytes);
+  try {
+    const FileReport again = run_to_end(*open_rewriter(result, second, {.compression = Compression::none}, {}));
+    require(again.images == report.images && again.samples.stats.crc32 == report.samples.stats.crc32);
+  } catch (const Error& error) {
+    // Bytes that no tag accounts for can come to look like planes.
+    require(error.kind() == Error::Kind::unsupported_file);
+  }
+  return first.bytes;
+}
+
+}  // namespace lzwd::test
