@@ -1,3 +1,10 @@
+# Without ISA-L, zlib reads gzip at a third of the speed. A program that links the library needs ISA-L only if it is on.
+find_path(LZWD_isal_INCLUDE isa-l/igzip_lib.h)
+include(CMakeDependentOption)
+cmake_dependent_option(LZWD_ISAL "Read gzip and zlib with ISA-L" ON LZWD_isal_INCLUDE OFF)
+if(LZWD_ISAL)
+  set(lzwd_optional_libraries isal:isa-l/igzip_lib.h)
+endif()
 include(cmake/lzwd-dependencies.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
@@ -10,6 +17,10 @@ target_compile_options(lzwd_codec PRIVATE -fno-semantic-interposition)
 target_include_directories(lzwd_codec PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(lzwd_codec PRIVATE lzwd::deflate lzwd::xxhash lzwd::z lzwd::zstd)
+if(LZWD_ISAL)
+  target_link_libraries(lzwd_codec PRIVATE lzwd::isal)
+  target_compile_definitions(lzwd_codec PRIVATE LZWD_ISAL)
+endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
   set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/expander.cpp lzw/phrase_table.cpp
@@ -20,9 +31,10 @@ if(PROJECT_IS_TOP_LEVEL)
   include(CMakePackageConfigHelpers)
   set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/lzwd)
   write_basic_package_version_file(lzwd-config-version.cmake COMPATIBILITY AnyNewerVersion)
+  configure_file(cmake/lzwd-config.cmake lzwd-config.cmake @ONLY)
   install(TARGETS lzwd_codec EXPORT lzwd-targets)
   install(DIRECTORY include/lzwd TYPE INCLUDE)
   install(EXPORT lzwd-targets NAMESPACE lzwd:: DESTINATION ${package_dir})
-  install(FILES cmake/lzwd-config.cmake cmake/lzwd-dependencies.cmake
+  install(FILES ${CMAKE_CURRENT_BINARY_DIR}/lzwd-config.cmake cmake/lzwd-dependencies.cmake
           ${CMAKE_CURRENT_BINARY_DIR}/lzwd-config-version.cmake DESTINATION ${package_dir})
 endif()

@@ -28,8 +28,8 @@ class Stream::Engine {
     }
   }
 
-  [[nodiscard]] Stats stats() const {
-    return std::visit([](const auto& coder) { return coder.report().stats; }, coder_);
+  [[nodiscard]] Report report() const {
+    return std::visit([](const auto& coder) { return coder.report(); }, coder_);
   }
 
  private:
@@ -58,7 +58,11 @@ void Stream::write(ByteView input) {
 
 Stats Stream::finish() {
   engine_->feed({}, true);
-  return engine_->stats();
+  return engine_->report().stats;
+}
+
+std::vector<Warning> Stream::warnings() const {
+  return engine_->report().figures.warnings;
 }
 
 namespace {

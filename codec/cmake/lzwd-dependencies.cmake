@@ -1,5 +1,5 @@
 # The libraries that the codec links, for this build and for find_package(lzwd).
-foreach(lzwd_pair IN ITEMS deflate:libdeflate.h xxhash:xxhash.h z:zlib.h zstd:zstd.h)
+foreach(lzwd_pair IN ITEMS deflate:libdeflate.h xxhash:xxhash.h z:zlib.h zstd:zstd.h ${lzwd_optional_libraries})
   string(REPLACE ":" ";" lzwd_pair ${lzwd_pair})
   list(GET lzwd_pair 0 lzwd_name)
   list(GET lzwd_pair 1 lzwd_header)

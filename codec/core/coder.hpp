@@ -5,9 +5,6 @@
 
 namespace lzwd {
 
-// What is worth saying of work that succeeded.
-enum class Warning : std::uint8_t { trailing_data, zero_padding, maybe_cut, still_compressed, whole_file, incomplete };
-
 // A figure that a format does not have, or its library does not expose, stays empty.
 struct Figures {
   std::optional<std::uint64_t> dictionary_size{};
@@ -21,10 +18,17 @@ struct Figures {
   std::vector<Warning> warnings{};
 };
 
+// An Error that `recover` passed over. It is a copy that any thread may read.
+struct Fault {
+  Error::Kind kind;
+  std::string message;
+};
+
 struct Report {
   Format format = Format::z;
   Stats stats;
   Figures figures;
+  std::optional<Fault> fault{};
 };
 
 struct Step {
@@ -51,6 +55,17 @@ class Coder : NonCopyable {
 
   // Complete once step() has said done.
   [[nodiscard]] virtual Figures figures() const { return {}; }
+};
+
+// One format's decoder.
+class FormatDecoder : public Coder {
+ public:
+  // After step() has thrown: what it had decoded before the fault. With the earlier output, that does not depend on
+  // how the input was split.
+  [[nodiscard]] virtual ByteView partial_output() const = 0;
+
+  // If the last step ended a member or frame, with all its checks passed: where in the input.
+  [[nodiscard]] virtual std::optional<std::uint64_t> member_end() const { return std::nullopt; }
 };
 
 class PassThrough final : public Coder {
@@ -108,8 +123,7 @@ using MemoryClaim = std::function<void(std::size_t bytes)>;
 [[noreturn]] inline void fail_at(Error::Kind kind, std::string_view format, std::uint64_t offset,
                                  const std::string& cause) {
   const char* state = kind == Error::Kind::truncated ? " data is cut short at byte " : " data is corrupt at byte ";
-  throw Error(kind, "The " + std::string(format) + state + std::to_string(offset) + ": " + cause +
-                        ". Check that the file is whole and was sent as binary (curl -T or --data-binary, not -d).");
+  throw Error(kind, "The " + std::string(format) + state + std::to_string(offset) + ": " + cause + ".");
 }
 
 }  // namespace lzwd

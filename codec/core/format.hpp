@@ -15,6 +15,8 @@ struct OptionSpec {
   std::int64_t fallback;
   bool for_decompressing;  // Every option applies to compressing.
   std::string_view meaning;
+  std::int64_t min_to_read = min;
+  std::int64_t max_to_read = max;
 
   [[nodiscard]] std::int64_t value_in(const Options& options) const { return (options.*field).value_or(fallback); }
   [[nodiscard]] std::string range() const { return std::to_string(min) + " to " + std::to_string(max); }
@@ -23,6 +25,7 @@ struct OptionSpec {
 // What the host of a coder supplies or knows, beside the caller's options.
 struct Context {
   MemoryClaim claim{};
+  std::string_view advice{};    // A sentence for any error in the data, from how it was sent.
   bool deferred_clear = false;  // The reader is known to take a full LZW table with no clear code, as GIF89a's must.
 };
 
@@ -53,10 +56,12 @@ struct FormatInfo {
   bool cheap_to_start = true;              // A small input takes microseconds.
   std::vector<OptionSpec> options{};
   EncoderPlan (*plan)(const Options&, const Context&) = nullptr;
-  std::unique_ptr<Coder> (*make_decoder)(const DecoderSetup&) = nullptr;
+  std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;
   std::size_t (*decoder_memory)(ByteView head) = nullptr;
   // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.
   std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
+  // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.
+  std::string (*advise)(const Options&, ByteView start) = nullptr;
 
   [[nodiscard]] const OptionSpec* option(std::string_view option_name) const {
     const auto found = std::ranges::find(options, option_name, &OptionSpec::name);

@@ -19,7 +19,7 @@ EncoderPlan plan(const Options& options, const Context& /*context*/) {
           [=] { return std::make_unique<FrameWriter>(limits, best); }};
 }
 
-std::unique_ptr<Coder> make_decoder(const DecoderSetup& setup) {
+std::unique_ptr<FormatDecoder> make_decoder(const DecoderSetup& setup) {
   return std::make_unique<FrameDecoder>(setup.offset);
 }
 

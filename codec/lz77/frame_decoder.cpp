@@ -7,15 +7,26 @@ constexpr std::size_t input_per_step = 1 * MiB;
 
 }  // namespace
 
-Step FrameDecoder::step(ByteView& input, bool last) {
+bool FrameDecoder::opens_member(ByteView head) const {
+  return agrees(head, "\x04\x22\x4D\x18") || agrees(head, "\x02\x21\x4C\x18") || opens_skippable_frame(head);
+}
+
+Step FrameDecoder::step_member(ByteView& input, bool last) {
   blocks_.begin_slice();
-  const std::uint64_t stop = offset_ + input_per_step;
-  while (!blocks_.slice_is_full() && offset_ < stop) {
+  const std::uint64_t stop = offset() + input_per_step;
+  while (state_ != State::ended && !blocks_.slice_is_full() && offset() < stop) {
     if (advance(input)) continue;
-    if (last) check_whole();
-    return {blocks_.slice(), last ? Step::Next::done : Step::Next::needs_input};
+    if (!last) return {blocks_.slice(), Step::Next::needs_input};
+    end_with_input();
   }
-  return {blocks_.slice(), Step::Next::call_again};
+  if (state_ != State::ended) return {blocks_.slice(), Step::Next::call_again};
+  state_ = State::magic;
+  return {blocks_.slice(), Step::Next::done};
+}
+
+ByteView FrameDecoder::partial_output() const {
+  const std::size_t past_limit = state_ == State::block ? block_output_ - std::min(block_output_, max_block_) : 0;
+  return blocks_.slice().first(blocks_.slice().size() - past_limit);
 }
 
 // False if it needs more input.
@@ -24,22 +35,14 @@ bool FrameDecoder::advance(ByteView& input) {
   if (state_ == State::block) return read_block(input);
   if (state_ == State::skipping) {
     const std::size_t skipped = take_front(input, due_).size();
-    offset_ += skipped;
     due_ -= skipped;
-    if (due_ == 0) state_ = State::magic;
+    if (due_ == 0) state_ = State::ended;
     return due_ == 0;
   }
-  if (!gather(input, sizeof(std::uint32_t))) return false;
+  if (!field_.fill_from(input, sizeof(std::uint32_t))) return false;
   take_word(load<std::uint32_t>(field_.view().data()));
   field_.clear();
   return true;
-}
-
-bool FrameDecoder::gather(ByteView& input, std::size_t size) {
-  const std::size_t offered = input.size();
-  const bool complete = field_.fill_from(input, size);
-  offset_ += offered - input.size();
-  return complete;
 }
 
 void FrameDecoder::take_word(std::uint32_t word) {
@@ -51,18 +54,19 @@ void FrameDecoder::take_word(std::uint32_t word) {
     state_ = State::block_size;
   } else if (state_ == State::content_checksum) {
     if (word != content_checksum_.value()) fail("the content checksum does not match", Error::Kind::checksum_mismatch);
-    state_ = State::magic;
-  } else if (state_ == State::magic || (legacy_ && word > block_bound(legacy_block_size))) {
-    // A legacy frame has no end mark: a size that no block can have is the next frame's magic.
+    state_ = State::ended;
+  } else if (state_ == State::magic) {
     begin_frame(word);
-  } else if (word != 0 || legacy_) {
+  } else if (legacy_) {
+    take_legacy_word(word);
+  } else if (word != 0) {
     begin_block(word);
   } else {
     if (has(flag::content_size) && frame_output_ != declared_size_) {
       fail("the frame declares " + std::to_string(declared_size_) + " bytes and holds " +
            std::to_string(frame_output_));
     }
-    state_ = has(flag::content_checksum) ? State::content_checksum : State::magic;
+    state_ = has(flag::content_checksum) ? State::content_checksum : State::ended;
   }
 }
 
@@ -80,14 +84,15 @@ void FrameDecoder::begin_frame(std::uint32_t magic) {
   } else if (is_skippable_magic(magic)) {
     state_ = State::skip_size;
   } else {
-    fail("bytes that are not a frame follow the last frame");
+    fail("it has no frame's magic number");
   }
 }
 
 bool FrameDecoder::read_descriptor(ByteView& input) {
-  if (!gather(input, 1)) return false;
+  if (!field_.fill_from(input, 1)) return false;
   flags_ = field_.view()[0];
-  if (!gather(input, 3U + (has(flag::content_size) ? 8U : 0U) + (has(flag::dictionary_id) ? 4U : 0U))) return false;
+  if (!field_.fill_from(input, 3U + (has(flag::content_size) ? 8U : 0U) + (has(flag::dictionary_id) ? 4U : 0U)))
+    return false;
   const ByteView bytes = field_.view();
   if ((flags_ & flag::version_mask) != flag::version_1) fail("the frame's version is not 1");
   if (has(flag::reserved) || (bytes[1] & 0x8F) != 0) fail("a reserved bit is set in the frame header");
@@ -127,7 +132,6 @@ bool FrameDecoder::read_block(ByteView& input) {
   }
   const ByteView read = take_front(input, offered - part.size());
   const ByteView made = blocks_.slice().subspan(made_before);
-  offset_ += read.size();
   due_ -= read.size();
   block_output_ += made.size();
   frame_output_ += made.size();
@@ -137,7 +141,7 @@ bool FrameDecoder::read_block(ByteView& input) {
   if (fault == BlockDecoder::Fault::zero_offset) fail("a match has offset 0");
   if (fault == BlockDecoder::Fault::offset_before_start) {
     if (!has(flag::dictionary_id)) fail("a match reaches before the start of the data");
-    throw Error(Error::Kind::wrong_format, "The LZ4 match at byte " + std::to_string(offset_) +
+    throw Error(Error::Kind::wrong_format, "The LZ4 match at byte " + std::to_string(offset()) +
                                                " needs an external dictionary, which lzwd does not take. Use lz4 -D.");
   }
   if (has(flag::block_checksums)) block_checksum_.add(read);
@@ -150,17 +154,28 @@ bool FrameDecoder::read_block(ByteView& input) {
   return true;
 }
 
-void FrameDecoder::check_whole() const {
-  if (state_ == State::magic && !field_.empty()) fail("bytes that are not a frame follow the last frame");
-  if (state_ == State::magic || (legacy_ && state_ == State::block_size && field_.empty())) return;
-  fail(state_ == State::block_size ? "the end mark is missing" : "it ends inside a frame", Error::Kind::truncated);
+// A legacy frame has no end mark. It ends at what cannot be a block's size, or at the size of all that it holds,
+// which a Linux kernel image has after it.
+void FrameDecoder::take_legacy_word(std::uint32_t word) {
+  const bool is_size = frame_output_ != 0 && word == static_cast<std::uint32_t>(frame_output_);
+  if (!is_size && word != 0 && word <= block_bound(legacy_block_size)) return begin_block(word);
+  if (!is_size) give_back(field_.view());
+  state_ = State::ended;
 }
 
-void FrameDecoder::fail(const std::string& cause, Error::Kind kind) const {
-  fail_at(kind, format_name, offset_, cause);
+void FrameDecoder::end_with_input() {
+  // After a full block, part of a word is most likely a cut one.
+  const bool cut_word = block_output_ == legacy_block_size && std::ranges::any_of(field_.view(), std::identity());
+  if (!legacy_ || state_ != State::block_size || cut_word) {
+    fail(state_ == State::block_size && !legacy_ ? "the end mark is missing" : "it ends inside a frame",
+         Error::Kind::truncated);
+  }
+  give_back(field_.view());
+  field_.clear();
+  state_ = State::ended;
 }
 
-Figures FrameDecoder::figures() const {
+Figures FrameDecoder::member_figures() const {
   return {.dictionary_size = std::min<std::uint64_t>(total_output_, max_distance),
           .dictionary_capacity = max_distance,
           .matches = blocks_.matches(),

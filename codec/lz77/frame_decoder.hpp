@@ -1,19 +1,19 @@
 #pragma once
 
-#include "codec/core/coder.hpp"
+#include "codec/core/member_reader.hpp"
 #include "codec/lz77/block_decoder.hpp"
 #include "codec/lz77/checksum.hpp"
 
 namespace lzwd::lz77 {
 
 // Reads a run of LZ4 frames: standard, skippable and legacy.
-class FrameDecoder final : public Coder {
+class FrameDecoder final : public MemberReader {
  public:
   // `offset` is where the input begins in the caller's data, for messages.
-  explicit FrameDecoder(std::uint64_t offset = 0, Isa isa = best_isa()) : blocks_(isa), offset_(offset) {}
+  explicit FrameDecoder(std::uint64_t offset = 0, Isa isa = best_isa())
+      : MemberReader(format_name, offset), blocks_(isa) {}
 
-  Step step(ByteView& input, bool last) override;
-  [[nodiscard]] Figures figures() const override;
+  [[nodiscard]] ByteView partial_output() const override;
 
  private:
   enum class State : std::uint8_t {
@@ -24,22 +24,25 @@ class FrameDecoder final : public Coder {
     block_size,
     block,
     block_checksum,
-    content_checksum
+    content_checksum,
+    ended
   };
 
+  [[nodiscard]] bool opens_member(ByteView head) const override;
+  Step step_member(ByteView& input, bool last) override;
+  [[nodiscard]] Figures member_figures() const override;
+
   bool advance(ByteView& input);
-  bool gather(ByteView& input, std::size_t size);
   bool read_descriptor(ByteView& input);
   bool read_block(ByteView& input);
   void take_word(std::uint32_t word);
   void begin_frame(std::uint32_t magic);
   void begin_block(std::uint32_t size_field);
-  void check_whole() const;
+  void take_legacy_word(std::uint32_t word);
+  void end_with_input();
   [[nodiscard]] bool has(std::uint8_t flag) const { return (flags_ & flag) != 0; }
-  [[noreturn]] void fail(const std::string& cause, Error::Kind kind = Error::Kind::corrupt) const;
 
   BlockDecoder blocks_;
-  std::uint64_t offset_;
   State state_ = State::magic;
   Buffer field_;
   std::uint64_t due_ = 0;  // Input left in this block or skippable frame.

@@ -15,20 +15,16 @@ std::size_t Decoder::memory(const Dialect& dialect) {
 Step Decoder::step(ByteView& input, bool last) {
   ByteView output;
   bool starved = true;
+  slice_limit_ = 0;
   if (!ended_) {
     refill(input);
     if (!expander_ && start(last)) expander_.emplace(dialect_, isa_);
   }
   if (!ended_ && expander_) {
-    Expander& expander = *expander_;
-    if (wanted_ == 0) {
-      starved = !look_for_end_code(expander);
+    if (wanted_ == 0 && !dialect_.is_z) {
+      starved = !look_for_end_code(*expander_);
     } else {
-      expander.begin_slice(wanted_);
-      starved = false;
-      while (!starved && !ended_ && !expander.slice_is_full()) starved = !decode_batch(expander);
-      output = expander.slice().first(std::min<std::uint64_t>(expander.slice().size(), wanted_));
-      wanted_ -= output.size();
+      output = decode_slice(*expander_, starved);
     }
   }
   if (ended_) {
@@ -39,7 +35,41 @@ Step Decoder::step(ByteView& input, bool last) {
   } else if (!starved || !input.empty()) {
     return {output, Step::Next::call_again};
   }
-  return {output, last ? Step::Next::done : Step::Next::needs_input};
+  if (last && dialect_.is_z) check_z_ending();
+  return {output, next_after(input, last)};
+}
+
+ByteView Decoder::decode_slice(Expander& expander, bool& starved) {
+  slice_limit_ = wanted_;
+  expander.begin_slice(dialect_.is_z ? UINT64_MAX : wanted_);
+  starved = false;
+  while (!starved && !ended_ && !expander.slice_is_full()) starved = !decode_batch(expander);
+  const ByteView output = partial_output();
+  wanted_ -= output.size();
+  // Padding reads as code 0, which gives one byte.
+  surplus_ += expander.slice().size() - output.size();
+  if (dialect_.is_z && surplus_ > zero_codes_) {
+    throw Error(Error::Kind::size_mismatch,
+                "The output is longer than the option 'size'. Check that the size belongs to this data.");
+  }
+  return output;
+}
+
+ByteView Decoder::partial_output() const {
+  if (slice_limit_ == 0) return {};
+  return expander_->slice().first(std::min<std::uint64_t>(expander_->slice().size(), slice_limit_));
+}
+
+// A writer fills its last byte with zeros and stops. The padding of a group may hold anything, but lies before bit_.
+void Decoder::check_z_ending() {
+  const ByteView spare = input_.view().subspan(std::min(bit_ / 8, input_.size()));
+  const bool whole_byte = spare.size() * 8 >= bit_ % 8 + 8;
+  if (whole_byte && spare.back() != 0)
+    fail_at(Error::Kind::truncated, dialect_.name, dropped_ + input_.size(), "it ends inside a code");
+  if (!spare.empty() && spare[0] >> bit_ % 8 != 0) warnings_.push_back(Warning::maybe_cut);
+  // A learning table has a code for two zeros by the third.
+  const bool padded = zero_codes_ >= 3 || (zero_codes_ != 0 && whole_byte);
+  if (padded && wanted_ != 0) warnings_.push_back(Warning::zero_padding);
 }
 
 void Decoder::refill(ByteView& input) {
@@ -93,14 +123,25 @@ bool Decoder::decode_batch(Expander& expander) {
   if (available == 0) return false;
 
   const std::span<Code> codes = std::span(codes_).first(available);
-  const std::size_t data_codes = unpack(isa_, dialect_, input_.view().data(), bit_, width, codes);
+  std::size_t data_codes = unpack(isa_, dialect_, input_.view().data(), bit_, width, codes);
+  // A GIF code size over 8 has literals that are no bytes.
+  const auto is_no_byte = [this](Code code) { return code > 255 && code < dialect_.literals; };
+  if (dialect_.literals > 256)
+    data_codes = static_cast<std::size_t>(std::ranges::find_if(codes.first(data_codes), is_no_byte) - codes.begin());
   const std::size_t taken = expander.expand(codes.first(data_codes));
+  std::size_t zeros = 0;
+  while (zeros < taken && codes[taken - 1 - zeros] == 0) ++zeros;
+  zero_codes_ = zeros == taken ? zero_codes_ + zeros : zeros;
   advance(taken, width);
   total_codes_ += taken;
   longest_count_ = std::max(longest_count_, count + taken);
 
   if (taken == run) skip_rest_of_group(width);
   if (taken == available || expander.slice_is_full()) return true;
+  if (is_no_byte(codes[taken])) {
+    fail_at(Error::Kind::corrupt, dialect_.name, offset(),
+            "the colour " + std::to_string(codes[taken]) + " is over 255");
+  }
   if (taken < data_codes) {
     take_undefined_code(count + taken, codes[taken], width);
   } else {
@@ -171,6 +212,7 @@ void Decoder::end_here(bool with_end_code) {
 
 Figures Decoder::figures() const {
   Figures figures{dialect_.entries_after(longest_count_), dialect_.capacity, resets_, total_codes_};
+  figures.warnings = warnings_;
   if (!dialect_.is_z) {
     figures.end_code = end_code_;
     figures.trailing_bytes = trailing_bytes_;

@@ -10,9 +10,10 @@
 namespace lzwd::lzw {
 
 // Reads a code stream of any dialect. A .Z header, or the old TIFF style, refines the dialect that it is given.
-class Decoder final : public Coder {
+class Decoder final : public FormatDecoder {
  public:
-  // After `stop_at` bytes of output the rest of the input is counted and not decoded.
+  // After `stop_at` bytes of output the rest of the input is counted and not decoded. A .Z stream stops there only
+  // if the rest is zeros.
   explicit Decoder(const Dialect& dialect, std::uint64_t stop_at = UINT64_MAX, Isa isa = best_isa())
       : dialect_(dialect), isa_(isa), wanted_(stop_at) {}
 
@@ -20,6 +21,7 @@ class Decoder final : public Coder {
 
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] Figures figures() const override;
+  [[nodiscard]] ByteView partial_output() const override;
 
  private:
   static constexpr std::size_t batch_codes = 512;
@@ -28,6 +30,8 @@ class Decoder final : public Coder {
   void refill(ByteView& input);
   bool start(bool last);
   void read_z_header();
+  ByteView decode_slice(Expander& expander, bool& starved);
+  void check_z_ending();
   bool decode_batch(Expander& expander);
   bool look_for_end_code(const Expander& expander);
   void take_control_code(Expander& expander, Code code, unsigned width);
@@ -42,6 +46,7 @@ class Decoder final : public Coder {
   Isa isa_;
   std::uint64_t wanted_;
   std::optional<Expander> expander_;
+  std::uint64_t slice_limit_ = 0;  // How much of the slice is this step's output.
 
   Buffer input_;
   std::size_t bit_ = 0;        // In input_; past its end while padding is due.
@@ -52,6 +57,9 @@ class Decoder final : public Coder {
   bool ended_ = false;
   bool end_code_ = false;
   std::optional<std::uint64_t> narrow_end_at_;
+  std::uint64_t zero_codes_ = 0;  // In a row, up to the latest.
+  std::uint64_t surplus_ = 0;     // Output past `stop_at`.
+  std::vector<Warning> warnings_;
   std::uint64_t trailing_bytes_ = 0;
   std::uint64_t total_codes_ = 0;
   std::uint64_t longest_count_ = 0;

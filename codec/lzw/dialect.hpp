@@ -60,6 +60,7 @@ struct Dialect {
   }
 
   [[nodiscard]] constexpr unsigned width_after(std::uint64_t count) const {
+    if (count == 0) return min_width;  // With a GIF code size of 1, the first entry is already too wide for it.
     return std::min(max_width, static_cast<unsigned>(std::bit_width(entries_after(count) + early_change)));
   }
 

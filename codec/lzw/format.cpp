@@ -1,5 +1,6 @@
 #include "codec/lzw/format.hpp"
 
+#include "codec/lzw/advice.hpp"
 #include "codec/lzw/best_encoder.hpp"
 #include "codec/lzw/decoder.hpp"
 #include "codec/lzw/framer.hpp"
@@ -10,7 +11,7 @@ namespace {
 constexpr OptionSpec max_bits{"max_bits", &Options::max_bits, 10, 16, 16, false, "The widest code, in bits"};
 constexpr OptionSpec early_change{"early_change", &Options::early_change, 0, 1, 1, true, "The stream's EarlyChange"};
 constexpr OptionSpec min_code_size{
-    "min_code_size", &Options::min_code_size, 2, 8, 8, true, "The image's LZW minimum code size"};
+    "min_code_size", &Options::min_code_size, 2, 8, 8, true, "The image's LZW minimum code size", 1, 11};
 
 // On Silesia, 16-bit tables lose nothing to 4 MiB segments and 0.7% to 2 MiB ones. Small tables are cleared so often
 // that short segments cost nothing, and they share out more evenly.
@@ -52,10 +53,11 @@ FormatInfo in_dialect(FormatInfo row) {
     dialect.deferred_clear |= context.deferred_clear;
     return plan(dialect, options.best);
   };
-  row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<Coder> {
-    const Dialect dialect = DialectOf(setup.options);
-    return std::make_unique<Decoder>(dialect, dialect.is_z ? UINT64_MAX : setup.options.size.value_or(UINT64_MAX));
+  row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<FormatDecoder> {
+    return std::make_unique<Decoder>(DialectOf(setup.options), setup.options.size.value_or(UINT64_MAX));
   };
+  if (row.magics.empty())
+    row.advise = [](const Options& options, ByteView start) { return advise(DialectOf(options), start); };
   row.decoder_memory = [](ByteView) { return Decoder::memory(DialectOf({})); };
   return row;
 }

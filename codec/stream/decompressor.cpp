@@ -4,6 +4,16 @@
 #include "codec/stream/detect.hpp"
 
 namespace lzwd {
+namespace {
+
+constexpr std::size_t bytes_for_advice = 64 * KiB;
+
+bool is_fault_in_data(Error::Kind kind) {
+  using enum Error::Kind;
+  return kind == corrupt || kind == truncated || kind == size_mismatch || kind == checksum_mismatch;
+}
+
+}  // namespace
 
 Decompressor::Decompressor(const Options& options, Context context) : options_(options), context_(std::move(context)) {
   validate(options, Direction::decompress);
@@ -19,12 +29,28 @@ std::size_t Decompressor::memory(const Options& options, ByteView head) {
 }
 
 Step Decompressor::step(ByteView& input, bool last) {
-  const std::size_t offered = input.size();
+  ByteView offered = input;
+  const auto count_input = [&] {
+    ByteView taken = take_front(offered, offered.size() - input.size());
+    stats_.compressed_bytes += taken.size();
+    start_.fill_from(taken, phase_ == Phase::detecting ? detection_bytes : start_wanted_);
+  };
   Step step{{}, Step::Next::needs_input};
-  if (decoder_ || choose_decoder(input, last)) step = decode(input, last);
-  stats_.compressed_bytes += offered - input.size();
-  count_original(stats_, step.output);
-  check_expectations(step.next == Step::Next::done);
+  try {
+    if (phase_ == Phase::detecting) choose_decoder(input, last);
+    if (phase_ == Phase::decoding) step = decode(input, last);
+  } catch (const Error& error) {
+    count_input();
+    return meet_fault(error);
+  }
+  if (phase_ == Phase::diagnosing) take_front(input, start_wanted_ - std::min(start_wanted_, start_.size()));
+  count_input();
+  if (phase_ == Phase::diagnosing && (last || start_.size() >= start_wanted_)) diagnose();
+  if (phase_ == Phase::skipping) {
+    stats_.compressed_bytes += std::exchange(input, {}).size();
+    step.next = next_after(input, last);
+  }
+  if (step.next == Step::Next::done) check_end();
   return step;
 }
 
@@ -43,10 +69,10 @@ bool Decompressor::begin_skipping() {
 }
 
 // Formats may share their skippable frames, so what follows those tells which this is.
-bool Decompressor::choose_decoder(ByteView& input, bool last) {
+void Decompressor::choose_decoder(ByteView& input, bool last) {
   for (;; head_.clear()) {
     skip_due_ -= take_front(input, skip_due_).size();
-    if (!head_.fill_from(input, detection_bytes) && !last) return false;
+    if (!head_.fill_from(input, detection_bytes) && !last) return;
     if (head_.size() < detection_bytes || !begin_skipping()) break;
   }
   if (skip_due_ != 0)
@@ -54,28 +80,96 @@ bool Decompressor::choose_decoder(ByteView& input, bool last) {
   unread_head_ = head_.view();
   if (skipped_ == 0) {
     format_ = choose_format(options_.format, unread_head_);
-    if (format_ == nullptr) throw wrong_format(options_.format, unread_head_);
   } else if (const FormatInfo* found = detect(unread_head_);
              !options_.format && found != nullptr && found->skippable != nullptr) {
     format_ = found;
   }
-  decoder_ = format_->make_decoder({options_, skipped_, context_});
-  return true;
+  if (format_ == nullptr || format_->weak_magic) start_wanted_ = description_bytes;
+  if (format_ != nullptr && format_->advise != nullptr) start_wanted_ = bytes_for_advice;
+  phase_ = format_ != nullptr ? Phase::decoding : Phase::diagnosing;
+  if (format_ != nullptr) decoder_ = format_->make_decoder({options_, skipped_, context_});
 }
 
 Step Decompressor::decode(ByteView& input, bool last) {
-  try {
-    if (unread_head_.empty()) return decoder_->step(input, last);
-    return {decoder_->step(unread_head_, false).output, Step::Next::call_again};
-  } catch (const Error&) {
-    if (format_->magics.empty() && is_other_data(head_.view())) throw wrong_format(options_.format, head_.view());
-    throw;
+  Step step = unread_head_.empty() ? decoder_->step(input, last)
+                                   : Step{decoder_->step(unread_head_, false).output, Step::Next::call_again};
+  step.output = accept(step.output);
+  if (!options_.recover && stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
+  if (options_.crc32 == stats_.crc32 && options_.size.value_or(stats_.original_bytes) == stats_.original_bytes &&
+      !complete_at_) {
+    complete_at_ = decoder_->member_end();
   }
+  return step;
 }
 
-void Decompressor::check_expectations(bool done) const {
-  if (done || stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
-  check_output_limit(stats_.original_bytes, options_.max_output);
+ByteView Decompressor::accept(ByteView output) {
+  if (complete_at_) surplus_ += std::exchange(output, {}).size();
+  count_original(stats_, output);
+  check_output_limit(stats_.original_bytes + surplus_, options_.max_output);
+  ByteView front = output;
+  output_head_.fill_from(front, detection_bytes);
+  return output;
+}
+
+Step Decompressor::meet_fault(const Error& error) {
+  if (!is_fault_in_data(error.kind())) throw Error(error.kind(), error.what());
+  if (complete_at_) {
+    has_tail_ = true;
+    phase_ = Phase::skipping;
+    return {{}, Step::Next::call_again};
+  }
+  fault_ = {error.kind(), error.what()};
+  phase_ = Phase::diagnosing;
+  return {options_.recover && decoder_ ? accept(decoder_->partial_output()) : ByteView(), Step::Next::call_again};
+}
+
+void Decompressor::diagnose() {
+  const ByteView start = start_.view();
+  const bool unsure = format_ != nullptr && (format_->magics.empty() || format_->weak_magic);
+  if (format_ == nullptr || (unsure && is_other_data(start, *format_))) {
+    throw_with_advice({Error::Kind::wrong_format, wrong_format(options_.format, start).what()});
+  }
+  if (!options_.recover) throw_with_advice(*fault_);
+  phase_ = Phase::skipping;
+}
+
+void Decompressor::check_end() try {
+  if (fault_) return;
+  if (surplus_ != 0 && !has_tail_) {
+    throw Error(Error::Kind::checksum_mismatch, "The output goes on past the part that has crc32=" +
+                                                    crc_in_hex(stats_.crc32) + ", in further members.");
+  }
+  check_expected(options_, stats_);
+} catch (const Error& error) {
+  fault_ = {error.kind(), error.what()};
+  if (!options_.recover) throw_with_advice(*fault_);
+}
+
+void Decompressor::throw_with_advice(const Fault& fault) const {
+  std::string message = fault.message;
+  const auto add = [&message](std::string_view sentence) {
+    message.append(sentence.empty() ? "" : " ").append(sentence);
+  };
+  const bool in_data = is_fault_in_data(fault.kind);
+  if (in_data && format_->advise != nullptr) add(format_->advise(options_, start_.view()));
+  if (in_data) add(context_.advice);
+  if (in_data) add("With recover=true you get all that can be decoded.");
+  throw Error(fault.kind, message);
+}
+
+Report Decompressor::report() const {
+  Report report{format_ != nullptr ? format_->format : Format::z, stats_, decoder_ ? decoder_->figures() : Figures{},
+                fault_};
+  std::vector<Warning>& warnings = report.figures.warnings;
+  if (has_tail_) {
+    warnings = {Warning::trailing_data};
+    report.figures.trailing_bytes = stats_.compressed_bytes - *complete_at_;
+  }
+  // How far a decoder had read when it failed is no fact about the data.
+  if (fault_) report.figures.trailing_bytes.reset();
+  if (looks_compressed(output_head_.view())) warnings.push_back(Warning::still_compressed);
+  if (fault_) warnings.push_back(Warning::incomplete);
+  return report;
 }
 
 }  // namespace lzwd

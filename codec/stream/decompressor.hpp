@@ -4,7 +4,8 @@
 
 namespace lzwd {
 
-// Decompresses any format: detects it, runs its decoder, and holds the output to `size`, `crc32` and `max_output`.
+// Decompresses any format: detects it, runs its decoder, holds the output to `size`, `crc32` and `max_output`, and
+// explains or recovers from faults.
 class Decompressor final : public Coder {
  public:
   explicit Decompressor(const Options& options, Context context = {});
@@ -14,25 +15,47 @@ class Decompressor final : public Coder {
   [[nodiscard]] static std::size_t memory(const Options& options, ByteView head);
 
   Step step(ByteView& input, bool last) override;
-  [[nodiscard]] Figures figures() const override { return decoder_->figures(); }
+  [[nodiscard]] Figures figures() const override { return report().figures; }
   [[nodiscard]] const Stats& stats() const { return stats_; }
-  [[nodiscard]] Report report() const { return {format_->format, stats_, figures()}; }
+  [[nodiscard]] Report report() const;
 
  private:
+  enum class Phase : std::uint8_t {
+    detecting,
+    decoding,
+    diagnosing,  // After a fault: reading on far enough to say what the data is.
+    skipping,    // The rest of the input is counted and dropped.
+  };
+
   bool begin_skipping();
-  bool choose_decoder(ByteView& input, bool last);
+  void choose_decoder(ByteView& input, bool last);
   Step decode(ByteView& input, bool last);
-  void check_expectations(bool done) const;
+  ByteView accept(ByteView output);
+  Step meet_fault(const Error& error);
+  void diagnose();
+  void check_end();
+  [[noreturn]] void throw_with_advice(const Fault& fault) const;
 
   Options options_;
   Context context_;
+  Phase phase_ = Phase::detecting;
   Buffer head_;
   ByteView unread_head_;
   std::uint64_t skipped_ = 0;
   std::uint64_t skip_due_ = 0;
   const FormatInfo* format_ = nullptr;
-  std::unique_ptr<Coder> decoder_;
+  std::unique_ptr<FormatDecoder> decoder_;
   Stats stats_;
+  Buffer output_head_;
+
+  Buffer start_;  // The first bytes of data that has no sure magic.
+  std::size_t start_wanted_ = 0;
+  std::optional<Fault> fault_;
+
+  // Where a member ended with the expected checksum, after which any fault only marks a tail.
+  std::optional<std::uint64_t> complete_at_;
+  std::uint64_t surplus_ = 0;
+  bool has_tail_ = false;
 };
 
 }  // namespace lzwd

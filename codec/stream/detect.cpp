@@ -152,7 +152,9 @@ bool is_whole_file(Format format, ByteView head) {
 bool looks_compressed(ByteView head) {
   if (const ForeignKind* const kind = find_foreign(head, 0)) return kind->compressed;
   const FormatInfo* const format = detect(head);
-  return format != nullptr && !(format->weak_magic && is_text(as_text(head).substr(0, 2)));
+  // Of a weak magic, only the usual form counts, and only if it is no text.
+  return format != nullptr &&
+         (!format->weak_magic || (as_text(head)[0] == format->magics[0][0] && !is_text(as_text(head).substr(0, 2))));
 }
 
 std::string describe_data(ByteView head) {
@@ -176,9 +178,9 @@ const FormatInfo* choose_format(std::optional<Format> requested, ByteView head) 
   return wanted == nullptr || wanted == found ? found : nullptr;
 }
 
-bool is_other_data(ByteView head) {
-  return find_foreign(head, 0) != nullptr || looks_compressed(head) ||
-         (head.size() >= 16 && !describe_text(head).empty());
+bool is_other_data(ByteView head, const FormatInfo& tried) {
+  return find_foreign(head, 0) != nullptr || (looks_compressed(head) && detect(head) != &tried) ||
+         (head.size() >= (tried.weak_magic ? 3 : 16) && !describe_text(head).empty());
 }
 
 Error wrong_format(std::optional<Format> requested, ByteView head) {

@@ -26,9 +26,9 @@ inline constexpr std::size_t description_bytes = 96;
 // The format to read `head` as, or null if it is not `requested` or, without a request, nothing that can be detected.
 [[nodiscard]] const FormatInfo* choose_format(std::optional<Format> requested, ByteView head);
 
-// Whether a bare code stream that has failed to decode is plainly something else. Only a long magic number counts
-// against one sooner, because a short one can begin a valid stream.
-[[nodiscard]] bool is_other_data(ByteView head);
+// Whether data with no sure magic, which has failed to decode as `tried`, is plainly something else. Only a long magic
+// number counts against it sooner, because a short one can begin a valid code stream.
+[[nodiscard]] bool is_other_data(ByteView head, const FormatInfo& tried);
 
 // The error for data that is not `requested`.
 [[nodiscard]] Error wrong_format(std::optional<Format> requested, ByteView head);

@@ -29,9 +29,11 @@ void check(const OptionSpec& given, const Options& options, Direction direction)
                            (options.format ? ", not to " + std::string(format.name) : ""));
   }
   const std::int64_t value = spec->value_in(options);
-  if (value < spec->min || value > spec->max) {
-    reject(spec->name,
-           "must be " + spec->range() + " for " + std::string(format.name) + ", not " + std::to_string(value));
+  const auto [min, max] = direction == Direction::compress ? std::pair{spec->min, spec->max}
+                                                           : std::pair{spec->min_to_read, spec->max_to_read};
+  if (value < min || value > max) {
+    reject(spec->name, "must be " + std::to_string(min) + " to " + std::to_string(max) + " for " +
+                           std::string(format.name) + ", not " + std::to_string(value));
   }
 }
 
@@ -45,8 +47,8 @@ void validate(const Options& options, Direction direction) {
   }
   if (direction == Direction::decompress) {
     if (options.best) reject("level", "applies only to compressing");
-  } else if (options.size || options.crc32) {
-    reject(options.size ? "size" : "crc32", "applies only to decompressing");
+  } else if (options.size || options.crc32 || options.recover) {
+    reject(options.size ? "size" : options.crc32 ? "crc32" : "recover", "applies only to decompressing");
   } else if (options.best && options.level) {
     reject("level", "cannot be both a number and best");
   }

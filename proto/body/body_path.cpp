@@ -4,6 +4,7 @@
 #include "codec/stream/compressor.hpp"
 #include "codec/stream/decompressor.hpp"
 #include "codec/stream/detect.hpp"
+#include "proto/body/content_encoding.hpp"
 #include "proto/body/json_document.hpp"
 #include "proto/body/multipart.hpp"
 #include "proto/explain/explainer.hpp"
@@ -20,14 +21,17 @@ Layer layer_of(std::size_t memory, Arguments... arguments) {
 
 BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes) : request_(request) {
   Buffer file;
+  const bool encoded = !request.content_encodings.empty() && (head.size() < 4 || detect(head) != nullptr);
   if (!request.boundary.empty()) {
-    layers_.push_back(layer_of<MultipartReader>(MultipartReader::memory, request.boundary, request.operation));
-    MultipartReader form(request.boundary, request.operation);
-    drain(form, head, false, [&file](ByteView piece) { file.append(piece); });
-    head = file.view();
+    // HTTP's meaning is that the whole form is encoded, but some clients mean only its file.
+    add_content_encodings(head, true);
+    if (encoded) head = {};
+    add_form(head, file);
   }
+  add_content_encodings(head, false);
+  if (encoded || (!request.content_encodings.empty() && detect(head) != nullptr)) head = {};
   if (request.operation == Operation::decompress && !request.decode->format) {
-    settled_ = head.size() >= 4;
+    settled_ = head.size() >= 4 || !request.content_encodings.empty();
     if (is_tiff_file(head))
       request_.rewrite = FileOptions{.compression = Compression::none, .max_output = request.decode->max_output};
   }
@@ -44,21 +48,51 @@ BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t mos
   if (request.mode == ResponseMode::json) layers_.push_back(layer_of<Base64Encoder>(Base64Encoder::memory));
 }
 
+void BodyPath::add_content_encodings(ByteView head, bool round_form) {
+  for (const Format& encoding : request_.content_encodings) {
+    const bool innermost = !round_form && &encoding == &request_.content_encodings.back();
+    const auto make = [=, this](ByteView start, const MemoryClaim& claim) -> std::unique_ptr<Coder> {
+      const Options& decode = *request_.decode;
+      if (!is_encoded(encoding, start) || (!round_form && form_was_encoded_)) return nullptr;
+      if (innermost && !wraps_compressed_data(encoding, start, decode)) return nullptr;
+      form_was_encoded_ = round_form;
+      auto decoder = std::make_unique<Decompressor>(
+          Options{.format = encoding, .max_output = decode.max_output, .recover = decode.recover}, Context{claim});
+      content_decoders_.push_back(decoder.get());
+      return decoder;
+    };
+    layers_.push_back({info_of(encoding).decoder_memory(head) + encoding_head_bytes({}), make, encoding_head_bytes});
+    cheap_ = false;
+  }
+}
+
+// Leaves in `head` as much of the form's file as it held.
+void BodyPath::add_form(ByteView& head, Buffer& file) {
+  layers_.push_back(layer_of<MultipartReader>(MultipartReader::memory, request_.boundary, request_.operation));
+  MultipartReader form(request_.boundary, request_.operation);
+  drain(form, head, false, [&file](ByteView piece) { file.append(piece); });
+  head = file.view();
+}
+
 void BodyPath::add_decoder(ByteView head, std::uint64_t most_bytes) {
   const bool is_json = JsonDocument::begins(head);
+  const bool stripped =
+      request_.url_encoded && !is_json && as_text(head).find_first_of({"\r\n\0", 3}) == std::string::npos;
+  const std::string_view advice =
+      stripped ? "It looks sent by curl -d, which drops line ends and zeros: use curl -T." : "";
   layers_.push_back({is_json ? JsonDocument::memory(most_bytes) : 0,
                      [this](ByteView start, const MemoryClaim& claim) {
                        return JsonDocument::begins(start) ? std::make_unique<JsonDocument>(*request_.decode, claim)
                                                           : nullptr;
                      },
                      JsonDocument::head_bytes});
-  layers_.push_back({Decompressor::memory(*request_.decode, head), [this](ByteView, const MemoryClaim& claim) {
-                       auto decoder = std::make_unique<Decompressor>(*request_.decode, Context{claim});
+  layers_.push_back({Decompressor::memory(*request_.decode, head), [this, advice](ByteView, const MemoryClaim& claim) {
+                       auto decoder = std::make_unique<Decompressor>(*request_.decode, Context{claim, advice});
                        decoder_ = decoder.get();
                        return decoder;
                      }});
   const FormatInfo* const format = request_.decode->format ? &target_of(*request_.decode) : detect(head);
-  cheap_ = !is_json && format != nullptr && format->cheap_to_start;
+  cheap_ = cheap_ && !is_json && format != nullptr && format->cheap_to_start;
 }
 
 void BodyPath::add_encoder() {
@@ -101,6 +135,15 @@ std::uint64_t BodyPath::decoded_bytes() const {
 Outcome BodyPath::outcome() const {
   Outcome outcome;
   if (decoder_ != nullptr) outcome.decoded = {*request_.decode, decoder_->report()};
+  for (const Decompressor* const outer : content_decoders_) {
+    const Report report = outer->report();
+    std::vector<Warning>& warnings = outcome.decoded->report.figures.warnings;
+    for (const Warning warning : report.figures.warnings) {
+      if (warning != Warning::still_compressed && std::ranges::count(warnings, warning) == 0)
+        warnings.push_back(warning);
+    }
+    if (report.fault) outcome.decoded->report.fault = report.fault;
+  }
   if (encoder_ != nullptr) outcome.encoded = {*request_.encode, encoder_->report()};
   return outcome;
 }

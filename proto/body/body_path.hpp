@@ -10,9 +10,10 @@ class Decompressor;
 
 // The list of layers that one request's body goes through, of which it has only those that it needs:
 //
-//   form -> JSON document -> decoder -> encoder -> base64
+//   content encoding -> form -> JSON document -> decoder -> encoder -> base64
 //
-// A whole TIFF or GIF file is no stream, so a Rewriter takes the place of the middle three. The host runs that.
+// A whole TIFF or GIF file is no stream, so a Rewriter takes the place of the document, decoder and encoder. The host
+// runs that.
 class BodyPath : NonCopyable {
  public:
   // For a body that starts with `head` and has at most `most_bytes`.
@@ -44,6 +45,8 @@ class BodyPath : NonCopyable {
   [[nodiscard]] Outcome outcome() const;
 
  private:
+  void add_content_encodings(ByteView head, bool round_form);
+  void add_form(ByteView& head, Buffer& file);
   void add_decoder(ByteView head, std::uint64_t most_bytes);
   void add_encoder();
   void add_rewriter();
@@ -53,6 +56,8 @@ class BodyPath : NonCopyable {
   std::size_t first_count_ = SIZE_MAX;
   bool settled_ = true;
   bool cheap_ = true;
+  std::vector<const Decompressor*> content_decoders_;
+  bool form_was_encoded_ = false;
   const Decompressor* decoder_ = nullptr;
   const Compressor* encoder_ = nullptr;
 };

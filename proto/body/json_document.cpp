@@ -12,7 +12,7 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::size_t max_bytes = 64 * MiB;
-constexpr std::size_t telling_bytes = 64;
+constexpr std::size_t telling_bytes = 256;
 constexpr std::size_t max_field_bytes = 8 * KiB;
 constexpr std::size_t piece_bytes = 64 * KiB;
 
@@ -47,7 +47,7 @@ void adopt(std::optional<T>& option, const std::optional<T>& stated, std::string
 
 // A bare code stream has no magic to rule it out, so this asks for a whole field name and not just the brace.
 bool JsonDocument::begins(ByteView head) {
-  std::string_view text = as_text(head.first(std::min(head.size(), telling_bytes)));
+  std::string_view text = without_byte_order_mark(as_text(head).substr(0, telling_bytes));
   if (take_until(text, '"') != "{") return false;
   const std::string_view name = take_until(text, '"');
   return name.size() >= 2 && name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos &&
@@ -56,7 +56,8 @@ bool JsonDocument::begins(ByteView head) {
 
 // Most bodies are told by their first byte, and need not wait for more.
 std::size_t JsonDocument::head_bytes(ByteView head) {
-  return head.empty() || std::string_view("{ \n\r").find(as_text(head)[0]) != std::string::npos ? telling_bytes : 1;
+  return head.empty() || std::string_view("{ \t\n\r\xEF").find(as_text(head)[0]) != std::string::npos ? telling_bytes
+                                                                                                      : 1;
 }
 
 std::size_t JsonDocument::memory(std::uint64_t document_bytes) {
@@ -76,6 +77,7 @@ Step JsonDocument::step(ByteView& input, bool last) {
 }
 
 void JsonDocument::add(ByteView text) {
+  if (size_ == 0) text = as_bytes(without_byte_order_mark(as_text(text)));
   size_ += text.size();
   if (size_ > max_bytes) {
     throw Problem(Problem::too_large, "A JSON document may have up to 64 MiB. Send the compressed bytes themselves.");

@@ -16,8 +16,15 @@ namespace {
   throw Problem(Problem::unsupported_body, "The form " + why + ". Send one file, as with curl -F file=@NAME.");
 }
 
-bool is_file_part(std::string_view header, Operation operation) {
-  bool file = false;
+struct Part {
+  bool is_file = false;
+  std::optional<std::string> filename;
+};
+
+Part read_part(std::string_view header, Operation operation) {
+  Part part;
+  std::string field;
+  bool nested = false;
   while (!header.empty()) {
     std::string_view value = take_until(header, '\n');
     const std::string_view name = take_until(value, ':');
@@ -25,17 +32,20 @@ bool is_file_part(std::string_view header, Operation operation) {
         (has_type(value, "base64") || has_type(value, "quoted-printable"))) {
       reject_form("has a part with a Content-Transfer-Encoding");
     }
+    nested = nested || (same_ignoring_case(name, "Content-Type") && has_type(value, "multipart/mixed"));
     if (!same_ignoring_case(name, "Content-Disposition")) continue;
-    const std::string field = parameter_of(value, "name").value_or("");
-    file = field == "file" || parameter_of(value, "filename") || parameter_of(value, "filename*");
-    for (const std::string_view option :
-         option_names(operation == Operation::recompress ? operation : Operation::convert)) {
-      if (file || !same_ignoring_case(field, option)) continue;
-      throw Problem(Problem::bad_option,
-                    "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");
-    }
+    field = parameter_of(value, "name").value_or("");
+    part.filename = filename_in(value);
   }
-  return file;
+  if (nested && !part.filename) reject_form("has several files in one field");
+  part.is_file = field == "file" || part.filename;
+  for (const std::string_view option :
+       option_names(operation == Operation::recompress ? operation : Operation::convert)) {
+    if (part.is_file || !same_ignoring_case(field, option)) continue;
+    throw Problem(Problem::bad_option,
+                  "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");
+  }
+  return part;
 }
 
 }  // namespace
@@ -99,14 +109,25 @@ bool MultipartReader::read_delimiter_end() {
 
 bool MultipartReader::read_part_header() {
   constexpr std::string_view blank_line = "\r\n\r\n";
-  const std::size_t size = unread_.substr(0, max_part_header).find(blank_line);
+  const std::string_view start = unread_.substr(0, max_part_header);
+  const std::size_t size = std::min(start.find(blank_line), start.find(delimiter_));
   if (size == std::string_view::npos) {
     if (unread_.size() >= max_part_header) reject_malformed("has a part whose header is over 16 KiB");
     return false;
   }
-  const bool file = is_file_part(unread_.substr(0, size), operation_);
+  // An empty part may leave out the blank line, or share its line end with the delimiter.
+  std::size_t content_at = size;
+  for (; content_at < size + blank_line.size(); content_at += 2) {
+    if (unread_.size() < content_at + delimiter_.size()) return false;
+    if (unread_.substr(content_at).starts_with(delimiter_)) break;
+  }
+  if (unread_.size() < content_at + delimiter_.size()) return false;
+  const Part part = read_part(unread_.substr(0, size), operation_);
+  unread_.remove_prefix(content_at);
+  // A browser sends a file input with nothing chosen as an empty part with an empty name.
+  const bool file = part.is_file && !(part.filename == "" && unread_.starts_with(delimiter_));
   if (file && std::exchange(found_file_, true)) reject_form("has more than one file");
-  unread_.remove_prefix(size + blank_line.size());
+  if (file) filename_ = part.filename.value_or("");
   state_ = file ? State::file : State::skipping;
   return true;
 }

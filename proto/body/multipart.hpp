@@ -15,6 +15,9 @@ class MultipartReader final : public Coder {
 
   Step step(ByteView& input, bool last) override;
 
+  // Empty if the file has none, or has not come yet.
+  [[nodiscard]] const std::string& filename() const { return filename_; }
+
  private:
   enum class State : std::uint8_t { skipping, after_delimiter, part_header, file, epilogue };
 
@@ -29,6 +32,7 @@ class MultipartReader final : public Coder {
   Buffer window_;
   std::string_view unread_;  // The end of window_.
   bool found_file_ = false;
+  std::string filename_;
 };
 
 }  // namespace lzwd

@@ -39,6 +39,9 @@ Json parse_object(std::string_view body) {
     if (!fields.is_object()) reject_body("is not a JSON object");
     return fields;
   } catch (const Json::parse_error& error) {
+    if (const std::size_t valid = std::min(valid_utf8_length(body), body.find('\0')); valid < body.size()) {
+      reject_body("stops being UTF-8 at byte " + std::to_string(valid) + ", and may be UTF-16 or a Windows code page");
+    }
     reject_body("stops being JSON at byte " + std::to_string(error.byte - 1));
   } catch (const Json::out_of_range&) {
     reject_body("holds a number that is too large");

@@ -4,12 +4,13 @@
 
 #include "codec/core/stats.hpp"
 #include "proto/reply/json_object.hpp"
+#include "proto/reply/problem.hpp"
 
 namespace lzwd {
 namespace {
 
 void describe(const CodecResult& side, JsonObject& json, const FileReport* file = nullptr) {
-  const auto& [format, stats, figures] = side.report;
+  const auto& [format, stats, figures, fault] = side.report;
   const FormatInfo& info = info_of(format);
   const auto figure = [&json](std::string_view name, const std::optional<std::uint64_t>& value) {
     if (value) json.number(name, *value);
@@ -71,6 +72,10 @@ std::string metadata_document(Operation operation, const Outcome& outcome) {
   if (outcome.file) describe_file(*outcome.file, json);
   if (const std::vector<std::string_view> warnings = warnings_of(outcome); !warnings.empty())
     json.texts("warnings", warnings);
+  if (outcome.decoded && outcome.decoded->report.fault) {
+    const Fault& fault = *outcome.decoded->report.fault;
+    Problem::from(Error(fault.kind, fault.message)).describe(json.object("problem"));
+  }
   json.decimal("elapsed_ms", std::chrono::duration<double, std::milli>(outcome.elapsed).count()).close();
   return out;
 }

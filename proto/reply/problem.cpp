@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "lzwd/lzwd.hpp"
-#include "proto/reply/json_object.hpp"
 
 namespace lzwd {
 namespace {
@@ -46,14 +45,17 @@ Problem Problem::from(const std::exception& failure) {
   return {internal_error, std::string("The server failed: ") + failure.what()};
 }
 
-std::string Problem::document() const {
-  std::string out;
-  JsonObject(out)
-      .text("title", reason_phrase(status()))
+void Problem::describe(JsonObject json) const {
+  json.text("title", reason_phrase(status()))
       .number("status", status())
       .text("code", code())
       .text("detail", what())
       .close();
+}
+
+std::string Problem::document() const {
+  std::string out;
+  describe(JsonObject(out));
   return out + '\n';
 }
 

@@ -6,6 +6,8 @@
 #include <string>
 #include <string_view>
 
+#include "proto/reply/json_object.hpp"
+
 namespace lzwd {
 
 class Problem : public std::runtime_error {
@@ -45,6 +47,7 @@ class Problem : public std::runtime_error {
   [[nodiscard]] unsigned status() const { return kind_.status; }
   [[nodiscard]] std::string_view code() const { return kind_.code; }
   [[nodiscard]] std::string document() const;
+  void describe(JsonObject json) const;
 
  private:
   Kind kind_;

@@ -97,6 +97,10 @@ class QueryReader {
       if (!source_.size) reject(given, "a whole number of bytes");
     } else if (is(given, "crc32")) {
       source_.crc32 = parse_crc(given);
+    } else if (is(given, "recover")) {
+      if (!request_.decode) throw Problem(Problem::bad_option, "The option 'recover' applies only to decompressing.");
+      constexpr std::array<std::string_view, 2> truths{"false", "true"};
+      source_.recover = parse_choice<bool>(given, truths);
     } else if (is(given, "level")) {
       if (!request_.encode) throw Problem(Problem::bad_option, "The option 'level' applies only to compressing.");
       read_level(given, target_of(target_).option("level"), target_);
@@ -166,12 +170,33 @@ void read_query(CodecRequest& request, std::span<const Parameter> query) {
   if (request.encode) validate(*request.encode, Direction::compress);
 }
 
-void read_body_form(CodecRequest& request, const RequestHeaders& headers) {
-  if (!request.decode && !headers.content_encoding.empty() &&
-      !same_ignoring_case(headers.content_encoding, "identity")) {
-    throw Problem(Problem::unsupported_body,
-                  "This route takes no Content-Encoding. Send plain bytes, or use /convert.");
+void read_content_encodings(CodecRequest& request, std::string_view list) {
+  using Coding = std::pair<std::string_view, Format>;
+  constexpr std::array codings{Coding{"gzip", Format::gzip}, Coding{"x-gzip", Format::gzip},
+                               Coding{"deflate", Format::zlib}, Coding{"zstd", Format::zstd}};
+  // On a .Z body this is only a label, and has always been taken as one.
+  if (request.decode && (same_ignoring_case(list, "compress") || same_ignoring_case(list, "x-compress"))) {
+    if (request.decode->format.value_or(Format::z) == Format::z) list = {};
   }
+  while (!list.empty()) {
+    const std::string_view name = take_until(list, ',');
+    if (name.empty() || same_ignoring_case(name, "identity")) continue;
+    if (!request.decode)
+      throw Problem(Problem::unsupported_body,
+                    "This route takes no Content-Encoding. Send plain bytes, or use /convert.");
+    const auto* const found =
+        std::ranges::find_if(codings, [name](const Coding& coding) { return same_ignoring_case(coding.first, name); });
+    if (found == codings.end() || request.content_encodings.size() == 2) {
+      throw Problem(Problem::unsupported_body, "The Content-Encoding " + in_quotes(name) +
+                                                   " cannot be undone. Use up to two of gzip, deflate and zstd.");
+    }
+    request.content_encodings.insert(request.content_encodings.begin(), found->second);
+  }
+}
+
+void read_body_form(CodecRequest& request, const RequestHeaders& headers) {
+  read_content_encodings(request, headers.content_encoding);
+  request.url_encoded = has_type(headers.content_type, "application/x-www-form-urlencoded");
   if (!has_type(headers.content_type, "multipart/form-data")) return;
   if (request.operation == Operation::explain) {
     throw Problem(Problem::unsupported_body, "/explain takes a JSON object as the body, not a multipart form.");
@@ -211,7 +236,7 @@ std::vector<std::string_view> option_names(Operation operation) {
   if (operation == Operation::recompress) return {"compression", "predictor", "level", "response"};
   std::vector<std::string_view> names{"format", "response"};
   if (operation == Operation::convert) names.emplace_back("from");
-  if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32"});
+  if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32", "recover"});
   for (const FormatInfo& format : all_formats()) {
     for (const OptionSpec& spec : format.options) {
       const bool applies = operation != Operation::decompress || spec.for_decompressing;

@@ -18,8 +18,10 @@ struct CodecRequest {
   ResponseMode mode = ResponseMode::binary;
   std::optional<Options> decode{};  // Convert has both sides.
   std::optional<Options> encode{};
-  std::optional<FileOptions> rewrite{};  // For a whole TIFF or GIF file.
-  std::string boundary{};                // Empty unless the body is multipart.
+  std::optional<FileOptions> rewrite{};     // For a whole TIFF or GIF file.
+  std::string boundary{};                   // Empty unless the body is multipart.
+  std::vector<Format> content_encodings{};  // In the order to undo them.
+  bool url_encoded = false;                 // The type that curl -d gives a body.
 };
 
 struct RequestHeaders {

@@ -11,7 +11,8 @@ std::string take_value(std::string_view& text) {
   if (!text.starts_with('"')) return std::string(take_until(text, ';'));
   std::string value;
   for (text.remove_prefix(1); !text.empty() && text[0] != '"'; text.remove_prefix(1)) {
-    if (text[0] == '\\' && text.size() > 1) text.remove_prefix(1);
+    // Browsers leave a backslash as it is, as in a Windows path.
+    if (text.starts_with("\\\"") || text.starts_with("\\\\")) text.remove_prefix(1);
     value += text[0];
   }
   take_until(text, ';');
@@ -32,6 +33,12 @@ std::optional<std::string> parameter_of(std::string_view value, std::string_view
     if (wanted) return found;
   }
   return std::nullopt;
+}
+
+std::optional<std::string> filename_in(std::string_view value) {
+  const std::optional<std::string> extended = parameter_of(value, "filename*");
+  if (!extended) return parameter_of(value, "filename");
+  return percent_decoded(extended->substr(extended->rfind('\'') + 1));
 }
 
 bool accepts_only_json(std::string_view accept) {

@@ -12,6 +12,9 @@ namespace lzwd {
 // Without its quotes.
 [[nodiscard]] std::optional<std::string> parameter_of(std::string_view value, std::string_view name);
 
+// The name in a Content-Disposition value.
+[[nodiscard]] std::optional<std::string> filename_in(std::string_view value);
+
 // True if an Accept header allows application/json and nothing else.
 [[nodiscard]] bool accepts_only_json(std::string_view accept);
 

@@ -1,12 +1,16 @@
 """The response modes, the metadata, /convert and the forms of body."""
 
 import base64
+import gzip
 import itertools
+import os
+import subprocess
 import zlib
 
 import pytest
 
 from tests.support.data import FORMATS, mixture, run
+from tests.support.processes import Server
 
 
 def count_z(stream):
@@ -95,3 +99,55 @@ def test_bad_data_is_a_422_that_names_the_cause(server, target, body, code, word
     reply = server.post(target, body)
     assert (reply.status, reply.json["status"], reply.json["code"]) == (422, 422, code)
     assert words in reply.json["detail"]
+
+
+def test_content_encoding_is_undone_or_refused(server):
+    plain = mixture(20_000)
+    z = server.post("/compress", plain).body
+    for name, body in [("GZIP", gzip.compress(z)), ("deflate", zlib.compress(z)), ("zstd", run("zstd", data=z)),
+                       ("deflate, gzip", gzip.compress(zlib.compress(z))), ("compress", z), ("identity", z)]:
+        reply = server.post(f"/decompress?size={len(plain)}", body, {"Content-Encoding": name})
+        assert (reply.body == plain, reply.metadata["format"], reply.metadata.get("warnings")) == (True, "z", None)
+    assert server.post("/convert?format=zstd", z, {"Content-Encoding": "br"}).status == 415
+    cut = server.post("/decompress?recover=true", gzip.compress(z)[:-4], {"Content-Encoding": "gzip"})
+    assert (cut.body == plain, cut.metadata["problem"]["code"]) == (True, "truncated_data")
+
+
+def test_two_files_in_one_field_are_refused(server, tmp_path):
+    (tmp_path / "a").write_text("a")
+    assert b"several files" in run("curl", "-sS", "-F", "file=@a,a", f"{server.url}/compress", cwd=tmp_path)
+
+
+@pytest.mark.parametrize("tool", ["gzip", "zstd", "lz4"])
+def test_recover_gives_at_least_what_the_tool_writes(server, tool):
+    plain = mixture(1_500_000)
+    packed = run(tool, "-c", data=plain)
+    for place in range(1000, len(packed), len(packed) // 9):
+        for damaged in (packed[:place], packed[:place] + b"\xff" * 300 + packed[place + 300:]):
+            theirs = subprocess.run([tool, "-dc"], input=damaged, capture_output=True).stdout
+            refusal = server.post("/decompress", damaged)
+            reply = server.post("/decompress?recover=true", damaged)
+            assert (refusal.status, "recover=true" in refusal.json["detail"]) == (422, True)
+            assert (reply.metadata["warnings"], reply.metadata["problem"]["status"]) == (["incomplete"], 422)
+            assert reply.body.startswith(os.path.commonprefix([theirs, plain]))
+
+
+def test_curl_d_is_blamed_only_when_the_request_looks_like_it(server, tmp_path):
+    packed = server.post("/compress", mixture(20_000)).body
+    (tmp_path / "whole").write_bytes(packed)
+    (tmp_path / "damaged").write_bytes(packed[:500] + b"\xff" * 9)
+    for flag, name, blamed in [("-d", "@whole", True), ("--data-binary", "@damaged", False), ("-T", "damaged", False)]:
+        problem = run("curl", "-sS", flag, name, f"{server.url}/decompress", cwd=tmp_path)
+        assert (b'"status":422' in problem, b"curl -d" in problem) == (True, blamed)
+
+
+def test_a_zstd_window_may_be_as_large_as_the_budget_allows(server):
+    frame = b"\x28\xb5\x2f\xfd\0" + bytes([29 - 10 << 3]) + b"\x09\0\0a"
+    assert "--memory-budget" in server.post("/decompress", frame).json["detail"]
+    with Server("--memory-budget", "1GiB") as roomy:
+        assert roomy.post("/decompress", frame).body == b"a"
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "cp1252"])
+def test_a_question_that_is_not_utf8_is_told_so(server, encoding):
+    assert "UTF-8" in server.post("/explain", '{"text":"é"}'.encode(encoding)).json["detail"]

@@ -35,3 +35,22 @@ def test_the_corpus_both_ways_and_within_two_percent_of_ncompress(server, archiv
         assert run("gzip", "-dc", data=ours) == run("compress", "-dc", data=ours) == plain
         assert run(*CURL, "-", f"{server.url}/decompress", data=theirs) == plain
         assert len(ours) <= len(theirs) * 1.02
+
+
+@pytest.mark.skipif(not (SHARED / "faults").is_dir(), reason="there is no ../shared/faults")
+@pytest.mark.parametrize("piece", [None, 1, 7])
+def test_every_fault(server, piece):
+    with (SHARED / "faults/manifest.tsv").open() as manifest:
+        rows = list(csv.DictReader(manifest, delimiter="\t"))
+    assert rows
+    for row in rows:
+        body = (SHARED / "faults" / row["body"]).read_bytes()
+        pieces = (body[at:at + piece] for at in range(0, len(body), piece or 1))
+        headers = dict([row["header"].split(": ")] if row["header"] else [])
+        reply = server.post(row["target"], pieces if piece else body, headers)
+        assert reply.status == int(row["status"]), (row, reply.body)
+        if reply.status != 200:
+            assert row["says"].lower() in reply.body.decode().lower(), (row, reply.body)
+            continue
+        assert not row["says"] or row["says"] in reply.metadata["warnings"], row
+        assert not row["expected"] or reply.body == (SHARED / "faults" / row["expected"]).read_bytes(), row

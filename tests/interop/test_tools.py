@@ -3,6 +3,7 @@
 import base64
 import itertools
 import json
+import zlib
 
 import pytest
 
@@ -108,3 +109,20 @@ def test_gzip_and_zstd_at_every_level(server, name, highest):
     for plain in SAMPLES:
         assert run(name, "-dc", data=compressed(server, f"format={name}", plain)) == plain
         assert decompressed(server, run(name, "-c", data=plain) * 2) == plain * 2
+
+
+def test_zlib_both_ways_at_every_window_and_round_a_segments_end(server):
+    for plain in [*SAMPLES, *(mixture(2**21 + 1)[:size] for size in (2**20 - 1, 2**20, 2**21 + 1))]:
+        assert zlib.decompress(compressed(server, "format=zlib", plain)) == plain
+        member = zlib.decompressobj(31)
+        assert (member.decompress(compressed(server, "format=gzip", plain)), member.unused_data) == (plain, b"")
+    for window, level in itertools.product(range(9, 16), (0, 1, 4, 6, 9)):
+        writer = zlib.compressobj(level, wbits=window)
+        assert decompressed(server, writer.compress(SAMPLES[-1]) + writer.flush()) == SAMPLES[-1]
+
+
+def test_every_field_of_a_gzip_header(server):
+    header = b"\x1f\x8b\x08\x1e" + bytes(6) + b"\3\0a\0c" + b"name\0" + b"comment\0"
+    member = header + zlib.crc32(header).to_bytes(4, "little")[:2] + run("gzip", "-c", data=b"abc")[10:]
+    assert decompressed(server, (bytes([byte]) for byte in member * 2)) == run("gzip", "-dc", data=member * 2)
+    assert server.post("/decompress", member.replace(b"name", b"game")).json["code"] == "checksum_mismatch"

@@ -85,7 +85,8 @@ def test_formats_and_ranges_are_as_described(server):
         for option in row["options"]:
             low, high = option["min"], option["max"]
             schema = SPEC["components"]["parameters"][option["name"]]["schema"]
-            assert option["name"] == "level" or (schema["minimum"], schema["maximum"]) == (low, high)
+            widest = (1, 11) if option["name"] == "min_code_size" else (low, high)
+            assert option["name"] == "level" or (schema["minimum"], schema["maximum"]) == widest
             statuses = [server.post(f"/compress?format={row['name']}&{option['name']}={value}").status
                         for value in (low - 1, low, high, high + 1)]
             assert statuses == [400, 200, 200, 400]

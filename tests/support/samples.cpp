@@ -59,7 +59,7 @@ Bytes replay(Coder& coder, ByteView input, std::size_t largest, std::uint64_t se
 }
 
 std::string summary(const Report& report) {
-  const auto& [format, stats, figures] = report;
+  const auto& [format, stats, figures, fault] = report;
   std::ostringstream line;
   line << static_cast<int>(format) << ' ' << stats.original_bytes << ' ' << stats.compressed_bytes << ' '
        << stats.crc32;
@@ -68,6 +68,7 @@ std::string summary(const Report& report) {
     line << ' ' << (figure ? std::to_string(*figure) : "-");
   }
   if (figures.end_code) line << ' ' << *figures.end_code;
+  for (const Warning warning : figures.warnings) line << " warning " << static_cast<int>(warning);
   return line.str();
 }
 

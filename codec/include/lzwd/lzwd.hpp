@@ -34,15 +34,28 @@ struct Options {
   std::optional<std::int64_t> level{};          // Compressing gzip, zlib: 1..9, default 6. zstd: 1..22, default 3.
   std::optional<std::int64_t> max_bits{};       // Compressing z: 10..16, default 16.
   std::optional<std::int64_t> early_change{};   // pdf: 0 or 1, default 1.
-  std::optional<std::int64_t> min_code_size{};  // gif: 2..8, default 8.
+  std::optional<std::int64_t> min_code_size{};  // gif: 2..8, or 1..11 to read; default 8.
   std::optional<std::int64_t> window{};         // Compressing lz4: farthest match, 1..65535, default 65535.
   std::optional<std::int64_t> lookahead{};      // Compressing lz4: longest match, 4 or more, default no limit.
 
-  std::optional<std::uint64_t> size{};   // Decompressing: the expected size. tiff, pdf and gif stop there.
+  std::optional<std::uint64_t> size{};   // Decompressing: the expected size. LZW stops there; z only at padding.
   std::optional<std::uint32_t> crc32{};  // Decompressing: the expected CRC-32 of the output.
 
   // More output than this throws Error::Kind::too_large. Set it when the input is untrusted.
   std::uint64_t max_output = UINT64_MAX;
+
+  // Decompressing: end at the first fault in the data, with all that decodes before it, and do not throw.
+  bool recover = false;
+};
+
+// What is worth knowing of work that succeeded.
+enum class Warning : std::uint8_t {
+  trailing_data,     // Bytes other than zeros follow the last member or frame.
+  zero_padding,      // A .Z file ends in zeros that decode as data, and are likely padding. `size` removes them.
+  maybe_cut,         // The spare bits after a .Z file's last code are not zero.
+  still_compressed,  // The output begins as compressed data does.
+  whole_file,        // A whole TIFF, GIF or PDF file was made into one code stream.
+  incomplete,        // `recover` passed over a fault.
 };
 
 struct Stats {
@@ -111,6 +124,9 @@ class Stream {
   // Ends the input. The output is whole and checked only once this has returned. A later call of either function
   // throws std::logic_error.
   Stats finish();
+
+  // Once finish() has returned.
+  [[nodiscard]] std::vector<Warning> warnings() const;
 
  private:
   class Engine;

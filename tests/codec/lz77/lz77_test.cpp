@@ -89,6 +89,18 @@ TEST(Lz4, SkippableLegacyAndStandardFramesMixFreely) {
   EXPECT_EQ(decode(stream).bytes, joined({once, once, once, once, once, once}));
 }
 
+TEST(Lz4, ALegacyFrameMayEndWithAKernelsSizeWordZerosOrText) {
+  const Bytes legacy = joined({word(0x184C2102), block(sequences())});
+  for (const Bytes& after : {word(11), Bytes(2), Bytes(513), joined({word(11), Bytes(9)})}) {
+    const Decoded decoded = decode(joined({legacy, after}));
+    EXPECT_EQ(as_text(decoded.bytes), expanded);
+    EXPECT_TRUE(decoded.figures.warnings.empty());
+  }
+  EXPECT_EQ(decode(joined({legacy, Bytes(3), legacy})).bytes.size(), 2 * expanded.size());
+  EXPECT_EQ(decode(joined({legacy, as_bytes("signed")})).figures.trailing_bytes, 6U);
+  EXPECT_TRUE(refused(joined({legacy, word(12)}), {}, Problem::truncated_data));
+}
+
 TEST(Lz4, ADictionaryIdMattersOnlyIfAMatchNeedsIt) {
   EXPECT_EQ(as_text(decode(frame(independent | 0x01, {block(sequences())}, word(7))).bytes), expanded);
   EXPECT_TRUE(
@@ -98,7 +110,6 @@ TEST(Lz4, ADictionaryIdMattersOnlyIfAMatchNeedsIt) {
 TEST(Lz4, BrokenFramesAreRefused) {
   const Bytes whole = frame(independent, {block(sequences())});
   EXPECT_TRUE(refused(ByteView(whole).first(whole.size() - 4), {}, Problem::truncated_data, "end mark"));
-  EXPECT_TRUE(refused(joined({whole, Bytes{0}}), {}, Problem::corrupt_data, "follow the last frame"));
   EXPECT_TRUE(refused(frame(independent, {block(sequences(0))}), {}, Problem::corrupt_data, "offset 0"));
   EXPECT_TRUE(refused(frame(independent, {block(Bytes{0x30, 'a'})}), {}, Problem::corrupt_data, "inside a sequence"));
 }

@@ -49,11 +49,39 @@ TEST(Z, NineBitsAreNeverWritten) {
   EXPECT_TRUE(fails([] { std::ignore = compress({}, {.max_bits = 9}); }, Problem::bad_option, "10 to 16"));
 }
 
-TEST(Z, ACutFileLooksWholeWithoutAChecksum) {
-  const Bytes plain = prose(1000);
-  const Bytes start = decode(ByteView(compress(plain)).first(300)).bytes;
-  ASSERT_GT(start.size(), 250U);
-  EXPECT_TRUE(std::ranges::equal(start, ByteView(plain).first(start.size())));
+TEST(Z, MostCutsLeaveATraceAndAChecksumShowsTheRest) {
+  const Bytes packed = compress(prose(20'000));
+  int noticed = 0;
+  for (std::size_t size = 1000; size < 1500; ++size) {
+    const ByteView cut = ByteView(packed).first(size);
+    const bool inside_code = refused(cut, {}, Problem::truncated_data, "recover=true");
+    noticed += inside_code || decode(cut).figures.warnings == std::vector{Warning::maybe_cut} ? 1 : 0;
+    EXPECT_TRUE(inside_code || refused(cut, {.crc32 = 1}, Problem::checksum_mismatch));
+  }
+  EXPECT_GT(noticed, 300);
+}
+
+TEST(Z, NoWholeFileLooksCutWhereverItEnds) {
+  const Bytes plain = bytes_of(std::string(800, 'a'));
+  for (std::size_t size = 0; size < plain.size(); ++size) {
+    const ByteView start = ByteView(plain).first(size);
+    for (const bool block_mode : {true, false}) {
+      EXPECT_TRUE(decode(CodeStream::z(16, block_mode).literals(start).bytes).figures.warnings.empty()) << size;
+    }
+    EXPECT_TRUE(size == 0 || decode(CodeStream::z(16).literals(start).clear().bytes).figures.warnings.empty()) << size;
+  }
+}
+
+TEST(Z, ZeroPaddingIsAWarningAndTheSizeStopsBeforeIt) {
+  for (const Bytes& plain : {prose(900), prose(900'000), joined({prose(900), Bytes(5000)})}) {
+    const Bytes packed = compress(plain);
+    EXPECT_TRUE(decode(packed).figures.warnings.empty());
+    const Bytes padded = joined({packed, Bytes(512)});
+    EXPECT_EQ(decode(padded).figures.warnings, std::vector{Warning::zero_padding});
+    const Decoded sized = decode(padded, {.size = plain.size()});
+    EXPECT_TRUE(sized.bytes == plain && sized.figures.warnings.empty());
+    EXPECT_TRUE(refused(padded, {.size = plain.size() - 2}, Problem::size_mismatch, "longer"));
+  }
 }
 
 TEST(Z, ATableThatSpansMoreThanTheKeptOutputStillWorks) {
@@ -167,6 +195,35 @@ TEST(Tiff, ANarrowEndCodeThatReadsAsARealCodeIsDataUnlessTheSizeIsGiven) {
 TEST(Tiff, TheOldStyleIsDetected) {
   const Bytes stream = CodeStream::gif(8).clear().literals(noise(2000)).end().bytes;
   EXPECT_EQ(decode(stream, {Format::tiff}).bytes, noise(2000));
+}
+
+TEST(Gif, CodeSizesFrom1To11AreRead) {
+  for (unsigned size = 1; size <= 11; ++size) {
+    const Bytes plain = noise(5000, size, std::min(256U, 1U << size));
+    const Options options{.format = Format::gif, .min_code_size = size};
+    EXPECT_TRUE(
+        decode(CodeStream::gif(size).clear().literals(plain).clear().literals(plain).end().bytes, options).bytes ==
+        joined({plain, plain}));
+  }
+  EXPECT_TRUE(refused(CodeStream::gif(9).clear().data({1, 256}).end().bytes,
+                      {.format = Format::gif, .min_code_size = 9}, Problem::corrupt_data, "over 255"));
+}
+
+TEST(Advice, NamesTheSlipThatExplainsAFailedCodeStream) {
+  const Bytes plain = prose(200'000);
+  EXPECT_TRUE(refused(compress(plain, {.format = Format::pdf, .early_change = 0}), {Format::pdf}, Problem::corrupt_data,
+                      "early_change=0"));
+  EXPECT_TRUE(refused(compress(plain, {Format::pdf}), {.format = Format::pdf, .early_change = 0}, Problem::corrupt_data,
+                      "early_change=1"));
+  const Bytes codes = compress(plain, {Format::gif});
+  Bytes sub_blocks;
+  for (ByteView rest = codes; !rest.empty();) {
+    const ByteView part = take_front(rest, 254);
+    sub_blocks = joined({sub_blocks, Bytes{static_cast<std::uint8_t>(part.size())}, part});
+  }
+  EXPECT_TRUE(refused(sub_blocks, {Format::gif}, Problem::corrupt_data, "sub-block"));
+  EXPECT_TRUE(refused(joined({Bytes{8}, sub_blocks}), {Format::gif}, Problem::corrupt_data, "min_code_size=8"));
+  EXPECT_FALSE(refused(noise(5000), {Format::gif}, Problem::corrupt_data, "It reads"));
 }
 
 TEST(Gif, AByteTooLargeForTheCodeSizeIsRefusedWithItsOffset) {

@@ -68,6 +68,35 @@ TEST(Multipart, RefusesWhatIsNotOneWholeFile) {
   }
 }
 
+TEST(Multipart, AnEmptyPartNeedsNoBlankLineAndAnUnchosenFileIsNone) {
+  const std::string opening = "--edge\r\nContent-Disposition: form-data; name=note\r\n";
+  const std::string unchosen = part(R"(name="file"; filename="")", "");
+  for (const std::string& empty : {opening, opening + "\r\n", unchosen}) {
+    EXPECT_EQ(from_form(empty + file_part("abc") + empty + "--edge--"), "abc");
+  }
+  EXPECT_EQ(from_form(part(R"(name="a"; filename="")", "abc") + "--edge--"), "abc");
+  EXPECT_EQ(
+      from_form("--edge\r\nContent-Disposition: form-data; name=file\r\n\r\n" + part("name=note", "a") + "--edge--"),
+      "");
+  EXPECT_TRUE(fails([&] { from_form(unchosen + "--edge--"); }, Problem::unsupported_body, "no file"));
+}
+
+TEST(ContentEncoding, IsUndoneOnlyRoundCompressedData) {
+  const auto received = [](Format encoding, ByteView body, const std::string& boundary = "") {
+    return take_in({.decode = Options{}, .boundary = boundary, .content_encodings = {encoding}}, as_text(body));
+  };
+  const std::string plain = R"({"json":")" + std::string(as_text(prose(400'000))) + "\"}";
+  const Bytes z = compress(as_bytes(plain));
+  for (const Format encoding : {Format::gzip, Format::zlib, Format::zstd}) {
+    const Bytes wrapped = compress(z, {encoding});
+    for (const Bytes& body : {wrapped, compress(as_bytes(plain), {encoding}), z})
+      EXPECT_TRUE(received(encoding, body) == plain);
+    EXPECT_TRUE(received(encoding, compress(as_bytes(file_part(as_text(z)) + "--edge--"), {encoding}), "edge") ==
+                plain);
+    EXPECT_TRUE(received(encoding, as_bytes(file_part(as_text(wrapped)) + "--edge--"), "edge") == plain);
+  }
+}
+
 std::string unwrapped(std::string_view document, const Options& given = {}) {
   return take_in({.operation = Operation::decompress, .decode = given}, document);
 }
@@ -91,7 +120,7 @@ TEST(JsonDocument, MayBeReorderedIndentedEscapedOrInAForm) {
   const Options gif{Format::gif};
   EXPECT_TRUE(fails([&] { unwrapped(document); }, Problem::wrong_format, "it has 1F 64 18 FF"));
   const std::string plain = R"({"data":")" + base64(compress(as_bytes("hello"), gif)) + R"(","format":"gif"})";
-  EXPECT_EQ(unwrapped(plain), "hello");
+  for (const char* start : {"", "\t", "\xEF\xBB\xBF", "\xEF\xBB\xBF\r\n"}) EXPECT_EQ(unwrapped(start + plain), "hello");
   EXPECT_EQ(take_in({.decode = Options{}, .boundary = "edge"}, file_part(plain) + "--edge--"), "hello");
 }
 
