@@ -22,6 +22,7 @@ if(LZWD_SANITIZE)
   # The vptr check needs a file descriptor, and so fails the test that uses them all up.
   add_compile_options(-fsanitize=${LZWD_SANITIZE} -fno-sanitize=vptr -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${LZWD_SANITIZE})
+  add_compile_definitions(LZWD_SANITIZED)
 endif()
 if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)

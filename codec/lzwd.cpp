@@ -28,6 +28,9 @@ class Stream::Engine {
     }
   }
 
+  [[nodiscard]] Stats stats() const {
+    return std::visit([](const auto& coder) { return coder.stats(); }, coder_);
+  }
   [[nodiscard]] Report report() const {
     return std::visit([](const auto& coder) { return coder.report(); }, coder_);
   }
@@ -58,7 +61,7 @@ void Stream::write(ByteView input) {
 
 Stats Stream::finish() {
   engine_->feed({}, true);
-  return engine_->report().stats;
+  return engine_->stats();
 }
 
 std::vector<Warning> Stream::warnings() const {

@@ -6,7 +6,7 @@
 #include <iostream>
 
 #include "server/config/process.hpp"
-#include "server/http/connection.hpp"
+#include "server/http/io_thread.hpp"
 #include "server/http/listener.hpp"
 
 namespace lzwd {
@@ -22,6 +22,7 @@ class Server {
  public:
   explicit Server(const Settings& settings) : service_(settings) {
     for (const ListenAddress& address : settings.listen) listeners_.emplace_back(context_.get_executor(), address);
+    while (threads_.size() < settings.workers) threads_.emplace_back(io_contexts_.emplace_back(1), service_);
   }
 
   void run() {
@@ -34,6 +35,7 @@ class Server {
       std::cout << "listening on " << listener.url() << '\n' << std::flush;
     }
     context_.run();
+    threads_.clear();
     service_.log.event(LogLevel::info, "Stopped");
     if (!service_.log.finish()) std::_Exit(0);
   }
@@ -50,7 +52,7 @@ class Server {
     bool failing = false;
     while (listener.is_open()) {
       try {
-        if (connections_.size() < service_.settings.max_connections + extra_connections) {
+        if (open_connections() < service_.settings.max_connections + extra_connections) {
           Socket socket = co_await listener.accept();
           if (listener.is_open()) admit(std::move(socket));
           failing = false;
@@ -66,15 +68,15 @@ class Server {
     }
   }
 
+  [[nodiscard]] std::size_t open_connections() const {
+    std::size_t sum = 0;
+    for (const IoThread& thread : threads_) sum += thread.connections();
+    return sum;
+  }
+
   void admit(Socket socket) {
     const bool over_limit = service_.connections >= service_.settings.max_connections;
-    const auto connection = connections_.emplace(connections_.end(), service_, std::move(socket), over_limit);
-    if (!over_limit) ++service_.connections;
-    asio::co_spawn(context_.get_executor(), connection->run(),
-                   [this, connection, over_limit](const std::exception_ptr&) {
-                     if (!over_limit) --service_.connections;
-                     connections_.erase(connection);
-                   });
+    std::ranges::min_element(threads_, {}, &IoThread::connections)->adopt(std::move(socket), over_limit);
   }
 
   Async<> keep_house() {
@@ -99,25 +101,25 @@ class Server {
     service_.phase = Service::Phase::leaving;
     if (service_.settings.drain_delay > 0s) co_await sleep(service_.settings.drain_delay);
     service_.phase = Service::Phase::draining;
-    for (Connection& connection : connections_) connection.dismiss();
+    for (IoThread& thread : threads_) thread.dismiss_all();
 
     const Clock::time_point end = Clock::now() + service_.settings.drain_timeout;
     do {
       co_await sleep(10ms);
-    } while (service_.requests_in_flight != 0 && Clock::now() < end);
-    if (const std::size_t left = service_.requests_in_flight; left != 0) {
+    } while (service_.unfinished + service_.requests_in_flight != 0 && Clock::now() < end);
+    if (const std::size_t left = std::max(service_.requests_in_flight.load(), service_.unfinished.load()); left != 0) {
       service_.log.event(LogLevel::warn, "Requests cut off at --drain-timeout: " + std::to_string(left));
     }
     stopped_ = true;
     for (Listener& listener : listeners_) listener.close();
-    for (Connection& connection : connections_) connection.abort();
   }
 
-  asio::io_context context_{1};  // First, because workers post to it until they are joined.
+  std::list<asio::io_context> io_contexts_;  // First, because workers post to them until they are joined.
+  asio::io_context context_{1};              // For accepting, signals and housekeeping.
   asio::basic_signal_set<Executor> signals_{context_.get_executor(), SIGTERM, SIGINT};
   Service service_;
   std::list<Listener> listeners_;
-  std::list<Connection> connections_;
+  std::list<IoThread> threads_;
   bool stopped_ = false;
 };
 

@@ -8,8 +8,9 @@ Service::Service(Settings given)
       jobs{MemoryBudget(settings.memory_budget),
            {settings.spool_dir, settings.spool_limit},
            WorkerPool(settings.workers)} {
-  metrics.add_gauge("lzwd_connections", "Open connections", [this] { return connections; });
-  metrics.add_gauge("lzwd_requests_in_flight", "Requests begun and not ended", [this] { return requests_in_flight; });
+  metrics.add_gauge("lzwd_connections", "Open connections", [this] { return connections.load(); });
+  metrics.add_gauge("lzwd_requests_in_flight", "Requests begun and not ended",
+                    [this] { return requests_in_flight.load(); });
   metrics.add_gauge("lzwd_queue_depth", "Requests waiting for memory", [this] { return jobs.budget.waiting(); });
   metrics.add_gauge("lzwd_worker_queue_depth", "Slices waiting for a worker",
                     [this] { return jobs.pool.queue_depth(); });

@@ -6,7 +6,7 @@
 
 namespace lzwd {
 
-// What all connections share. Apart from `jobs`, it belongs to the I/O thread.
+// What all connections share. Any thread may use it.
 struct Service {
   // After a stop signal, /readyz fails at once, and work is refused after --drain-delay.
   enum class Phase : std::uint8_t { serving, leaving, draining };
@@ -16,9 +16,10 @@ struct Service {
   const Settings settings;
   Log log;
   Metrics metrics;
-  Phase phase = Phase::serving;
-  std::size_t connections = 0;
-  std::size_t requests_in_flight = 0;
+  std::atomic<Phase> phase = Phase::serving;
+  std::atomic<std::size_t> connections = 0;
+  std::atomic<std::size_t> requests_in_flight = 0;
+  std::atomic<std::size_t> unfinished = 0;  // Connections that were told to close and still have bytes to deliver.
   JobResources jobs;
 };
 

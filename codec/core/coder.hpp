@@ -16,6 +16,7 @@ struct Figures {
   std::optional<bool> end_code{};
   std::optional<std::uint64_t> trailing_bytes{};
   std::vector<Warning> warnings{};
+  std::string revised_head{};  // To be written over the output's first bytes. Its length is a multiple of 3.
 };
 
 // An Error that `recover` passed over. It is a copy that any thread may read.

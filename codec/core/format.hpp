@@ -27,6 +27,15 @@ struct Context {
   MemoryClaim claim{};
   std::string_view advice{};    // A sentence for any error in the data, from how it was sent.
   bool deferred_clear = false;  // The reader is known to take a full LZW table with no clear code, as GIF89a's must.
+
+  // For a format whose library starts threads of its own: how many it may, and within how much memory. It starts none
+  // unless two would fit, and otherwise gives the same bytes for any number.
+  unsigned threads = 0;
+  std::size_t threads_memory = 0;
+
+  // Either lets a header state the input's size. With the first, the host must apply the figures' revised_head.
+  bool can_revise_head = false;
+  std::optional<std::uint64_t> input_size{};
 };
 
 // How to compress with one set of options.
@@ -35,6 +44,7 @@ struct EncoderPlan {
   std::size_t memory;          // For one segment's encoder, its latest output included.
   std::function<std::unique_ptr<SegmentEncoder>()> make_encoder;
   std::function<std::unique_ptr<Framer>()> make_framer = [] { return std::make_unique<Framer>(); };
+  std::size_t memory_per_thread = 0;  // For each further one that the context allows. 0 if it would go unused.
 };
 
 struct DecoderSetup {
@@ -53,7 +63,6 @@ struct FormatInfo {
   std::string_view dictionary_unit = "bytes";
   std::vector<std::string_view> magics{};  // None for a bare code stream.
   bool weak_magic = false;                 // Text can begin with it by chance.
-  bool cheap_to_start = true;              // A small input takes microseconds.
   std::vector<OptionSpec> options{};
   EncoderPlan (*plan)(const Options&, const Context&) = nullptr;
   std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;

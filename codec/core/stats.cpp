@@ -3,12 +3,24 @@
 #include <libdeflate.h>
 #include <zlib.h>
 
+#ifdef LZWD_ISAL
+#include <isa-l/crc.h>
+#endif
+
 namespace lzwd {
 
+std::uint32_t update_crc32(std::uint32_t crc, ByteView bytes) {
+  if (bytes.empty()) return crc;  // A null pointer would restart it.
+#ifdef LZWD_ISAL
+  return crc32_gzip_refl(crc, bytes.data(), bytes.size());  // It has wider vectors.
+#else
+  return libdeflate_crc32(crc, bytes.data(), bytes.size());
+#endif
+}
+
 void count_original(Stats& stats, ByteView bytes) {
-  if (bytes.empty()) return;  // A null pointer would restart the CRC.
   stats.original_bytes += bytes.size();
-  stats.crc32 = libdeflate_crc32(stats.crc32, bytes.data(), bytes.size());
+  stats.crc32 = update_crc32(stats.crc32, bytes);
 }
 
 void append_stats(Stats& stats, const Stats& next) {

@@ -4,6 +4,9 @@
 
 namespace lzwd {
 
+// `crc` carried on over `bytes`, as zlib computes it.
+[[nodiscard]] std::uint32_t update_crc32(std::uint32_t crc, ByteView bytes);
+
 // Counts uncompressed bytes into `stats`.
 void count_original(Stats& stats, ByteView bytes);
 

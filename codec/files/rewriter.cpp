@@ -38,8 +38,8 @@ void validate(const FileOptions& options) {
   }
 }
 
-std::size_t rewriter_memory(const FileOptions& options, const Context& context) {
-  return std::max(tiff::usual_memory(options, context), gif::usual_memory(options));
+std::size_t rewriter_memory(const FileOptions& options) {
+  return std::max(tiff::usual_memory(options), gif::usual_memory(options));
 }
 
 std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,

@@ -62,7 +62,7 @@ void check_rewritable(ByteView head);
 void validate(const FileOptions& options);
 
 // What an ordinary file takes, with one task under way. The claim hears of any more.
-[[nodiscard]] std::size_t rewriter_memory(const FileOptions& options, const Context& context);
+[[nodiscard]] std::size_t rewriter_memory(const FileOptions& options);
 
 // Reads and checks the file's structure.
 [[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,

@@ -2,6 +2,8 @@
 
 #include <libdeflate.h>
 
+#include "codec/core/stats.hpp"
+
 namespace lzwd::gzip {
 namespace {
 
@@ -45,9 +47,8 @@ bool Decoder::read_gzip_header(ByteView& input) {
   for (; part_ != Part::data; part_ = static_cast<Part>(static_cast<int>(part_) + 1), field_.clear()) {
     const ByteView offered = input;
     const bool whole = read_header_part(input);
-    if (part_ != Part::header_crc && input.size() != offered.size()) {
-      header_crc_ = libdeflate_crc32(header_crc_, offered.data(), offered.size() - input.size());
-    }
+    if (part_ != Part::header_crc)
+      header_crc_ = update_crc32(header_crc_, offered.first(offered.size() - input.size()));
     if (!whole) return false;
   }
   header_crc_ = 0;
@@ -93,8 +94,8 @@ bool Decoder::read_data(ByteView& input) {
   member_output_ += output_.size();
   total_output_ += output_.size();
   if (result.fault != nullptr) fail(result.fault);
-  checksum_ = (wrapper_ == Wrapper::gzip ? libdeflate_crc32 : libdeflate_adler32)(checksum_, output_.view().data(),
-                                                                                  output_.size());
+  checksum_ = wrapper_ == Wrapper::gzip ? update_crc32(checksum_, output_.view())
+                                        : libdeflate_adler32(checksum_, output_.view().data(), output_.size());
   if (result.ended) {
     give_back(result.read_ahead.view());
     part_ = Part::trailer;

@@ -28,7 +28,6 @@ std::vector<std::string_view> zlib_headers() {
 template <Wrapper Kind>
 FormatInfo in_wrapper(FormatInfo row) {
   row.algorithm = "deflate";
-  row.cheap_to_start = false;
   row.options = {level_option};
   row.plan = [](const Options& options, const Context&) -> EncoderPlan {
     const int level = options.best ? 9 : static_cast<int>(level_option.value_in(options));

@@ -11,6 +11,7 @@ class Compressor final : public Coder {
 
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] Figures figures() const override { return report().figures; }
+  [[nodiscard]] const Stats& stats() const { return stream_.stats(); }
   [[nodiscard]] Report report() const { return stream_.report(); }
 
  private:

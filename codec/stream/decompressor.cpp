@@ -68,11 +68,11 @@ bool Decompressor::begin_skipping() {
   return false;
 }
 
-// Formats may share their skippable frames, so what follows those tells which this is.
-void Decompressor::choose_decoder(ByteView& input, bool last) {
+// Formats may share their skippable frames, so what follows those tells which this is. False if it needs more input.
+bool Decompressor::gather_head(ByteView& input, bool last) {
   for (;; head_.clear()) {
     skip_due_ -= take_front(input, skip_due_).size();
-    if (!head_.fill_from(input, detection_bytes) && !last) return;
+    if (!head_.fill_from(input, detection_bytes) && !last) return false;
     if (head_.size() < detection_bytes || !begin_skipping()) break;
   }
   if (skip_due_ != 0)
@@ -84,6 +84,14 @@ void Decompressor::choose_decoder(ByteView& input, bool last) {
              !options_.format && found != nullptr && found->skippable != nullptr) {
     format_ = found;
   }
+  return true;
+}
+
+void Decompressor::choose_decoder(ByteView& input, bool last) {
+  // Most data is told at once, and left where it is.
+  if (head_.empty() && skipped_ == 0 && input.size() >= detection_bytes)
+    format_ = choose_format(options_.format, input.first(detection_bytes));
+  if ((format_ == nullptr || skipped_ != 0) && !gather_head(input, last)) return;
   if (format_ == nullptr || format_->weak_magic) start_wanted_ = description_bytes;
   if (format_ != nullptr && format_->advise != nullptr) start_wanted_ = bytes_for_advice;
   phase_ = format_ != nullptr ? Phase::decoding : Phase::diagnosing;

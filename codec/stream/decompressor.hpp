@@ -28,6 +28,7 @@ class Decompressor final : public Coder {
   };
 
   bool begin_skipping();
+  bool gather_head(ByteView& input, bool last);
   void choose_decoder(ByteView& input, bool last);
   Step decode(ByteView& input, bool last);
   ByteView accept(ByteView output);

@@ -56,7 +56,7 @@ constexpr std::array foreign_kinds{
 constexpr std::size_t telling_magic_size = 4;
 
 bool begins(ByteView head, std::string_view magic, std::size_t min_size) {
-  return magic.size() >= min_size && as_text(head).starts_with(magic);
+  return magic.size() >= min_size && !head.empty() && as_text(head)[0] == magic[0] && as_text(head).starts_with(magic);
 }
 
 const FormatInfo* find_format(ByteView head, std::size_t min_magic_size) {

@@ -23,6 +23,7 @@ class SegmentedStream {
   void end_segment(const SegmentEnd& end) { framer_->end_segment(end); }
   [[nodiscard]] ByteView finish();
 
+  [[nodiscard]] const Stats& stats() const { return stats_; }
   [[nodiscard]] Report report() const;
 
  private:

@@ -19,7 +19,9 @@ Layer layer_of(std::size_t memory, Arguments... arguments) {
 
 }  // namespace
 
-BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes) : request_(request) {
+BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes, const Host& host)
+    : request_(request), context_{.threads = 1, .threads_memory = host.threads_memory} {
+  layers_.reserve(4);
   Buffer file;
   const bool encoded = !request.content_encodings.empty() && (head.size() < 4 || detect(head) != nullptr);
   if (!request.boundary.empty()) {
@@ -40,7 +42,7 @@ BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t mos
   } else if (request.decode) {
     add_decoder(head, most_bytes);
   }
-  if (request.encode) add_encoder();
+  if (request.encode) add_encoder(most_bytes, host);
   if (request.operation == Operation::explain) {
     layers_.push_back(layer_of<Explainer>(Explainer::memory(most_bytes)));
     cheap_ = false;
@@ -92,23 +94,27 @@ void BodyPath::add_decoder(ByteView head, std::uint64_t most_bytes) {
                        return decoder;
                      }});
   const FormatInfo* const format = request_.decode->format ? &target_of(*request_.decode) : detect(head);
-  cheap_ = cheap_ && !is_json && format != nullptr && format->cheap_to_start;
+  cheap_ = cheap_ && !is_json && format != nullptr;
 }
 
-void BodyPath::add_encoder() {
+void BodyPath::add_encoder(std::uint64_t most_bytes, const Host& host) {
   const FormatInfo& format = target_of(*request_.encode);
+  const bool is_the_body = !request_.decode && request_.boundary.empty();
+  if (!request_.decode && most_bytes <= 256 * KiB) context_.threads = 0;  // They would go unused.
+  context_.can_revise_head = request_.mode != ResponseMode::stream;
+  if (is_the_body) context_.input_size = host.input_size;
   first_count_ = layers_.size();
-  layers_.push_back({format.plan(*request_.encode, {}).memory, [this](ByteView, const MemoryClaim&) {
-                       auto encoder = std::make_unique<Compressor>(*request_.encode);
+  layers_.push_back({format.plan(*request_.encode, context_).memory, [this](ByteView, const MemoryClaim&) {
+                       auto encoder = std::make_unique<Compressor>(*request_.encode, context_);
                        encoder_ = encoder.get();
                        return encoder;
                      }});
-  cheap_ = cheap_ && !request_.encode->best && format.cheap_to_start;
+  cheap_ = cheap_ && !request_.encode->best && request_.encode->level <= 6;
 }
 
 void BodyPath::add_rewriter() {
   // This layer only refuses other data before it is all spooled.
-  layers_.push_back({rewriter_memory(*request_.rewrite, {}),
+  layers_.push_back({rewriter_memory(*request_.rewrite),
                      [](ByteView start, const MemoryClaim&) {
                        check_rewritable(start);
                        return nullptr;

@@ -8,6 +8,12 @@ namespace lzwd {
 class Compressor;
 class Decompressor;
 
+// What the place that runs a request allows.
+struct Host {
+  std::size_t threads_memory = 0;             // See Context.
+  std::optional<std::uint64_t> input_size{};  // If it is sure, and the output cannot be revised.
+};
+
 // The list of layers that one request's body goes through, of which it has only those that it needs:
 //
 //   content encoding -> form -> JSON document -> decoder -> encoder -> base64
@@ -17,7 +23,7 @@ class Decompressor;
 class BodyPath : NonCopyable {
  public:
   // For a body that starts with `head` and has at most `most_bytes`.
-  BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes);
+  BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes, const Host& host = {});
 
   [[nodiscard]] const CodecRequest& request() const { return request_; }
   [[nodiscard]] std::span<const Layer> layers() const { return layers_; }
@@ -30,6 +36,9 @@ class BodyPath : NonCopyable {
   [[nodiscard]] std::span<const Layer> last_layers() const {
     return layers().subspan(first_layers().size() + (request_.encode ? 1 : 0));
   }
+
+  // For the encoder or the rewriter. It allows one thread, and memory() counts that.
+  [[nodiscard]] const Context& context() const { return context_; }
 
   // False if more first bytes could change the path.
   [[nodiscard]] bool is_settled() const { return settled_; }
@@ -48,10 +57,11 @@ class BodyPath : NonCopyable {
   void add_content_encodings(ByteView head, bool round_form);
   void add_form(ByteView& head, Buffer& file);
   void add_decoder(ByteView head, std::uint64_t most_bytes);
-  void add_encoder();
+  void add_encoder(std::uint64_t most_bytes, const Host& host);
   void add_rewriter();
 
   CodecRequest request_;
+  Context context_;
   std::vector<Layer> layers_;
   std::size_t first_count_ = SIZE_MAX;
   bool settled_ = true;

@@ -1,5 +1,6 @@
 #include "proto/body/json_document.hpp"
 
+#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "proto/reply/problem.hpp"
@@ -30,7 +31,9 @@ std::optional<std::string> text_field(const Json& fields, const std::string& nam
 template <class Number>
 std::optional<Number> number_field(const Json& fields, const std::string& name) {
   if (!fields.contains(name)) return std::nullopt;
-  if (!fields[name].is_number_unsigned()) reject("its '" + name + "' is not a whole number");
+  // Some writers give every number a point.
+  const double value = fields[name].is_number() ? fields[name].get<double>() : -1;
+  if (value < 0 || value > 9e15 || value != std::floor(value)) reject("its '" + name + "' is not a whole number");
   return fields[name].get<Number>();
 }
 

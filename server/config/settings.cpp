@@ -126,7 +126,8 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
       ->type_name(address.placeholder)
       ->delimiter(',')
       ->allow_extra_args(false);
-  add("--workers", settings.workers, count, std::to_string(usable_cpus()), "Codec threads");
+  add("--workers", settings.workers, count, std::to_string(usable_cpus()),
+      "Threads for large jobs, and as many for connections");
   add("--max-input", settings.max_input, limit, "8GiB", "The largest request body");
   add("--max-output", settings.max_output, limit, "8GiB", "The largest result");
   add("--memory-budget", settings.memory_budget, limit, "256MiB", "For all requests' buffers and codec state");

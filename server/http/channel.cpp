@@ -15,6 +15,7 @@ using boost::system::error_code;
 constexpr std::int64_t slowest_bytes_per_second = 256;
 constexpr std::int64_t slowest_under_pressure = 16 * KiB;
 constexpr Duration stall_under_pressure = std::chrono::seconds(5);
+constexpr std::size_t ahead_bytes = 16 * KiB;
 constexpr std::size_t bytes_per_write = 1 * MiB;
 
 }  // namespace
@@ -28,6 +29,14 @@ Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
 }
 
 std::size_t Channel::read_some(std::span<std::uint8_t> room) {
+  if (reading_ahead_) return 0;
+  if (const ByteView bytes = take_front(unread_ahead_, room.size()); !bytes.empty()) {
+    std::ranges::copy(bytes, room.begin());
+    if (unread_ahead_.empty()) ahead_ = {};
+    earn(bytes.size());
+    return bytes.size();
+  }
+  if (failed_ahead_) throw ClientGone();
   error_code error;
   const std::size_t count = socket_.read_some(asio::buffer(room.data(), room.size()), error);
   if (error == asio::error::eof) throw InputEnded();
@@ -83,7 +92,8 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
     check_timeout();
     at_most = std::min(at_most, timeout_.left());
   }
-  if (for_input) watch(Socket::wait_read, watching_input_);
+  if (for_input && !unread_ahead_.empty()) woken_ = true;
+  if (for_input && !reading_ahead_ && unread_ahead_.empty()) watch(Socket::wait_read, watching_input_);
   if (output_blocked_) watch(Socket::wait_write, watching_output_);
   const Clock::time_point start = Clock::now();
   set_alarm(start + at_most);
@@ -115,6 +125,21 @@ void Channel::check_timeout() {
                   "The request moved less than 16 KiB a second while others waited for its memory. "
                   "Send it again without pauses.");
   }
+}
+
+void Channel::read_ahead() {
+  if (reading_ahead_ || watching_input_ || !unread_ahead_.empty()) return;
+  reading_ahead_ = true;
+  std::uint8_t* const room = ahead_.prepare(ahead_bytes);
+  socket_.async_read_some(
+      asio::buffer(room, ahead_bytes), [self = weak_from_this(), room](error_code error, std::size_t count) {
+        const auto channel = self.lock();
+        if (!channel) return;
+        channel->reading_ahead_ = false;
+        channel->failed_ahead_ = error && error != asio::error::eof;  // The end shows again at the next read.
+        channel->unread_ahead_ = {room, count};
+        channel->wake();
+      });
 }
 
 void Channel::watch(Socket::wait_type event, bool& watching) {

@@ -1,5 +1,5 @@
 // One client's socket. Reads and writes never wait; a connection's coroutine waits in one place, wait(), for the
-// socket, its job or the clock, and then looks at everything again. For the I/O thread only, except waker().
+// socket, its job or the clock, and then looks at everything again. For its own I/O thread only, except waker().
 #pragma once
 
 #include <boost/asio/generic/stream_protocol.hpp>
@@ -35,7 +35,10 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
 
   std::size_t read_some(std::span<std::uint8_t> room) override;
   void send(Buffer bytes) override;
-  [[nodiscard]] bool has_unread_input() const { return socket_.available() != 0; }
+  [[nodiscard]] bool has_unread_input() const { return socket_.available() != 0 || !unread_ahead_.empty(); }
+
+  // Before waiting for a request: lets Asio do the first read, which spares a system call to arm the wait.
+  void read_ahead();
 
   // Writes some of what was sent. True once nothing is left.
   bool flush();
@@ -75,6 +78,11 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   void set_alarm(Clock::time_point time);
   void check_timeout();
   void earn(std::size_t bytes);
+
+  Buffer ahead_;  // Outlives the socket, and so any read into it.
+  ByteView unread_ahead_;
+  bool reading_ahead_ = false;
+  bool failed_ahead_ = false;
 
   Socket socket_;
   Timer timer_;

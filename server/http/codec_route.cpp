@@ -10,6 +10,10 @@ namespace {
 // So connections that idle or trickle cost others nothing.
 constexpr std::size_t head_bytes = 16 * KiB;
 
+// A small job that holds more than a connection may takes this from spare memory: its body, and its reply in base64.
+constexpr std::size_t max_free_output = 32 * KiB;
+constexpr std::size_t small_job_bytes = max_small_input + 2 * max_small_output;
+
 class CodecRoute : NonCopyable {
  public:
   CodecRoute(Exchange& exchange, const CodecRequest& work)
@@ -18,30 +22,42 @@ class CodecRoute : NonCopyable {
         channel_(exchange.channel),
         request_(exchange.request),
         resources_(exchange.service.jobs),
-        lease_(resources_.budget) {}
+        lease_(resources_.budget),
+        small_lease_(resources_.budget) {}
   ~CodecRoute() {
-    if (job_) job_->cancel();
+    if (!job_) return;
+    job_->cancel();
+    // Ending a codec can mean waiting for its library's threads.
+    resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
   }
 
   // False while more must come before the work can be placed.
   bool read_head() {
-    request_.read_body(piece_, head_bytes);
-    if (request_.body_done() || piece_.size() == head_bytes) return true;
-    // On a quiet server a slow stream starts at once, and so does an early error.
     const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
+    request_.read_body(piece_, small_lease_.size() == 0 ? head_bytes : max_small_input);
+    if (request_.body_done()) return true;
+    if (piece_.size() == head_bytes && small_lease_.size() == 0)
+      return !may_be_small || !take_small_lease() || read_head();
+    // On a quiet server a slow stream starts at once, and so does an early error.
     if (piece_.empty() || may_be_small) return false;
     const std::unique_ptr<BodyPath> path = make_path();
     return path->is_settled() && lease_.try_add(Job::memory(*path), MemoryBudget::Ceiling::quarter);
   }
 
   bool try_on_this_thread() {
-    std::optional<SmallResult> result = request_.body_done() ? run_small_job(work_, piece_.view()) : std::nullopt;
+    const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
+    std::optional<SmallResult> result =
+        request_.body_done() ? run_small_job(work_, piece_.view(), resources_.host(), may_hold) : std::nullopt;
     if (result) send_small_result(exchange_, work_, std::move(*result));
     return result.has_value();
   }
 
+  [[nodiscard]] bool holds_memory() const { return small_lease_.size() != 0; }
+
   Async<> run_on_pool() {
     std::unique_ptr<BodyPath> path = make_path();
+    small_lease_.release();
+    channel_.release_memory();
     if (lease_.size() == 0) co_await wait_for_memory(Job::memory(*path));
     job_ = std::make_shared<Job>(resources_, std::move(path), std::move(lease_), channel_.waker());
     channel_.hold_memory();
@@ -65,7 +81,13 @@ class CodecRoute : NonCopyable {
 
   [[nodiscard]] std::unique_ptr<BodyPath> make_path() const {
     const std::uint64_t most = request_.body_done() ? piece_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
-    return std::make_unique<BodyPath>(work_, piece_.view(), most);
+    return std::make_unique<BodyPath>(work_, piece_.view(), most, resources_.host());
+  }
+
+  bool take_small_lease() {
+    if (holds_memory()) return true;
+    if (small_lease_.try_add(small_job_bytes, MemoryBudget::Ceiling::half)) channel_.hold_memory();
+    return holds_memory();
   }
 
   Async<> wait_for_memory(std::size_t bytes) {
@@ -123,6 +145,7 @@ class CodecRoute : NonCopyable {
   RequestReader& request_;
   JobResources& resources_;
   MemoryBudget::Lease lease_;
+  MemoryBudget::Lease small_lease_;
   Buffer piece_;
   std::shared_ptr<Job> job_;
   bool input_closed_ = false;
@@ -137,8 +160,12 @@ Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work) {
     co_await exchange.channel.flush_all();
   }
   CodecRoute route(exchange, work);
-  while (!route.read_head()) co_await exchange.channel.wait(true, exchange.service.settings.idle_timeout);
+  while (!route.read_head()) {
+    const Duration at_most = route.holds_memory() ? Channel::tick : exchange.service.settings.idle_timeout;
+    co_await exchange.channel.wait(true, at_most);
+  }
   if (!route.try_on_this_thread()) co_await route.run_on_pool();
+  if (route.holds_memory()) co_await exchange.channel.flush_all();
 }
 
 }  // namespace lzwd

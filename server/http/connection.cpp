@@ -59,10 +59,18 @@ Async<> Connection::run() {
   } catch (const std::exception& failure) {
     if (!is_client_gone(failure)) service_.log.event(LogLevel::debug, std::string("Closing: ") + failure.what());
   }
+  finish();
+}
+
+// A graceful stop need not wait for this connection any longer.
+void Connection::finish() {
   end_request();
+  if (dismissed_ && !finished_) --service_.unfinished;
+  finished_ = true;
 }
 
 void Connection::dismiss() {
+  if (!finished_) ++service_.unfinished;
   dismissed_ = true;
   if (exchange_) exchange_->reply.close_after();
   channel_->waker()();
@@ -75,6 +83,7 @@ Async<bool> Connection::await_head() {
   if (request_.has_input()) channel_->wake();
   for (bool idle = true;;) {
     if (dismissed_ && !request_.has_input() && !channel_->has_unread_input()) co_return false;
+    if (!dismissed_ && !request_.has_input()) channel_->read_ahead();
     co_await channel_->wait(true, service_.settings.idle_timeout);
     const bool complete = request_.read_head();
     // The time that the connection stood idle does not count against the request.
@@ -129,7 +138,7 @@ Async<bool> Connection::serve_request() {
   const bool keep_alive = exchange_->reply.keeps_alive();
   const bool hurry = request_.body_done() || record.status == 408 || over_limit_;
   // A client that is still uploading has not read its reply, so a graceful stop waits for it.
-  if (request_.body_done()) end_request();
+  if (request_.body_done()) keep_alive ? end_request() : finish();
   const Duration limit = hurry ? shortest_linger : longest_linger;
   if (!keep_alive) co_await linger(limit);
   co_return keep_alive;

@@ -21,6 +21,7 @@ class Connection {
   Async<bool> await_head();
   Exchange& begin_request();
   void end_request();
+  void finish();
   Async<bool> serve_request();
   Async<> linger(Duration limit);
 
@@ -30,6 +31,7 @@ class Connection {
   std::optional<Exchange> exchange_;  // While there is one, a graceful stop waits.
   bool over_limit_;
   bool dismissed_ = false;
+  bool finished_ = false;
 };
 
 }  // namespace lzwd

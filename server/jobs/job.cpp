@@ -8,7 +8,7 @@ namespace {
 
 constexpr std::size_t input_pieces = 3;
 constexpr std::size_t stream_pieces = 2;
-constexpr std::size_t large_job_bytes = 24 * MiB;
+constexpr std::size_t large_job_bytes = 32 * MiB;
 
 class Discard final : public Destination {
  public:
@@ -70,8 +70,8 @@ class Job::WholeFile final : public Destination {
       : job_(job),
         upload_(job.make_spooled()),
         rewritten_(job.make_spooled()),
-        rewriter_(job, job.resources_.budget, *upload_, *rewritten_, *job.path_->request().rewrite,
-                  {[this](std::size_t bytes) { claim(bytes); }}, [this](const FileReport& made) { finish(made); }) {
+        rewriter_(job, job.resources_.budget, *upload_, *rewritten_, *job.path_->request().rewrite, context(),
+                  [this](const FileReport& made) { finish(made); }) {
     const ResponseMode mode = job.path_->request().mode;
     if (mode == ResponseMode::json || mode == ResponseMode::stream) output_ = &job.make_output(sender_);
   }
@@ -85,8 +85,13 @@ class Job::WholeFile final : public Destination {
   FileReport report;
 
  private:
-  void claim(std::size_t bytes) {
-    if (bytes > claimed_) job_.grow(bytes - std::exchange(claimed_, bytes));
+  Context context() {
+    Context context = job_.path_->context();
+    context.threads = static_cast<unsigned>(job_.pool().size());
+    context.claim = [this](std::size_t bytes) {
+      if (bytes > claimed_) job_.grow(bytes - std::exchange(claimed_, bytes));
+    };
+    return context;
   }
 
   void finish(const FileReport& made) {
@@ -112,7 +117,7 @@ class Job::WholeFile final : public Destination {
   }
 
   Job& job_;
-  std::size_t claimed_ = rewriter_memory(*job_.path_->request().rewrite, {});
+  std::size_t claimed_ = rewriter_memory(*job_.path_->request().rewrite);
   std::unique_ptr<Spooled> upload_;
   std::unique_ptr<Spooled> rewritten_;
   ParallelRewriter rewriter_;
@@ -142,7 +147,7 @@ Job::Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::
   // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
   if (lease_.size() > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
   if (const std::optional<Options>& options = path_->request().encode) {
-    after_first_layers_ = &encoder_.emplace(*this, resources.budget, *options, first_stage_);
+    after_first_layers_ = &encoder_.emplace(*this, resources.budget, *options, path_->context(), first_stage_);
     encoder_->connect(make_output(*encoder_));
   } else if (path_->request().rewrite) {
     after_first_layers_ = (whole_file_ = std::make_unique<WholeFile>(*this)).get();
@@ -179,6 +184,15 @@ void Job::grow(std::size_t more) {
   resources_.budget.check_possible(lease_.size() + more);
   if (lease_.try_add(more, MemoryBudget::Ceiling::whole)) return;
   throw Problem(Problem::overloaded, "The data needs more memory than its start showed, and none is free. Try again.");
+}
+
+std::unique_ptr<Spooled> Job::take_result() {
+  if (result_ && encoder_) {
+    Pipeline last_layers(path_->last_layers());
+    const std::string head = encoder_->report().figures.revised_head;
+    if (!head.empty()) drain(last_layers, as_bytes(head), true, [this](ByteView bytes) { result_->write(0, bytes); });
+  }
+  return std::move(result_);
 }
 
 Outcome Job::outcome() const {

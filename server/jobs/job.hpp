@@ -11,6 +11,8 @@ struct JobResources {
   MemoryBudget budget;
   SpoolFolder spool_folder;
   WorkerPool pool;  // Last, because its tasks use the others.
+
+  [[nodiscard]] Host host() const { return {budget.total() / 2}; }
 };
 
 // Runs one request's BodyPath on the pool:
@@ -34,7 +36,7 @@ class Job final : public JobControl {
 
   // Once the job has succeeded. There is no result for response=metadata.
   [[nodiscard]] Outcome outcome() const;
-  [[nodiscard]] std::unique_ptr<Spooled> take_result() { return std::move(result_); }
+  [[nodiscard]] std::unique_ptr<Spooled> take_result();
 
  private:
   class WholeFile;

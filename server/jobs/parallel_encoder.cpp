@@ -34,8 +34,23 @@ class ParallelEncoder::Lane final : public Stage {
   Pump pump_;
 };
 
-ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer)
-    : Stage(job), budget_(budget), writer_(writer), stream_(options, {}) {}
+ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, const Context& context,
+                                 Wakeable& writer)
+    : Stage(job),
+      budget_(budget),
+      writer_(writer),
+      threads_lease_(budget),
+      stream_(options, with_more_threads(options, context)) {}
+
+// For a format that cannot be cut, and whose library has threads instead.
+Context ParallelEncoder::with_more_threads(const Options& options, Context context) {
+  while (context.threads < job().pool().size()) {
+    const std::size_t more = target_of(options).plan(options, context).memory_per_thread;
+    if (more == 0 || !threads_lease_.try_add(more, MemoryBudget::Ceiling::half)) break;
+    ++context.threads;
+  }
+  return context;
+}
 
 ParallelEncoder::~ParallelEncoder() = default;
 

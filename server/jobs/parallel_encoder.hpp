@@ -14,7 +14,8 @@ namespace lzwd {
 
 class ParallelEncoder final : public Stage, public Destination {
  public:
-  ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, Wakeable& writer);
+  ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, const Context& context,
+                  Wakeable& writer);
   ~ParallelEncoder() override;
 
   static constexpr std::size_t narrow_pieces = 2;
@@ -32,6 +33,7 @@ class ParallelEncoder final : public Stage, public Destination {
  private:
   class Lane;
 
+  Context with_more_threads(const Options& options, Context context);
   bool open_lane();
   bool advance() override;
   bool begin_next();
@@ -40,6 +42,7 @@ class ParallelEncoder final : public Stage, public Destination {
   MemoryBudget& budget_;
   Wakeable& writer_;
   Destination* output_ = nullptr;
+  MemoryBudget::Lease threads_lease_;
   SegmentedStream stream_;
 
   // The writer's side.

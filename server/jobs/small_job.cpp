@@ -1,22 +1,35 @@
 #include "server/jobs/small_job.hpp"
 
 namespace lzwd {
+namespace {
 
-std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body) {
+// Codec state is outside the budget here, and only as much of it is touched as the small output needs.
+constexpr std::size_t max_codec_memory = 48 * MiB;
+
+struct TooLarge {};
+
+}  // namespace
+
+std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body, const Host& host,
+                                         const std::function<bool(std::size_t bytes)>& may_hold) try {
   if (body.size() > max_small_input) return std::nullopt;
   const auto start = std::chrono::steady_clock::now();
-  BodyPath path(work, body, body.size());  // Not const: its layers note what they find.
-  if (!path.is_cheap()) return std::nullopt;
-  Pipeline pipeline(path.layers());
+  BodyPath path(work, body, body.size(), host);  // Not const: its layers note what they find.
+  if (!path.is_cheap() || path.memory() > std::min(max_codec_memory, std::max(host.threads_memory, 8 * MiB)))
+    return std::nullopt;
+  Pipeline pipeline(path.layers(), [](std::size_t) { throw TooLarge(); });
   SmallResult result;
-  result.bytes.prepare(2 * body.size() + 64);
+  result.bytes.prepare(std::min(2 * body.size() + 64, max_small_output));
   for (Step step{}; step.next != Step::Next::done; result.bytes.append(step.output)) {
     step = pipeline.step(body, true);
-    if (path.decoded_bytes() > max_small_output) return std::nullopt;
+    if (path.decoded_bytes() > max_small_output || !may_hold(result.bytes.size() + step.output.size()))
+      return std::nullopt;
   }
   result.outcome = path.outcome();
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
+} catch (const TooLarge&) {
+  return std::nullopt;
 }
 
 }  // namespace lzwd

@@ -2,6 +2,8 @@
 
 #include <pthread.h>
 
+#include "server/config/allocation.hpp"
+
 namespace lzwd {
 
 WorkerPool::WorkerPool(unsigned size) {
@@ -43,6 +45,7 @@ std::size_t WorkerPool::queue_depth() const {
 
 void WorkerPool::work() {
   pthread_setname_np(pthread_self(), "lzwd-worker");
+  const ThreadCache cache;
   Turn turn;
   while (const std::function<void()> task = next_task(turn)) task();
 }

@@ -24,6 +24,17 @@ std::string timestamp(std::chrono::sys_time<std::chrono::milliseconds> time) {
   return std::string(text.data(), size) + std::to_string(1000 + time.time_since_epoch().count() % 1000).substr(1) + 'Z';
 }
 
+thread_local std::string open_line;
+
+JsonObject begin_line(LogLevel level) {
+  thread_local std::chrono::sys_time<std::chrono::milliseconds> stamped_at;
+  thread_local std::string stamp;
+  const auto now = std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
+  if (now != std::exchange(stamped_at, now)) stamp = timestamp(now);
+  open_line.clear();
+  return JsonObject(open_line).text("time", stamp).text("level", level_names.at(static_cast<std::size_t>(level)));
+}
+
 }  // namespace
 
 std::optional<LogLevel> parse_log_level(std::string_view text) {
@@ -43,7 +54,8 @@ Log::Log(LogLevel level)
 
 void Log::event(LogLevel level, std::string_view message) {
   if (level < level_) return;
-  end_line(begin_line(level).text("message", message));
+  JsonObject line = begin_line(level);
+  end_line(line.text("message", message));
   flush();
 }
 
@@ -62,19 +74,21 @@ void Log::request(const RequestRecord& record) {
   end_line(line);
 }
 
-JsonObject Log::begin_line(LogLevel level) {
-  const auto now = std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
-  if (now != std::exchange(stamped_at_, now)) stamp_ = timestamp(now);
-  if (!batch_.empty()) batch_ += '\n';
-  return JsonObject(batch_).text("time", stamp_).text("level", level_names.at(static_cast<std::size_t>(level)));
-}
-
 void Log::end_line(JsonObject& line) {
   line.close();
-  if (batch_.size() >= batch_bytes || std::chrono::steady_clock::now() - last_flush_ > 20ms) flush();
+  const auto now = std::chrono::steady_clock::now();
+  const std::lock_guard lock(mutex_);
+  if (!batch_.empty()) batch_ += '\n';
+  batch_ += open_line;
+  if (batch_.size() >= batch_bytes || now - last_flush_ > 20ms) hand_over();
 }
 
 void Log::flush() {
+  const std::lock_guard lock(mutex_);
+  hand_over();
+}
+
+void Log::hand_over() {
   if (batch_.empty()) return;
   logger_->log(spdlog::level::info, spdlog::string_view_t(batch_));
   batch_.clear();

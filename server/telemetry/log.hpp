@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 #include <optional>
 
 #include "server/telemetry/request_record.hpp"
@@ -23,7 +24,8 @@ enum class LogLevel : std::uint8_t { debug, info, warn, error, off };
 [[nodiscard]] std::optional<LogLevel> parse_log_level(std::string_view text);
 
 // JSON lines on standard error. Another thread writes them, and if it falls behind the oldest are dropped, so a
-// stuck reader never holds up a request. Lines that come close together go as one batch. For the I/O thread only.
+// stuck reader never holds up a request. Lines that come close together go as one batch. Any thread may write, and
+// holds the lock only to add its finished line.
 class Log {
  public:
   explicit Log(LogLevel level);
@@ -40,16 +42,15 @@ class Log {
   [[nodiscard]] std::size_t dropped_batches() const;
 
  private:
-  JsonObject begin_line(LogLevel level);
   void end_line(JsonObject& line);
+  void hand_over();
 
   LogLevel level_;
   std::shared_ptr<spdlog::details::thread_pool> writer_;
   std::shared_ptr<spdlog::logger> logger_;
+  std::mutex mutex_;
   std::string batch_;
   std::chrono::steady_clock::time_point last_flush_;
-  std::chrono::sys_time<std::chrono::milliseconds> stamped_at_;
-  std::string stamp_;
 };
 
 }  // namespace lzwd

@@ -7,6 +7,7 @@
 #include <prometheus/text_serializer.h>
 
 #include <map>
+#include <mutex>
 
 namespace lzwd {
 
@@ -38,6 +39,7 @@ struct Metrics::State {
     return series.emplace(key, made).first->second;
   }
 
+  std::mutex mutex;  // For `series`. The library guards the rest.
   prometheus::Registry registry;
   Counters& requests = counters("lzwd_requests_total", "Requests that have ended");
   Counters& bytes_in = counters("lzwd_request_bytes_total", "Body bytes received");
@@ -59,7 +61,9 @@ void Metrics::add_gauge(const std::string& name, const std::string& help, std::f
 }
 
 void Metrics::count(const RequestRecord& record) {
+  std::unique_lock lock(state_->mutex);
   const State::Series& series = state_->series_of(record);
+  lock.unlock();
   series.requests.Increment();
   series.bytes_in.Increment(static_cast<double>(record.bytes_in));
   series.bytes_out.Increment(static_cast<double>(record.bytes_out));

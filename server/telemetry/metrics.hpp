@@ -7,7 +7,7 @@
 
 namespace lzwd {
 
-// Prometheus metrics. For the I/O thread only.
+// Prometheus metrics. Any thread may count and scrape.
 class Metrics {
  public:
   Metrics();

@@ -1,15 +1,14 @@
 """Measures lzwd beside its peers, in one run, and prints Markdown tables."""
 
 import argparse
+import itertools
 import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, files, load
+from tests.bench import chart, files, load, photographs
 from tests.bench.timing import Contest
-from tests.support.processes import BUILD, MIB
-
-PARTS = ("codecs", "curl", "small", "latency", "growth", "awkward")
+from tests.support.processes import BUILD, MIB, ROOT
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -20,64 +19,110 @@ def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 def contest_row(contest: Contest, total_bytes: int) -> list[str]:
     ours, theirs = contest.ours, contest.theirs
-    row = [contest.work, contest.peer, *(f"{total_bytes / one.total_seconds / 1e6:,.1f}" for one in (ours, theirs)),
+    row = [contest.work, contest.peer, *(f"{total_bytes / one.total_seconds / 1e6:,.0f}" for one in (ours, theirs)),
            f"{contest.speed_ratio:.2f}x"]
     if "decompress" in contest.work:
-        return [*row, "", "", ""]
+        return [*row, "", ""]
     worst = max(ours.sizes[file] / theirs.sizes[file] for file in ours.sizes)
-    return [*row, f"{ours.total_size:,}", f"{ours.total_size / theirs.total_size - 1:+.2%}", f"{worst - 1:+.2%}"]
+    return [*row, f"{ours.total_size / theirs.total_size - 1:+.2%}", f"{worst - 1:+.2%}"]
+
+
+def size_of(paths: Iterable[Path]) -> int:
+    return sum(path.stat().st_size for path in paths)
+
+
+class Run:
+    """Each public method is one part of the benchmark."""
+
+    def __init__(self, inputs: list[Path], samples: Path, scratch: Path, rounds: int) -> None:
+        self.inputs, self.samples, self.scratch, self.rounds = inputs, samples, scratch, rounds
+        self.pictures = samples / "files"
+        self.text = inputs[0].read_bytes()
+        self.ratios: dict[str, list[tuple[str, float]]] = {}
+        files.prepare(inputs, scratch)
+
+    def _show(self, title: str, contests: list[Contest], total_bytes: int) -> None:
+        table(title, ["Work", "Peer", "MB/s", "Peer's MB/s", "Speed", "Size", "Worst file"],
+              (contest_row(contest, total_bytes) for contest in contests))
+        self.ratios[title] = [(f"{contest.work} / {contest.peer}", contest.speed_ratio) for contest in contests]
+
+    def _has(self, folder: Path) -> bool:
+        if not folder.is_dir():
+            print(f"\nThere is no {folder}, so a part is left out. See --samples.")
+        return folder.is_dir()
+
+    def codecs(self) -> None:
+        contests = files.in_process(self.inputs, self.scratch, self.rounds)
+        self._show("Codecs, one thread", contests, size_of(self.inputs))
+
+    def short(self) -> None:
+        if self._has(self.pictures):
+            inputs = photographs.short_phrases(self.pictures, self.scratch)
+            files.prepare(inputs, self.scratch)
+            contests = files.in_process(inputs, self.scratch, 3 * self.rounds)
+            self._show("Short phrases, one thread",
+                       [one for one in contests if one.work.startswith(("TIFF", "LZ77 level"))], size_of(inputs))
+
+    def curl(self) -> None:
+        for title, inputs in [("Each file through curl, two workers", self.inputs),
+                              ("The files joined, through curl", [files.join(self.inputs, self.scratch)])]:
+            self._show(title, files.through_curl(inputs, self.scratch, self.rounds), size_of(inputs))
+        print(f"\nOf each time through curl, {files.curl_start_up(self.rounds) * 1000:.0f} ms is curl's own start-up.")
+
+    def whole(self) -> None:
+        if self._has(self.pictures):
+            self._show("A photograph of 100 MB", *photographs.whole_files(self.pictures, self.scratch, self.rounds))
+            table("GIF files", ["File", "Bytes", "Saved", "At level=best"],
+                  ([name, f"{size:,}", *(f"{part:.1%}" for part in saved)]
+                   for name, size, saved in photographs.gif_savings(self.pictures)))
+
+    def small(self) -> None:
+        table("Requests a second, 32 connections", ["Request", "Beside", "Rate", "Its rate", "Speed"],
+              ([ours, theirs, f"{rate:,.0f}", f"{other:,.0f}", f"{rate / other:.2f}x"]
+               for ours, theirs, rate, other in load.small_requests(self.text, self.scratch, self.rounds)))
+
+    def latency(self) -> None:
+        table("1 KiB requests while four large jobs fill two workers", ["Format", "p99, ms"],
+              ([name, f"{p99:.1f}"] for name, p99 in load.latency_beside_large_jobs(self.text, self.scratch).items()))
+
+    def threads(self) -> None:
+        table("Processor time", ["Load", "I/O threads", "Workers", "Accepting and log threads"],
+              ([name, *(f"{spent[kind]:.2f}" for kind in ("lzwd-io", "lzwd-worker", "lzwd"))]
+               for name, spent in load.processor_time(self.text, self.scratch)))
+
+    def growth(self) -> None:
+        whole = photographs.growth(self.pictures, self.scratch) if self._has(self.pictures) else ()
+        table("Growth, on two workers", ["Work", "MB", "Seconds", "Peak resident MiB"],
+              ([work, f"{size // 10**6:,}", f"{seconds:.2f}", f"{memory / MIB:.0f}"]
+               for size, work, seconds, memory in itertools.chain(load.growth(self.text, self.scratch), whole)))
+
+    def awkward(self) -> None:
+        costs = list(load.awkward_data(self.text, self.scratch, self.rounds))
+        table("Time for each byte, as a multiple of text's", ["Work", *costs[0][1]],
+              ([work, *(f"{cost:.2f}" for cost in kinds.values())] for work, kinds in costs))
 
 
 def main() -> None:
+    parts = [name for name in vars(Run) if not name.startswith("_")]
     parser = argparse.ArgumentParser(prog="./dev bench", description=__doc__)
     parser.add_argument("folder", type=Path, help="holds the files to measure on")
+    parser.add_argument("--samples", type=Path, default=ROOT.parent / "shared",
+                        help="holds files/photo-*.tif, files/*.gif and messages/*.jsonl.xz (default ../shared)")
     parser.add_argument("--rounds", type=int, default=5, help="each contender keeps its best (default 5)")
-    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--chart", type=Path, default=BUILD / "speed.svg")
     arguments = parser.parse_args()
     inputs = sorted(path for path in arguments.folder.rglob("*") if path.is_file() and path.stat().st_size)
     if not inputs or len({path.name for path in inputs}) != len(inputs):
         parser.error(f"{arguments.folder} must hold files, each with a name of its own")
-    total_bytes = sum(path.stat().st_size for path in inputs)
-    rounds = arguments.rounds
-    text = inputs[0].read_bytes()
-    print(f"{len(inputs)} files, {total_bytes:,} bytes; best of {rounds}. Made-up loads use {inputs[0].name} as text.")
-
-    ratios: dict[str, list[tuple[str, float]]] = {}
-
-    def show(title: str, contests: list[Contest]) -> None:
-        table(title, ["Work", "Peer", "MB/s", "Peer's MB/s", "Speed", "Bytes", "Size", "Worst file"],
-              (contest_row(contest, total_bytes) for contest in contests))
-        ratios[title] = [(f"{contest.work} / {contest.peer}", contest.speed_ratio) for contest in contests]
-
+    print(f"{len(inputs)} files, {size_of(inputs):,} bytes; best of {arguments.rounds}. "
+          f"Made-up loads use {inputs[0].name} as text.")
     with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
-        files.prepare(inputs, scratch)
-        if "codecs" in arguments.only:
-            show("Codecs, one thread", files.in_process(inputs, scratch, rounds))
-        if "curl" in arguments.only:
-            show("Each file through curl, two workers", files.through_curl(inputs, scratch, rounds))
-            show("The files joined, through curl", files.through_curl([files.join(inputs, scratch)], scratch, rounds))
-            print(f"\nOf each time through curl, {files.curl_start_up(rounds) * 1000:.0f} ms is curl's own start-up.")
-        if "small" in arguments.only:
-            ours, theirs = load.small_requests(text, scratch, rounds)
-            title = "1 KiB requests, 32 connections"
-            table(title, ["lzwd, a second", "nginx, a second", "Speed"],
-                  [[f"{ours:,.0f}", f"{theirs:,.0f}", f"{ours / theirs:.2f}x"]])
-            ratios[title] = [(".Z compress / nginx's fixed reply", ours / theirs)]
-        if "latency" in arguments.only:
-            table("1 KiB requests while four large jobs fill two workers", ["Format", "p99, ms"],
-                  ([name, f"{p99:.1f}"] for name, p99 in load.latency_beside_large_jobs(text, scratch).items()))
-        if "growth" in arguments.only:
-            table("Growth, .Z on two workers", ["Work", "MB", "Seconds", "Peak resident MiB"],
-                  ([route, f"{size // 10**6:,}", f"{seconds:.2f}", f"{memory / MIB:.0f}"]
-                   for size, route, seconds, memory in load.growth(text, scratch)))
-        if "awkward" in arguments.only:
-            costs = list(load.awkward_data(text, scratch, rounds))
-            table("Time for each byte, as a multiple of text's", ["Work", *costs[0][1]],
-                  ([work, *(f"{cost:.2f}" for cost in kinds.values())] for work, kinds in costs))
-    if ratios:
-        chart.draw(ratios, arguments.chart)
+        run = Run(inputs, arguments.samples, Path(folder), arguments.rounds)
+        for part in arguments.only:
+            getattr(run, part)()
+    if run.ratios:
+        chart.draw(run.ratios, arguments.chart)
         print(f"\nThe chart is in {arguments.chart}")
 
 

@@ -33,6 +33,7 @@ struct Sample {
   Bytes tiff{};
   Bytes gif{};
   Bytes lz4{};
+  std::vector<Bytes> tiff_strips{};
 };
 
 using Work = std::function<ByteView(Bytes& out)>;
@@ -58,6 +59,29 @@ Work ours(Stream (*open)(const lzwd::Options&, Stream::Sink), const lzwd::Option
     Stream stream = open(options, [&out](ByteView piece) { out.insert(out.end(), piece.begin(), piece.end()); });
     stream.write(input);
     stream.finish();
+    return ByteView(out);
+  };
+}
+
+constexpr std::size_t strip_bytes = 8192;
+
+std::vector<ByteView> in_strips(ByteView plain) {
+  std::vector<ByteView> strips;
+  for (std::size_t at = 0; at < plain.size(); at += strip_bytes)
+    strips.push_back(plain.subspan(at, std::min(strip_bytes, plain.size() - at)));
+  return strips;
+}
+
+// A stream for each input, with the outputs end to end.
+Work ours_in_turn(Stream (*open)(const lzwd::Options&, Stream::Sink), const std::vector<ByteView>& inputs) {
+  return [=](Bytes& out) {
+    out.clear();
+    for (const ByteView input : inputs) {
+      Stream stream =
+          open({Format::tiff}, [&out](ByteView piece) { out.insert(out.end(), piece.begin(), piece.end()); });
+      stream.write(input);
+      stream.finish();
+    }
     return ByteView(out);
   };
 }
@@ -88,6 +112,19 @@ void add_all(const Sample& sample) {
   add("tiff_compress/libtiff", sample, theirs(peers::tiff_encode, plain), peers::tiff_decode);
   add("tiff_decompress/lzwd", sample, ours(Stream::decompressor, {Format::tiff}, sample.tiff));
   add("tiff_decompress/libtiff", sample, theirs(peers::tiff_decode, sample.tiff));
+  const Unpack read_strips = [&sample](ByteView packed, Bytes& out) {
+    out.clear();
+    for (const ByteView strip : in_strips(sample.plain)) {
+      const std::size_t size = lzwd::compress(strip, {Format::tiff}).size();
+      Bytes read(strip.size());
+      peers::tiff_decode(packed.first(size), read);
+      packed = packed.subspan(size);
+      out.insert(out.end(), read.begin(), read.end());
+    }
+  };
+  add("strips_compress/lzwd", sample, ours_in_turn(Stream::compressor, in_strips(plain)), read_strips);
+  add("strips_decompress/lzwd", sample,
+      ours_in_turn(Stream::decompressor, {sample.tiff_strips.begin(), sample.tiff_strips.end()}));
   add("gif_compress/lzwd", sample, ours(Stream::compressor, {Format::gif}, plain), read_gif);
   add("gif_compress/giflib", sample, theirs(write_gif, plain), read_gif);
   add("gif_decompress/lzwd", sample, ours(Stream::decompressor, {Format::gif}, sample.gif));
@@ -95,7 +132,7 @@ void add_all(const Sample& sample) {
   add("lz4_compress/lzwd", sample, ours(Stream::compressor, {Format::lz4}, plain), peers::lz4_decode);
   add("lz4_compress/liblz4", sample, lz4_at(1), peers::lz4_decode);
   add("lz4_best/lzwd", sample, ours(Stream::compressor, {Format::lz4, true}, plain), peers::lz4_decode);
-  add("lz4_best/liblz4", sample, lz4_at(9), peers::lz4_decode);
+  add("lz4_best/liblz4", sample, lz4_at(12), peers::lz4_decode);
   add("lz4_decompress/lzwd", sample, ours(Stream::decompressor, {}, sample.lz4));
   add("lz4_decompress/liblz4", sample, theirs(peers::lz4_decode, sample.lz4));
 }
@@ -109,6 +146,7 @@ int main(int argc, char** argv) try {
     const std::string name = std::filesystem::path(argv[i]).filename();
     Sample& sample = samples.emplace_back(Sample{name, read_file(argv[i]), read_file(argv[1] + ("/" + name + ".Z"))});
     peers::tiff_encode(sample.plain, sample.tiff);
+    for (const ByteView strip : in_strips(sample.plain)) peers::tiff_encode(strip, sample.tiff_strips.emplace_back());
     peers::gif_encode(sample.plain, 8, sample.gif);
     sample.lz4.resize(peers::lz4_encode(sample.plain, 1, sample.lz4));
     add_all(sample);

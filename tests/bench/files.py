@@ -12,6 +12,8 @@ from tests.support.processes import BUILD, Server
 
 GUNZIP = ("gzip", "-dc")
 UNLZ4 = ("lz4", "-dc")
+UNZLIB = ("pigz", "-dzc")
+UNZSTD = ("zstd", "-dc")
 
 # The work, our benchmark's name, the peer, and the peer's benchmark.
 CODEC_CONTESTS = [
@@ -26,7 +28,9 @@ CODEC_CONTESTS = [
     ("GIF decompress", "gif_decompress", "giflib", "gif_decompress/giflib"),
     ("LZ77 compress", "lz4_compress", "liblz4", "lz4_compress/liblz4"),
     ("LZ77 decompress", "lz4_decompress", "liblz4", "lz4_decompress/liblz4"),
-    ("LZ77 level=best", "lz4_best", "liblz4 level 9", "lz4_best/liblz4"),
+    ("LZ77 level=best", "lz4_best", "liblz4 level 12", "lz4_best/liblz4"),
+    ("TIFF compress, 8 KiB strips", "strips_compress", "lzwd, one stream", "tiff_compress/lzwd"),
+    ("TIFF decompress, 8 KiB strips", "strips_decompress", "lzwd, one stream", "tiff_decompress/lzwd"),
 ]
 
 
@@ -35,6 +39,7 @@ def prepare(files: Sequence[Path], scratch: Path) -> None:
     for file in files:
         run_timed(["compress", "-c", file], scratch / f"{file.name}.Z")
         run_timed(["lz4", "-c", file], scratch / f"{file.name}.lz4")
+        run_timed(["gzip", "-c", file], scratch / f"{file.name}.gz")
         verify(scratch / f"{file.name}.Z", file, ("compress", "-dc"))
 
 
@@ -78,6 +83,10 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
         (".Z decompress", "/decompress", ".Z", (), ["compress -d", "gzip -d"]),
         ("LZ77 compress", "/compress?format=lz4", "", UNLZ4, ["lz4"]),
         ("LZ77 decompress", "/decompress", ".lz4", (), ["lz4 -d"]),
+        ("gzip compress", "/compress?format=gzip", "", GUNZIP, ["pigz -p2"]),
+        ("zlib compress", "/compress?format=zlib", "", UNZLIB, ["pigz -p2 -z"]),
+        ("zstd compress", "/compress?format=zstd", "", UNZSTD, ["zstd -T2"]),
+        ("gzip decompress, metadata only", "/decompress", ".gz", (), ["igzip -d"]),
     ]
     timings: dict[tuple[str, str], Timings] = defaultdict(Timings)
     output = scratch / "output"
@@ -91,6 +100,8 @@ def through_curl(files: Sequence[Path], scratch: Path, rounds: int) -> list[Cont
                 run_timed(command, output)
                 verify(output, file, unpack)
                 sizes[who] = output.stat().st_size
+            if "metadata" in work:
+                commands["lzwd"] = curl(f"{server.url}{target}?response=metadata", source)
             for _, (who, command) in itertools.product(range(rounds), commands.items()):
                 timings[work, who].add(file.name, run_timed(command), sizes[who])
     return [Contest(work, peer, timings[work, "lzwd"], timings[work, peer])

@@ -4,7 +4,7 @@ import filecmp
 import os
 import subprocess
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -50,6 +50,21 @@ def run_timed(command: Sequence[str | Path], output: Path = Path(os.devnull)) ->
     # compress exits 2 when the output is larger than the input.
     assert status == 0 or (status == 2 and command[0] == "compress"), command
     return seconds
+
+
+def take_turns(commands: Mapping[str, Sequence[str | Path]], rounds: int, outputs: Sequence[Path],
+               check: Callable[[], None]) -> dict[str, Timings]:
+    """For commands that write `outputs`, which are removed before each run and checked after the first."""
+    timings = {who: Timings() for who in commands}
+    for turn in range(rounds):
+        for who, command in commands.items():
+            for output in outputs:
+                output.unlink(missing_ok=True)
+            seconds = run_timed(command)
+            timings[who].add("all", seconds, sum(output.stat().st_size for output in outputs))
+            if turn == 0:
+                check()
+    return timings
 
 
 def verify(output: Path, original: Path, unpack: Sequence[str] = ()) -> None:

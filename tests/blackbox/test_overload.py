@@ -3,6 +3,7 @@
 import resource
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from pathlib import Path
 
 from tests.support.data import mixture, run
 from tests.support.processes import Server, eventually
@@ -52,3 +53,28 @@ def test_2000_idle_or_trickling_connections_do_not_stop_a_request():
         eventually(lambda: server.metric("lzwd_requests_in_flight") == 1501)
         assert server.post("/decompress", server.post("/compress", PLAIN).body).body == PLAIN
         assert not any(client.has_news() for client in clients)
+
+
+def test_connections_are_spread_over_a_thread_for_each_worker():
+    def switches(server):
+        tasks = [task for task in Path(f"/proc/{server.process.pid}/task").iterdir()
+                 if (task / "comm").read_text() == "lzwd-io\n"]
+        return [int((task / "status").read_text().split("\nvoluntary_ctxt_switches:")[1].split()[0]) for task in tasks]
+
+    with Server("--workers", "3") as server, ExitStack() as stack:
+        clients = [stack.enter_context(SlowClient(server.port)) for _ in range(3)]
+        eventually(lambda: len(switches(server)) == 3)
+
+        def every_thread_has_served():
+            assert [client.begin("/compress", b"a", 1).reply().status for client in clients] == [200] * 3
+            return min(switches(server)) > 20
+
+        eventually(every_thread_has_served)
+
+
+def test_a_small_job_that_waits_on_its_client_counts_in_the_budget():
+    with Server() as server, SlowClient(server.port) as client:
+        client.begin("/compress", PLAIN[:100_000], 50_000)
+        assert eventually(lambda: server.metric("lzwd_memory_bytes")) < 1_000_000
+        assert run("gzip", "-dc", data=client.finish().body) == PLAIN[:100_000]
+        eventually(lambda: server.metric("lzwd_memory_bytes") == 0)

@@ -61,7 +61,9 @@ def test_all_modes_agree(server, name, size):
         binary = server.post(target, body)
         document = server.post(target, body, {"Accept": "application/json"}).json
         assert binary.body == base64.b64decode(document["data"], validate=True) == output
-        assert run("curl", "-sS", "-T", "-", f"{server.url}{target}&response=stream", data=body) == output
+        streamed = run("curl", "-sS", "-T", "-", f"{server.url}{target}&response=stream", data=body)
+        # A long zstd stream's header goes out before its size is known.
+        assert streamed == output or (route, name, streamed[6:]) == ("compress", "zstd", output[14:])
         assert without(server.post(f"{target}&response=metadata", body).json) == without(binary.metadata)
         assert without(document, "data") == without(binary.metadata)
 

@@ -37,9 +37,10 @@ def test_each_request_but_the_probes_logs_one_line_with_its_id():
             client.sendall(b'GET /"\xff HTTP/1.1\r\n\r\n')
             made.append(client.reply().headers["X-Request-Id"])
     lines = [line for line in map(json.loads, server.log().splitlines()) if "request_id" in line]
-    assert [line["request_id"] for line in lines] == [awkward, *made]
+    assert sorted(line["request_id"] for line in lines) == sorted([awkward, *made])
     assert len(set(made)) == 3 and all(name.isalnum() and len(name) < 40 for name in made)
-    assert lines[0].items() >= {"method": "POST", "path": "/compress", "status": 200, "bytes_in": 3}.items()
+    [first] = [line for line in lines if line["request_id"] == awkward]
+    assert first.items() >= {"method": "POST", "path": "/compress", "status": 200, "bytes_in": 3}.items()
 
 
 def test_a_higher_level_hides_requests():

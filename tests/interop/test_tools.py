@@ -6,6 +6,7 @@ import json
 import zlib
 
 import pytest
+import zstandard
 
 from tests.support.data import mixture, noise, run
 
@@ -126,3 +127,13 @@ def test_every_field_of_a_gzip_header(server):
     member = header + zlib.crc32(header).to_bytes(4, "little")[:2] + run("gzip", "-c", data=b"abc")[10:]
     assert decompressed(server, (bytes([byte]) for byte in member * 2)) == run("gzip", "-dc", data=member * 2)
     assert server.post("/decompress", member.replace(b"name", b"game")).json["code"] == "checksum_mismatch"
+
+
+@pytest.mark.parametrize("size", [0, 131_072, 262_145, 9_000_000])
+def test_a_zstd_reply_is_one_frame_that_states_its_size(server, size):
+    plain = mixture(9_000_000)[:size]
+    z = compressed(server, "", plain)
+    for frame in (compressed(server, "format=zstd", iter([plain])), server.post("/convert?format=zstd", z).body,
+                  base64.b64decode(server.post("/compress?format=zstd&response=json", plain).json["data"])):
+        assert zstandard.frame_content_size(frame) == size
+        assert zstandard.decompress(frame) == plain

@@ -117,6 +117,15 @@ class Server:
         status = Path(f"/proc/{self.process.pid}/status").read_text()
         return int(status.split(field + ":")[1].split()[0]) * KIB
 
+    def thread_seconds(self) -> dict[str, float]:
+        """Processor time so far, by the threads' name."""
+        seconds: dict[str, float] = {}
+        for task in Path(f"/proc/{self.process.pid}/task").iterdir():
+            name = (task / "comm").read_text().strip()
+            ticks = sum(map(int, (task / "stat").read_text().split(")")[-1].split()[11:13]))
+            seconds[name] = seconds.get(name, 0) + ticks / os.sysconf("SC_CLK_TCK")
+        return seconds
+
     def descriptors(self) -> int:
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 

@@ -195,6 +195,7 @@ class LargeBlock {
     block.written = {*start_ + (conventions.block_leaders ? leader_size : 0), size_};
     block.crc32 = stats_.crc32;
     if (stream_ || uncut_) merge_figures(work_.figures, stream_ ? stream_->report().figures : uncut_->figures());
+    uncut_.reset();
   }
 
   BlockWork& work_;

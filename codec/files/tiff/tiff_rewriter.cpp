@@ -31,8 +31,8 @@ const Target& target_for(Compression compression) {
 }
 
 // For a task whose blocks have up to `block` bytes: samples, their zstd window, and a result of half as much again.
-std::size_t memory_for_task(const std::optional<Options>& encoding, std::uint64_t block, const Context& context) {
-  const std::size_t encoder = encoding ? target_of(*encoding).plan(*encoding, context).memory : 0;
+std::size_t memory_for_task(const std::optional<Options>& encoding, std::uint64_t block) {
+  const std::size_t encoder = encoding ? target_of(*encoding).plan(*encoding, {}).memory : 0;
   return BlockReader::memory + encoder + (encoding ? 5 : 4) * std::max(block, task_bytes) / 2;
 }
 
@@ -117,14 +117,18 @@ class TiffRewriter final : public Rewriter {
   void claim_for_tasks() {
     std::uint64_t block = 0;
     std::uint64_t row = 0;
+    bool any_large = false;
     for (const std::uint32_t i : order_) {
       const std::uint64_t size = images_.plain_size(i);
       const Image& image = images_.all[images_.blocks[i].image];
       block = std::max<std::uint64_t>(block, size <= max_whole_block ? size : 3 * MiB / 2);
+      any_large = any_large || (size > max_whole_block && !image.copied);
       if (!image.copied && (image.can_take(2) || image.can_take(3))) row = std::max(row, image.row.bytes);
     }
-    task_memory_ = memory_for_task(work_.encoding, block, work_.context) + row;
+    task_memory_ = memory_for_task(work_.encoding, block) + row;
     memory_.add(task_memory_ + 2 * row);
+    if (any_large && target_.format == Format::zstd)
+      memory_.add(info_of(Format::zstd).plan(*work_.encoding, work_.context).memory);
     // Only one large block is read at a time, so its zstd window counts once.
     work_.context.claim = [this, window = std::size_t{0}](std::size_t bytes) mutable {
       if (bytes > window) memory_.add(bytes - std::exchange(window, bytes));
@@ -198,8 +202,8 @@ std::optional<Options> stream_options(const FileOptions& options) {
   return format ? std::optional(Options{format, options.best, options.level}) : std::nullopt;
 }
 
-std::size_t usual_memory(const FileOptions& options, const Context& context) {
-  return usual_structure + memory_for_task(stream_options(options), max_whole_block, context);
+std::size_t usual_memory(const FileOptions& options) {
+  return usual_structure + memory_for_task(stream_options(options), max_whole_block);
 }
 
 std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,

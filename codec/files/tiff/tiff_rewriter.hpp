@@ -7,7 +7,7 @@ namespace lzwd::tiff {
 // How each block is compressed. Empty for no compression.
 [[nodiscard]] std::optional<Options> stream_options(const FileOptions& options);
 
-[[nodiscard]] std::size_t usual_memory(const FileOptions& options, const Context& context);
+[[nodiscard]] std::size_t usual_memory(const FileOptions& options);
 [[nodiscard]] std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
                                              const Context& context);
 

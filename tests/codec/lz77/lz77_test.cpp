@@ -3,6 +3,7 @@
 #include "codec/stream/compressor.hpp"
 #include "tests/support/drawn_options.hpp"
 #include "tests/support/expect.hpp"
+#include "tests/support/peers.hpp"
 
 namespace lzwd::test {
 namespace {
@@ -166,6 +167,21 @@ TEST(Lz77, MatchesKeepToTheWindowTheLookaheadAndTheEndOfBlockRules) {
     all_matches += matches;
   }
   EXPECT_GT(all_matches, 10'000U);
+}
+
+TEST(Lz77, BestIsAsSmallAsTheBestOfLiblz4) {
+  Random random(1);
+  Bytes runs;
+  while (runs.size() < 300'000)
+    runs = joined({runs, noise(random() % 9, random()), Bytes(random() % 600, random() % 2)});
+  for (const Bytes& plain : {prose(300'000), medley(600'000), runs}) {
+    const Bytes ours = compress(plain, {Format::lz4, true});
+    Bytes read(plain.size());
+    peers::lz4_decode(ours, read);
+    EXPECT_TRUE(read == plain);
+    const std::size_t theirs = peers::lz4_encode(plain, 12, read);
+    EXPECT_LE(ours.size(), theirs + theirs / 2000);
+  }
 }
 
 TEST(Lz77, VectorMatchLengthsEqualPortable) {

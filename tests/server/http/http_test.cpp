@@ -27,7 +27,7 @@ class Http : public testing::Test {
 };
 
 TEST_F(Http, KeepsAliveThroughSmallLargeAndFailedRequests) {
-  for (const std::size_t size : {0, 1, 8192, 8193, 16'384, 262'144, 262'145, 2'000'000}) {
+  for (const std::size_t size : {0, 1, 16'384, 16'385, 131'072, 131'073, 262'144, 262'145, 2'000'000}) {
     const std::string plain = text_of(medley(size));
     EXPECT_TRUE(client_.post("/compress", plain).body == packed(plain)) << size;
     EXPECT_TRUE(client_.post("/decompress/name.Z", packed(plain)).body == plain) << size;
@@ -172,11 +172,27 @@ TEST(Workers, GiveTheLibrarysBytesWhateverTheirNumberAndTheMemory) {
   const std::array<RunningServer, 3> servers{RunningServer({"--workers", "1"}), RunningServer({"--workers", "5"}),
                                              RunningServer({"--workers", "2", "--memory-budget", "12MiB"})};
   for (const FormatInfo& format : all_formats()) {
+    if (format.format == Format::zstd) continue;  // The library starts no threads, and those change its bytes.
     const std::string expected = packed(plain, {format.format});
     for (const RunningServer& server : servers) {
       EXPECT_TRUE(Client(server).post("/compress?format=" + std::string(format.name), plain).body == expected)
           << format.name;
     }
+  }
+}
+
+TEST(Workers, GiveTheSameZstdFrameWhateverTheirNumber) {
+  const Bytes plain = medley(12 * MiB + 1);
+  const RunningServer one({"--workers", "1"});
+  const RunningServer five({"--workers", "5"});
+  const RunningServer tight({"--memory-budget", "12MiB"});
+  // Round where gathering stops, and where a thread's share ends.
+  for (const std::size_t size : {256 * KiB, 256 * KiB + 1, 12 * MiB, 12 * MiB + 1}) {
+    const std::string_view start = as_text(plain).substr(0, size);
+    const std::string expected = Client(one).post("/compress?format=zstd", start).body;
+    EXPECT_TRUE(as_text(decompress(as_bytes(expected))) == start);
+    EXPECT_TRUE(Client(five).post("/compress?format=zstd", start).body == expected) << size;
+    EXPECT_TRUE(as_text(decompress(as_bytes(Client(tight).post("/compress?format=zstd", start).body))) == start);
   }
 }
 

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "codec/core/bytes.hpp"
+
+namespace lzwd {
+
+// While one lives, its thread keeps up to 4 MiB of the blocks that it frees, and reuses them.
+class ThreadCache : NonCopyable {
+ public:
+  ThreadCache();
+  ~ThreadCache();
+};
+
+}  // namespace lzwd
