@@ -15,10 +15,11 @@ add_custom_command(OUTPUT embedded_files.cpp
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp service.cpp)
 lzwd_source_target(lzwd_server)
-# Asio takes longer to compile than all of these do, so they share one translation unit.
+# Asio takes longer to compile than all of these do, so they share one translation unit. So does CLI11.
 set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
 set_source_files_properties(commands/healthcheck.cpp server.cpp http/channel.cpp http/codec_route.cpp
   http/connection.cpp http/io_thread.cpp http/listener.cpp http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
+set_source_files_properties(commands/command_line.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)
 # gcc then takes them for headers. It also warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
@@ -31,3 +32,4 @@ lzwd_source_target(lzwd)
 target_link_libraries(lzwd PRIVATE lzwd_server)
 set_target_properties(lzwd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS lzwd)
+install(FILES package/lzwd.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

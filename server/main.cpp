@@ -1,9 +1,14 @@
 #include <iostream>
 
 #include "server/commands/healthcheck.hpp"
+#include "server/commands/run_command.hpp"
 #include "server/server.hpp"
 
 int main(int argc, char** argv) try {
+  if (const std::optional<lzwd::Operation> operation = lzwd::command_named(argc > 1 ? argv[1] : "")) {
+    const std::optional<lzwd::Command> command = lzwd::read_command(*operation, argc - 1, argv + 1);
+    return command ? lzwd::run_command(*command) : 0;
+  }
   const std::optional<lzwd::Settings> settings = lzwd::read_settings(argc, argv);
   if (!settings) return 0;
   if (settings->healthcheck) {
@@ -11,6 +16,9 @@ int main(int argc, char** argv) try {
   } else {
     lzwd::serve(*settings);
   }
+} catch (const lzwd::UsageError& error) {
+  std::cerr << "lzwd: " << error.what() << " (see lzwd " << argv[1] << " --help)\n";
+  return 2;
 } catch (const std::exception& error) {
   std::cerr << "lzwd: " << error.what() << '\n';
   return 1;

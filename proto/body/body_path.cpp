@@ -8,6 +8,7 @@
 #include "proto/body/json_document.hpp"
 #include "proto/body/multipart.hpp"
 #include "proto/explain/explainer.hpp"
+#include "proto/reply/result_name.hpp"
 
 namespace lzwd {
 namespace {
@@ -70,7 +71,11 @@ void BodyPath::add_content_encodings(ByteView head, bool round_form) {
 
 // Leaves in `head` as much of the form's file as it held.
 void BodyPath::add_form(ByteView& head, Buffer& file) {
-  layers_.push_back(layer_of<MultipartReader>(MultipartReader::memory, request_.boundary, request_.operation));
+  layers_.push_back({MultipartReader::memory, [this](ByteView, const MemoryClaim&) {
+                       auto reader = std::make_unique<MultipartReader>(request_.boundary, request_.operation);
+                       form_ = reader.get();
+                       return reader;
+                     }});
   MultipartReader form(request_.boundary, request_.operation);
   drain(form, head, false, [&file](ByteView piece) { file.append(piece); });
   head = file.view();
@@ -101,7 +106,7 @@ void BodyPath::add_encoder(std::uint64_t most_bytes, const Host& host) {
   const FormatInfo& format = target_of(*request_.encode);
   const bool is_the_body = !request_.decode && request_.boundary.empty();
   if (!request_.decode && most_bytes <= 256 * KiB) context_.threads = 0;  // They would go unused.
-  context_.can_revise_head = request_.mode != ResponseMode::stream;
+  context_.can_revise_head = request_.mode != ResponseMode::stream || host.can_revise_stream;
   if (is_the_body) context_.input_size = host.input_size;
   first_count_ = layers_.size();
   layers_.push_back({format.plan(*request_.encode, context_).memory, [this](ByteView, const MemoryClaim&) {
@@ -138,8 +143,12 @@ std::uint64_t BodyPath::decoded_bytes() const {
   return decoder_ != nullptr ? decoder_->stats().original_bytes : 0;
 }
 
+std::string BodyPath::disposition() const {
+  return content_disposition(request_, request_.name.empty() && form_ != nullptr ? form_->filename() : request_.name);
+}
+
 Outcome BodyPath::outcome() const {
-  Outcome outcome;
+  Outcome outcome{.disposition = disposition()};
   if (decoder_ != nullptr) outcome.decoded = {*request_.decode, decoder_->report()};
   for (const Decompressor* const outer : content_decoders_) {
     const Report report = outer->report();

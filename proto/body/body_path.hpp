@@ -7,11 +7,13 @@ namespace lzwd {
 
 class Compressor;
 class Decompressor;
+class MultipartReader;
 
 // What the place that runs a request allows.
 struct Host {
-  std::size_t threads_memory = 0;             // See Context.
-  std::optional<std::uint64_t> input_size{};  // If it is sure, and the output cannot be revised.
+  std::size_t threads_memory = 0;  // See Context.
+  bool can_revise_stream = false;
+  std::optional<std::uint64_t> input_size{};  // If it is sure.
 };
 
 // The list of layers that one request's body goes through, of which it has only those that it needs:
@@ -49,6 +51,9 @@ class BodyPath : NonCopyable {
   // Throws if a whole file's samples are not what the request expects.
   void check(const FileReport& file) const;
 
+  // Once there is output: the Content-Disposition for it, if the URL or the form named the file.
+  [[nodiscard]] std::string disposition() const;
+
   // While the pipeline that runs the layers lives. The outcome is complete once that is done.
   [[nodiscard]] std::uint64_t decoded_bytes() const;
   [[nodiscard]] Outcome outcome() const;
@@ -68,6 +73,7 @@ class BodyPath : NonCopyable {
   bool cheap_ = true;
   std::vector<const Decompressor*> content_decoders_;
   bool form_was_encoded_ = false;
+  const MultipartReader* form_ = nullptr;
   const Decompressor* decoder_ = nullptr;
   const Compressor* encoder_ = nullptr;
 };

@@ -45,15 +45,17 @@ void describe_file(const FileReport& file, JsonObject& json) {
 
 }  // namespace
 
-std::vector<std::string_view> warnings_of(const Outcome& outcome) {
-  // In the order of enum Warning.
+std::string_view code_of(Warning warning) {
+  // In the order of the enum.
   constexpr std::array<std::string_view, 6> codes{"trailing_data",    "zero_padding", "maybe_cut",
                                                   "still_compressed", "whole_file",   "incomplete"};
-  std::vector<std::string_view> found;
+  return codes.at(static_cast<std::size_t>(warning));
+}
+
+std::vector<Warning> warnings_of(const Outcome& outcome) {
+  std::vector<Warning> found;
   for (const auto* const side : {&outcome.decoded, &outcome.encoded}) {
-    if (!*side) continue;
-    for (const Warning warning : (*side)->report.figures.warnings)
-      found.push_back(codes.at(static_cast<std::size_t>(warning)));
+    if (*side) std::ranges::copy((*side)->report.figures.warnings, std::back_inserter(found));
   }
   return found;
 }
@@ -70,8 +72,9 @@ std::string metadata_document(Operation operation, const Outcome& outcome) {
     from.close();
   }
   if (outcome.file) describe_file(*outcome.file, json);
-  if (const std::vector<std::string_view> warnings = warnings_of(outcome); !warnings.empty())
-    json.texts("warnings", warnings);
+  std::vector<std::string_view> warnings;
+  std::ranges::transform(warnings_of(outcome), std::back_inserter(warnings), code_of);
+  if (!warnings.empty()) json.texts("warnings", warnings);
   if (outcome.decoded && outcome.decoded->report.fault) {
     const Fault& fault = *outcome.decoded->report.fault;
     Problem::from(Error(fault.kind, fault.message)).describe(json.object("problem"));

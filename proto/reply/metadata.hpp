@@ -15,16 +15,18 @@ struct CodecResult {
 };
 
 struct Outcome {
-  std::optional<CodecResult> decoded;
-  std::optional<CodecResult> encoded;
+  std::optional<CodecResult> decoded{};
+  std::optional<CodecResult> encoded{};
   std::optional<FileReport> file{};
   std::chrono::nanoseconds elapsed{};
+  std::string disposition{};
 
   // The side that the reply's bytes come from. None for /explain.
   [[nodiscard]] const std::optional<CodecResult>& last() const { return encoded ? encoded : decoded; }
 };
 
-[[nodiscard]] std::vector<std::string_view> warnings_of(const Outcome& outcome);
+[[nodiscard]] std::string_view code_of(Warning warning);
+[[nodiscard]] std::vector<Warning> warnings_of(const Outcome& outcome);
 
 // One line of JSON.
 [[nodiscard]] std::string metadata_document(Operation operation, const Outcome& outcome);

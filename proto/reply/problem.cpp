@@ -42,7 +42,7 @@ Problem Problem::from(const std::exception& failure) {
   if (dynamic_cast<const std::bad_alloc*>(&failure) != nullptr) {
     return {overloaded, "The server is out of memory. Try again shortly."};
   }
-  return {internal_error, std::string("The server failed: ") + failure.what()};
+  return {internal_error, std::string("The work failed: ") + failure.what()};
 }
 
 void Problem::describe(JsonObject json) const {

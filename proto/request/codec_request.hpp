@@ -21,6 +21,7 @@ struct CodecRequest {
   std::optional<FileOptions> rewrite{};     // For a whole TIFF or GIF file.
   std::string boundary{};                   // Empty unless the body is multipart.
   std::vector<Format> content_encodings{};  // In the order to undo them.
+  std::string name{};                       // Of the file, as the client gave it.
   bool url_encoded = false;                 // The type that curl -d gives a body.
 };
 

@@ -18,7 +18,10 @@ void prepare_process() {
     descriptors.rlim_cur = descriptors.rlim_max;
     setrlimit(RLIMIT_NOFILE, &descriptors);
   }
+  prepare_allocator();
+}
 
+void prepare_allocator() {
 #ifdef __GLIBC__
   // The allocator is the pool of buffers and codec tables: what one request frees stays mapped for the next, which
   // saves a page fault for every 4 KiB. One arena, because buffers cross threads and each arena would keep its own

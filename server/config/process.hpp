@@ -3,8 +3,9 @@
 
 namespace lzwd {
 
-// Before any thread starts.
+// Both before any thread starts. The first is for the server, and calls the second.
 void prepare_process();
+void prepare_allocator();
 
 // Gives the system back what the allocator has kept for reuse.
 void return_free_memory();

@@ -71,11 +71,6 @@ T value_of(const std::string& flag, const ValueKind<T>& kind, const std::string&
   throw std::invalid_argument(flag + " (" + twin_of(flag) + ") must be " + kind.expected + ", not " + in_quotes(text));
 }
 
-std::string environment(const char* name, const std::string& fallback) {
-  const char* const value = std::getenv(name);  // NOLINT(concurrency-mt-unsafe): no thread has started.
-  return value != nullptr && *value != 0 ? value : fallback;
-}
-
 std::string read_token(const std::string& token_file) {
   // An empty variable is more likely a secret that failed to load than a wish to be open.
   const char* const variable = std::getenv("LZWD_TOKEN");  // NOLINT(concurrency-mt-unsafe)
@@ -98,9 +93,17 @@ std::string read_token(const std::string& token_file) {
 
 }  // namespace
 
+std::string temporary_folder() {
+  const char* const value = std::getenv("TMPDIR");  // NOLINT(concurrency-mt-unsafe): nothing changes the environment.
+  return value != nullptr && *value != 0 ? value : "/tmp";
+}
+
 std::optional<Settings> read_settings(int argc, const char* const* argv) {
-  CLI::App app("lzwd compresses and decompresses over HTTP: .Z, TIFF, PDF and GIF LZW, LZ4, gzip and zstd.", "lzwd");
+  CLI::App app("lzwd compresses and decompresses .Z, TIFF, GIF, LZ4, gzip and zstd. With no command, it serves HTTP.",
+               "lzwd");
   app.footer(
+      "Commands that work on files, with no server. Each has its own --help:\n"
+      "  lzwd compress|decompress|convert|recompress [OPTIONS] [FILE|FOLDER...]\n\n"
       "Each flag has an environment twin, and the flag wins. LZWD_TOKEN may hold the token itself.\n"
       "Sizes read 64MiB, 1G or 1000; durations 30s or 500ms.");
   app.get_formatter()->column_width(28);
@@ -130,8 +133,9 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
       "Threads for large jobs, and as many for connections");
   add("--max-input", settings.max_input, limit, "8GiB", "The largest request body");
   add("--max-output", settings.max_output, limit, "8GiB", "The largest result");
-  add("--memory-budget", settings.memory_budget, limit, "256MiB", "For all requests' buffers and codec state");
-  add("--spool-dir", settings.spool_dir, path, environment("TMPDIR", "/tmp"), "Holds results too large for memory");
+  add("--memory-budget", settings.memory_budget, limit, std::to_string(default_memory_budget >> 20) + "MiB",
+      "For all requests' buffers and codec state");
+  add("--spool-dir", settings.spool_dir, path, temporary_folder(), "Holds results too large for memory");
   add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
   add("--max-connections", settings.max_connections, count, "4096", "Past this, only the probes are answered");
   add("--idle-timeout", settings.idle_timeout, timeout, "30s", "How long a client may stall");

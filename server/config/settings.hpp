@@ -13,6 +13,11 @@ namespace lzwd {
 using Clock = std::chrono::steady_clock;
 using Duration = Clock::duration;
 
+inline constexpr std::size_t default_memory_budget = std::size_t{256} << 20;
+
+// $TMPDIR, or /tmp.
+[[nodiscard]] std::string temporary_folder();
+
 struct ListenAddress {
   std::string host{};
   std::uint16_t port = 0;

@@ -125,7 +125,7 @@ class CodecRoute : NonCopyable {
     std::optional<Pipe::Piece> piece = job_->stream().pop();
     if (!piece) return Progress::blocked;
     // The header waits for the first output, so that an early failure still gets its status.
-    if (!exchange_.reply.begun()) begin_stream(exchange_);
+    if (!exchange_.reply.begun()) begin_stream(exchange_, job_->disposition());
     exchange_.reply.send_chunk(std::move(piece->bytes));
     if (!piece->last) return Progress::moved;
     end_stream(exchange_, work_, job_->outcome());

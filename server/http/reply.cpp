@@ -58,6 +58,13 @@ void Reply::begin(unsigned status, std::string_view type, ByteView start, std::u
 
 void Reply::send(const Problem& problem) {
   if (problem.status() == 401) add_field("WWW-Authenticate", "Bearer");
+  // With no name here, curl -OJ would save the error under the URL's last part, which is the file that it sent.
+  if (request_.head().method != "GET" && request_.head().method != "HEAD")
+    add_field("Content-Disposition", "attachment; filename=\"lzwd-error.json\"");
+  // curl --fail keeps an error out of the user's file, and can then show only a header.
+  std::string detail = problem.what();
+  std::ranges::replace_if(detail, [](char c) { return c < ' ' || c > '~'; }, '?');
+  add_field("Error-Detail", detail);
   if (problem.status() == 503) add_field("Retry-After", "1");
   if (problem.code() == Problem::bad_request.code || problem.status() == 408) close_after();
   send(problem.status(), "application/problem+json", as_bytes(problem.document()));

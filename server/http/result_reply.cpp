@@ -14,6 +14,10 @@ std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome
   return metadata_document(work.operation, outcome);
 }
 
+void name_result(Reply& reply, const std::string& disposition) {
+  if (!disposition.empty()) reply.add_field("Content-Disposition", disposition);
+}
+
 // The body is `start` and then `more_bytes`, both already in base64 for response=json, and then end_body().
 void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, ByteView start,
                 std::uint64_t more_bytes) {
@@ -22,6 +26,7 @@ void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& out
     reply.begin(200, json_type, start, more_bytes);
     return;
   }
+  name_result(reply, outcome.disposition);
   std::string metadata = describe(exchange, work, outcome);
   if (work.mode == ResponseMode::metadata) {
     reply.send(200, json_type, as_bytes(metadata + '\n'));
@@ -96,7 +101,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
 
 void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult result) {
   if (work.mode == ResponseMode::stream) {
-    begin_stream(exchange);
+    begin_stream(exchange, result.outcome.disposition);
     exchange.reply.send_chunk(std::move(result.bytes));
     end_stream(exchange, work, result.outcome);
     return;
@@ -118,7 +123,8 @@ Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const 
   end_body(exchange, work);
 }
 
-void begin_stream(Exchange& exchange) {
+void begin_stream(Exchange& exchange, const std::string& disposition) {
+  name_result(exchange.reply, disposition);
   exchange.reply.begin_chunked(bytes_type, metadata_field);
 }
 

@@ -12,7 +12,7 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
 [[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome,
                                           Spooled* result);
 
-void begin_stream(Exchange& exchange);
+void begin_stream(Exchange& exchange, const std::string& disposition);
 void end_stream(Exchange& exchange, const CodecRequest& work, const Outcome& outcome);
 
 }  // namespace lzwd

@@ -114,6 +114,8 @@ CodecRequest take_codec_request(const Service& service, Operation operation, con
   const RequestHead& head = request.head();
   CodecRequest work = parse_request(operation, target.query, {head.accept, head.content_type, head.content_encoding},
                                     service.settings.max_output);
+  const std::size_t slash = target.path.rfind('/');
+  if (slash != 0) work.name = percent_decoded(std::string_view(target.path).substr(slash + 1));
   if (work.encode) {
     record.format = target_of(*work.encode).name;
   } else if (work.decode && work.decode->format) {

@@ -7,7 +7,7 @@ namespace lzwd {
 namespace {
 
 constexpr std::size_t input_pieces = 3;
-constexpr std::size_t stream_pieces = 2;
+constexpr std::size_t stream_pieces = 3;
 constexpr std::size_t large_job_bytes = 32 * MiB;
 
 class Discard final : public Destination {

@@ -34,6 +34,9 @@ class Job final : public JobControl {
   // For response=stream. The job has succeeded when this gives its last piece.
   [[nodiscard]] Pipe& stream() { return stream_.value(); }
 
+  // Once there is output.
+  [[nodiscard]] std::string disposition() const { return path_->disposition(); }
+
   // Once the job has succeeded. There is no result for response=metadata.
   [[nodiscard]] Outcome outcome() const;
   [[nodiscard]] std::unique_ptr<Spooled> take_result();

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, files, load, photographs
+from tests.bench import chart, commands, files, load, photographs
 from tests.bench.timing import Contest
 from tests.support.processes import BUILD, MIB, ROOT
 
@@ -68,6 +68,11 @@ class Run:
                               ("The files joined, through curl", [files.join(self.inputs, self.scratch)])]:
             self._show(title, files.through_curl(inputs, self.scratch, self.rounds), size_of(inputs))
         print(f"\nOf each time through curl, {files.curl_start_up(self.rounds) * 1000:.0f} ms is curl's own start-up.")
+
+    def commands(self) -> None:
+        self._show("Each file, as a command", commands.each_file(self.inputs, self.scratch, self.rounds),
+                   size_of(self.inputs))
+        self._show("Many files, as a command", *commands.many_files(self.inputs, self.scratch, self.rounds))
 
     def whole(self) -> None:
         if self._has(self.pictures):

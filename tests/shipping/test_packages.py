@@ -45,6 +45,11 @@ def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):
     with Server(binary=binary) as server:
         assert run("gzip", "-dc", data=server.post("/compress", PLAIN).body) == PLAIN
 
+    manual = (root / "usr/share/man/man1/lzwd.1").read_text().replace("\\-", "-")
+    for command in ("compress", "decompress", "convert", "recompress"):
+        flags = set(re.findall(r"--[a-z][a-z0-9-]+", run(binary, command, "--help").decode())) - {"--help"}
+        assert [flag for flag in flags if flag not in manual] == []
+
     depends = re.findall(r"(?:^|, )([^ ,\n]+)", run("dpkg-deb", "--field", deb, "Depends").decode())
     installed = run("dpkg-query", "--show", "--showformat", "${binary:Package} ${Package} ${Provides}\n").decode()
     providers = [line.split()[0] for line in installed.splitlines() if set(re.split("[ ,]", line)) & set(depends)]

@@ -1,0 +1,36 @@
+// The flags of the commands that work on files.
+#pragma once
+
+#include <filesystem>
+
+#include "proto/request/codec_request.hpp"
+
+namespace lzwd {
+
+struct Command {
+  CodecRequest request;
+  std::vector<std::filesystem::path> inputs;  // "-" is standard input.
+  std::optional<std::filesystem::path> output;
+  bool to_standard_output = false;
+  bool recursive = false;
+  bool force = false;
+  bool quiet = false;
+  bool in_place = false;
+  bool json = false;
+  unsigned workers = 0;
+};
+
+// A call that is wrong as a whole, for which the exit status is 2.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+[[nodiscard]] std::optional<Operation> command_named(std::string_view name);
+
+// argv[0] is the command's name. Empty if it has answered --help. Throws UsageError.
+[[nodiscard]] std::optional<Command> read_command(Operation operation, int argc, const char* const* argv);
+
+// A message of the routes, with flags in place of their options and commands in place of their paths.
+[[nodiscard]] std::string in_terms_of_flags(std::string_view message);
+
+}  // namespace lzwd

@@ -1,0 +1,121 @@
+#include "server/commands/console.hpp"
+
+#include <spdlog/fmt/fmt.h>
+#include <unistd.h>
+
+namespace lzwd {
+namespace {
+
+using namespace std::chrono_literals;
+
+// In the order of enum Warning.
+constexpr std::array<std::string_view, 6> warning_texts{
+    "Other bytes follow the compressed data, and were left out.",
+    "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
+    "It may be cut short: the bits after its last code are not zero.",
+    "What it holds is itself compressed.",
+    "It was taken as plain bytes. lzwd recompress makes a smaller file of the same kind.",
+    "The result is incomplete."};
+
+std::string in_units(std::uint64_t bytes) {
+  if (bytes < 1000) return fmt::format("{} B", bytes);
+  auto size = static_cast<double>(bytes) / 1000;
+  const char* prefix = "KMGTPE";
+  for (; size >= 999.95; size /= 1000) ++prefix;
+  return fmt::format("{:.1f} {}B", size, *prefix);
+}
+
+// A file's name can hold what a terminal would act on.
+std::string printable(std::string text) {
+  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 127; }, '?');
+  return text;
+}
+
+std::string about(const FileTask& task, const std::string& text) {
+  return printable("lzwd: " + (task.input == "-" ? "standard input" : task.input.string()) + ": " + text);
+}
+
+}  // namespace
+
+Console::Console(const Command& command, const FileList& files)
+    : command_(command), files_(files), json_stream_(command.to_standard_output ? stderr : stdout) {
+  for (const FileTask& task : files.tasks) bytes_due_ += task.size;
+  const bool shares_terminal = command.to_standard_output && isatty(STDOUT_FILENO) != 0;
+  if (!command.quiet && isatty(STDERR_FILENO) != 0 && !shares_terminal)
+    bar_ = std::jthread([this](const std::stop_token& stop) { show_progress(stop); });
+}
+
+void Console::show_progress(const std::stop_token& stop) {
+  constexpr std::size_t width = 30;
+  std::condition_variable_any never;
+  std::unique_lock lock(mutex_);
+  for (auto pause = 500ms; !never.wait_for(lock, stop, pause, [&stop] { return stop.stop_requested(); });
+       pause = 100ms) {
+    const std::uint64_t done = bytes_due_ == 0 ? bytes_done_.load() : std::min(bytes_done_.load(), bytes_due_);
+    const std::uint64_t percent = bytes_due_ == 0 ? 0 : done * 100 / bytes_due_;
+    const std::string bar = fmt::format("[{:<{}}] {:3}%  ", std::string(percent * width / 100, '#'), width, percent);
+    fmt::print(stderr, "\r{}{}\x1B[K", bytes_due_ == 0 ? "" : bar, in_units(done));
+    bar_shown_ = true;
+  }
+}
+
+// An empty line only takes the bar away.
+void Console::say(std::FILE* stream, const std::string& line) {
+  if (std::exchange(bar_shown_, false)) std::ignore = std::fputs("\r\x1B[K", stderr);
+  if (!line.empty()) std::ignore = std::fputs((line + '\n').c_str(), stream);
+  std::ignore = std::fflush(stream);
+}
+
+void Console::report(const FileTask& task, const FileResult& result) {
+  const std::lock_guard lock(mutex_);
+  ++done_;
+  left_alone_ += result.left_alone ? 1 : 0;
+  input_bytes_ += result.input_bytes;
+  output_bytes_ += result.output_bytes;
+  for (const Warning warning : warnings_of(result.outcome)) {
+    std::string text(warning_texts.at(static_cast<std::size_t>(warning)));
+    if (warning == Warning::incomplete) text += " " + in_terms_of_flags(result.outcome.decoded->report.fault->message);
+    say(stderr, about(task, "warning (" + std::string(code_of(warning)) + "): " + text));
+  }
+  if (!command_.json) return;
+  std::string line;
+  JsonObject json(line);
+  json.text("file", task.input.string());
+  if (!task.output.empty() && !result.left_alone) json.text("output", task.output.string());
+  say(json_stream_, line + ',' + metadata_document(command_.request.operation, result.outcome).substr(1));
+}
+
+void Console::report(const FileTask& task, const std::exception& failure) {
+  const Problem problem = Problem::from(failure);
+  // The others are the system's or this command's own, and may hold names that must stay as they are.
+  const std::string detail = problem.status() == 500 ? failure.what() : in_terms_of_flags(problem.what());
+  const std::lock_guard lock(mutex_);
+  ++failed_;
+  say(stderr, about(task, detail));
+  if (!command_.json) return;
+  std::string line;
+  JsonObject json(line);
+  json.text("file", task.input.string())
+      .object("problem")
+      .text("code", problem.status() >= 500 ? "file_error" : problem.code())
+      .text("detail", detail)
+      .close();
+  json.close();
+  say(json_stream_, line);
+}
+
+int Console::finish() {
+  bar_ = {};
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
+  std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
+                                 in_units(input_bytes_), in_units(output_bytes_), seconds.count());
+  for (const auto& [count, what] :
+       {std::pair{failed_, "failed"}, {left_alone_, "would not shrink"}, {files_.passed_over, "passed over"}}) {
+    if (count != 0) line += fmt::format("; {} {}", count, what);
+  }
+  const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
+  say(stderr, command_.quiet || command_.to_standard_output || only_an_error ? "" : line);
+  return failed_ == 0 ? 0 : 1;
+}
+
+}  // namespace lzwd

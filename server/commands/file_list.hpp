@@ -1,0 +1,23 @@
+// Which files a command works on, and where each result goes.
+#pragma once
+
+#include "server/commands/command_line.hpp"
+
+namespace lzwd {
+
+struct FileTask {
+  std::filesystem::path input;
+  std::filesystem::path output{};  // Empty for standard output.
+  std::uint64_t size = 0;
+  std::string refusal{};  // If not empty, why it fails before it starts.
+};
+
+struct FileList {
+  std::vector<FileTask> tasks;
+  std::size_t passed_over = 0;  // Found in a folder, and not of the command's kind.
+};
+
+// It is complete before any result is written, so that none is taken for an input.
+[[nodiscard]] FileList list_files(const Command& command);
+
+}  // namespace lzwd

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <sys/stat.h>
+
+#include <atomic>
+#include <filesystem>
+
+#include "codec/files/rewriter.hpp"
+
+namespace lzwd {
+
+// A file or standard input. As a Source it must be regular. Failures throw std::system_error.
+class InputFile final : public Source {
+ public:
+  // "-" is standard input. Each byte that is read adds to `progress`.
+  InputFile(const std::filesystem::path& path, std::atomic<std::uint64_t>& progress);
+  ~InputFile() override;
+
+  // Whether it is a regular file with a size, read from its start.
+  [[nodiscard]] bool is_regular() const { return regular_; }
+  [[nodiscard]] const struct stat& status() const { return status_; }
+  [[nodiscard]] bool has_changed() const;
+
+  // Appends until `out` holds `size` bytes. False at the end of the file.
+  bool read_more(Buffer& out, std::size_t size);
+  [[nodiscard]] std::uint64_t bytes_read() const { return bytes_read_; }
+
+  [[nodiscard]] std::uint64_t size() const override { return static_cast<std::uint64_t>(status_.st_size); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
+
+ private:
+  int descriptor_;
+  struct stat status_{};
+  bool regular_;
+  bool ended_ = false;
+  std::uint64_t bytes_read_ = 0;
+  std::atomic<std::uint64_t>& progress_;
+};
+
+}  // namespace lzwd

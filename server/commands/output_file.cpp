@@ -1,0 +1,149 @@
+#include "server/commands/output_file.hpp"
+
+#include <fcntl.h>
+
+#include <array>
+#include <csignal>
+#include <mutex>
+#include <random>
+#include <set>
+#include <thread>
+
+#include "server/jobs/file_io.hpp"
+
+namespace lzwd {
+namespace {
+
+namespace fs = std::filesystem;
+
+// Never destroyed, because a signal may come during the exit.
+struct HiddenNames {
+  std::mutex mutex;
+  std::set<fs::path> paths;
+};
+
+HiddenNames& hidden_names() {
+  static auto* const names = new HiddenNames;
+  return *names;
+}
+
+mode_t creation_mask = 022;
+
+[[noreturn]] void refuse_to_replace(const fs::path& path) {
+  throw std::runtime_error(path.string() + " exists. Use -f to replace it.");
+}
+
+}  // namespace
+
+void OutputFile::clean_up_on_signals() {
+  umask(creation_mask = umask(0));
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction action{};
+    if (sigaction(number, nullptr, &action) == 0 && action.sa_handler != SIG_IGN) sigaddset(&signals, number);
+  }
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::thread([signals] {
+    int number = 0;
+    if (sigwait(&signals, &number) != 0) return;
+    hidden_names().mutex.lock();
+    for (const fs::path& path : hidden_names().paths) unlink(path.c_str());
+    pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
+    std::ignore = raise(number);
+    std::_Exit(128 + number);  // As process 1, which no default action ends.
+  }).detach();
+}
+
+OutputFile::OutputFile(fs::path path, bool replace) : path_(std::move(path)), replace_(replace) {
+  std::error_code ignored;
+  stream_ = path_.empty() || fs::is_other(path_, ignored);
+  if (stream_) {
+    if (fs::is_block_file(path_, ignored) && !replace) refuse_to_replace(path_);
+    descriptor_ = path_.empty() ? dup(STDOUT_FILENO) : open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    if (descriptor_ < 0) fail();
+    return;
+  }
+  if (!replace && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);
+  static const bool can_link = access("/proc/self/fd", X_OK) == 0;
+  if (can_link) descriptor_ = open(folder().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
+  if (descriptor_ >= 0) return;
+  const std::lock_guard lock(hidden_names().mutex);
+  const fs::path name = hidden_name();
+  descriptor_ = open(name.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
+  if (descriptor_ < 0) fail();
+  hidden_names().paths.insert(hidden_ = name);
+}
+
+OutputFile::~OutputFile() {
+  close(descriptor_);
+  if (hidden_.empty()) return;
+  const std::lock_guard lock(hidden_names().mutex);
+  unlink(hidden_.c_str());
+  hidden_names().paths.erase(hidden_);
+}
+
+fs::path OutputFile::hidden_name() const {
+  return folder() / (".lzwd-" + std::to_string(getpid()) + "-" + std::to_string(std::random_device()()));
+}
+
+void OutputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  if (!read_at(descriptor_, offset, room)) fail();
+}
+
+void OutputFile::write(std::uint64_t offset, ByteView bytes) {
+  size_ = std::max(size_, offset + bytes.size());
+  if (!stream_ && !write_at(descriptor_, offset, bytes)) fail();
+  while (stream_ && !bytes.empty()) {
+    const ssize_t count = ::write(descriptor_, bytes.data(), bytes.size());
+    if (count < 0 && errno != EINTR) fail();
+    if (count > 0) take_front(bytes, static_cast<std::size_t>(count));
+  }
+}
+
+void OutputFile::commit(const struct stat* like, bool sync) {
+  if (stream_) return;
+  mode_t mode = like != nullptr ? like->st_mode & 0777 : 0666 & ~creation_mask;
+  if (like != nullptr) {
+    // Another group must not get what was meant for this one.
+    const auto same_user = static_cast<uid_t>(-1);
+    if (fchown(descriptor_, like->st_uid, like->st_gid) != 0 && fchown(descriptor_, same_user, like->st_gid) != 0) {
+      mode &= ~mode_t{070} | (mode & 07) << 3;
+    }
+    futimens(descriptor_, std::array{like->st_atim, like->st_mtim}.data());
+  }
+  fchmod(descriptor_, mode);  // Some file systems have no permissions.
+  // A network file system reports a full disk only when a descriptor is closed.
+  if ((sync && fsync(descriptor_) != 0) || close(dup(descriptor_)) != 0) fail();
+  take_name();
+  if (const int parent = sync ? open(folder().c_str(), O_RDONLY | O_CLOEXEC) : -1; parent >= 0) {
+    fsync(parent);
+    close(parent);
+  }
+}
+
+void OutputFile::take_name() {
+  const auto link_as = [this](const fs::path& name) {
+    return linkat(AT_FDCWD, ("/proc/self/fd/" + std::to_string(descriptor_)).c_str(), AT_FDCWD, name.c_str(),
+                  AT_SYMLINK_FOLLOW) == 0;
+  };
+  if (hidden_.empty() && link_as(path_)) return;
+  if (hidden_.empty() && errno != EEXIST) fail();
+  const std::lock_guard lock(hidden_names().mutex);
+  if (hidden_.empty()) {
+    const fs::path name = hidden_name();
+    if (!link_as(name)) fail();
+    hidden_names().paths.insert(hidden_ = name);
+  }
+  if (!replace_ && renameat2(AT_FDCWD, hidden_.c_str(), AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) == 0) return;
+  if (std::error_code ignored; !replace_ && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);
+  if (rename(hidden_.c_str(), path_.c_str()) != 0) fail();
+}
+
+void OutputFile::fail() const {
+  throw std::system_error(errno, std::generic_category(),
+                          (path_.empty() ? "Standard output" : path_.string()) + " cannot be written");
+}
+
+}  // namespace lzwd

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <sys/stat.h>
+
+#include <filesystem>
+
+#include "codec/files/rewriter.hpp"
+
+namespace lzwd {
+
+// A result, which gets its name only once it is whole. Until then it has none or, where the file system cannot do
+// that, a hidden one that is removed on any failure or signal. Failures throw std::system_error.
+class OutputFile final : public Store {
+ public:
+  // Before any other thread starts.
+  static void clean_up_on_signals();
+
+  // An empty path is standard output. That, a pipe and a device are written as they are, and only in order.
+  OutputFile(std::filesystem::path path, bool replace);
+  ~OutputFile() override;
+
+  [[nodiscard]] bool is_stream() const { return stream_; }
+
+  [[nodiscard]] std::uint64_t size() const override { return size_; }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
+  void write(std::uint64_t offset, ByteView bytes) override;
+  void append(ByteView bytes) { write(size_, bytes); }
+
+  // Gives it the owner, permissions and times of `like`, if any, and then its name. `sync` makes that last a crash.
+  void commit(const struct stat* like, bool sync);
+
+ private:
+  [[nodiscard]] std::filesystem::path folder() const { return path_.has_parent_path() ? path_.parent_path() : "."; }
+  [[nodiscard]] std::filesystem::path hidden_name() const;
+  void take_name();
+  [[noreturn]] void fail() const;
+
+  std::filesystem::path path_;
+  bool replace_;
+  bool stream_ = false;
+  int descriptor_ = -1;
+  std::filesystem::path hidden_;
+  std::uint64_t size_ = 0;
+};
+
+}  // namespace lzwd

@@ -1,0 +1,60 @@
+#include "server/commands/run_command.hpp"
+
+#include <unistd.h>
+
+#include "server/commands/console.hpp"
+#include "server/config/allocation.hpp"
+#include "server/config/process.hpp"
+
+namespace lzwd {
+namespace {
+
+void check_terminals(const Command& command) {
+  if (command.force) return;
+  if (command.to_standard_output && command.request.operation != Operation::decompress && isatty(STDOUT_FILENO) != 0) {
+    throw UsageError("compressed data is not written to a terminal. Use -o, a pipe, or -f");
+  }
+  if (command.inputs[0] == "-" && (command.request.decode || command.request.rewrite) && isatty(STDIN_FILENO) != 0) {
+    throw UsageError("compressed data is not read from a terminal. Name a file, or use -f");
+  }
+}
+
+}  // namespace
+
+int run_command(const Command& command) {
+  check_terminals(command);
+  prepare_allocator();
+  OutputFile::clean_up_on_signals();
+  const FileList files = list_files(command);
+  const bool in_order = command.to_standard_output || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
+                          return task.output == command.output;
+                        });
+  const bool joinable = command.request.encode ? !target_of(*command.request.encode).magics.empty() &&
+                                                     target_of(*command.request.encode).algorithm != "lzw"
+                                               : !command.request.rewrite;
+  if (command.to_standard_output && files.tasks.size() > 1 && !joinable) {
+    throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
+  }
+  const auto callers = static_cast<unsigned>(in_order ? 1 : std::min<std::size_t>(command.workers, files.tasks.size()));
+
+  Console console(command, files);
+  FileRunner runner(command, callers, console.progress());
+  std::atomic<std::size_t> next = 0;
+  const auto take_files = [&] {
+    const ThreadCache cache;
+    for (std::size_t i = next++; i < files.tasks.size(); i = next++) {
+      try {
+        console.report(files.tasks[i], runner.run(files.tasks[i]));
+      } catch (const std::exception& failure) {
+        console.report(files.tasks[i], failure);
+      }
+    }
+  };
+  std::vector<std::jthread> others;
+  while (others.size() + 1 < callers) others.emplace_back(take_files);
+  take_files();
+  others.clear();
+  return console.finish();
+}
+
+}  // namespace lzwd
