@@ -126,7 +126,7 @@ class Server {
 }  // namespace
 
 void serve(const Settings& settings) {
-  prepare_process();
+  prepare_for_serving();
   Server(settings).run();
 }
 

@@ -7,6 +7,7 @@ Service::Service(Settings given)
       log(settings.log_level),
       jobs{MemoryBudget(settings.memory_budget),
            {settings.spool_dir, settings.spool_limit},
+           true,
            WorkerPool(settings.workers)} {
   metrics.add_gauge("lzwd_connections", "Open connections", [this] { return connections.load(); });
   metrics.add_gauge("lzwd_requests_in_flight", "Requests begun and not ended",

@@ -71,7 +71,7 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
     : command_(command),
       callers_(callers),
       progress_(progress),
-      resources_{MemoryBudget(no_memory_limit), {temporary_folder(), UINT64_MAX}, WorkerPool(command.workers)} {}
+      resources_{MemoryBudget(no_memory_limit), {temporary_folder(), UINT64_MAX}, false, WorkerPool(command.workers)} {}
 
 FileResult FileRunner::run(const FileTask& task) {
   if (!task.refusal.empty()) throw std::runtime_error(task.refusal);

@@ -23,7 +23,7 @@ void check_terminals(const Command& command) {
 
 int run_command(const Command& command) {
   check_terminals(command);
-  prepare_allocator();
+  prepare_for_command();
   OutputFile::clean_up_on_signals();
   const FileList files = list_files(command);
   const bool in_order = command.to_standard_output || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
@@ -54,7 +54,10 @@ int run_command(const Command& command) {
   while (others.size() + 1 < callers) others.emplace_back(take_files);
   take_files();
   others.clear();
-  return console.finish();
+  const int status = console.finish();
+  // After a failure, the pool must first let go of any hidden file.
+  if (status == 0) std::_Exit(0);
+  return status;
 }
 
 }  // namespace lzwd

@@ -4,7 +4,7 @@
 
 namespace lzwd {
 
-// Returns the exit status. Throws UsageError.
+// Ends the process if all went well, and else returns the exit status. Throws UsageError.
 [[nodiscard]] int run_command(const Command& command);
 
 }  // namespace lzwd

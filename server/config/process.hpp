@@ -3,9 +3,9 @@
 
 namespace lzwd {
 
-// Both before any thread starts. The first is for the server, and calls the second.
-void prepare_process();
-void prepare_allocator();
+// One of these two, before any thread starts.
+void prepare_for_serving();
+void prepare_for_command();
 
 // Gives the system back what the allocator has kept for reuse.
 void return_free_memory();

@@ -145,7 +145,8 @@ Job::Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::
       first_layers_(path_->first_layers(), [this](std::size_t more) { grow(more); }),
       input_(*this, first_stage_, input_pieces) {
   // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
-  if (lease_.size() > large_job_bytes) pool().post(WorkerPool::Kind::new_job, return_free_memory);
+  if (lease_.size() > large_job_bytes && resources.trims_memory)
+    pool().post(WorkerPool::Kind::new_job, return_free_memory);
   if (const std::optional<Options>& options = path_->request().encode) {
     after_first_layers_ = &encoder_.emplace(*this, resources.budget, *options, path_->context(), first_stage_);
     encoder_->connect(make_output(*encoder_));

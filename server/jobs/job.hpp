@@ -10,6 +10,7 @@ namespace lzwd {
 struct JobResources {
   MemoryBudget budget;
   SpoolFolder spool_folder;
+  bool trims_memory;
   WorkerPool pool;  // Last, because its tasks use the others.
 
   [[nodiscard]] Host host() const { return {budget.total() / 2}; }

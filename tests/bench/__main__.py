@@ -70,8 +70,12 @@ class Run:
         print(f"\nOf each time through curl, {files.curl_start_up(self.rounds) * 1000:.0f} ms is curl's own start-up.")
 
     def commands(self) -> None:
-        self._show("Each file, as a command", commands.each_file(self.inputs, self.scratch, self.rounds),
-                   size_of(self.inputs))
+        joined = b"".join(file.read_bytes() for file in self.inputs)
+        for megabytes in (10, 25):
+            file = load.fill(self.scratch / f"{megabytes} MB", joined, megabytes * 10**6)
+            files.prepare([file], self.scratch)
+            self._show(f"One file of {megabytes} MB, as a command",
+                       commands.one_file(file, self.scratch, 2 * self.rounds), size_of([file]))
         self._show("Many files, as a command", *commands.many_files(self.inputs, self.scratch, self.rounds))
 
     def whole(self) -> None:

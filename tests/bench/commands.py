@@ -30,7 +30,7 @@ def many_files(inputs: Sequence[Path], scratch: Path, rounds: int) -> tuple[list
     return [Contest("300 .Z files, decompress", "gzip -dk", *timings.values())], sum(map(len, originals.values()))
 
 
-def each_file(inputs: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
+def one_file(file: Path, scratch: Path, rounds: int) -> list[Contest]:
     contests = []
     output = scratch / "output"
     for work, flags, suffix, peer in [(".Z compress", "compress", "", "compress"),
@@ -38,13 +38,12 @@ def each_file(inputs: Sequence[Path], scratch: Path, rounds: int) -> list[Contes
                                       ("LZ4 compress", "compress --format lz4", "", "lz4"),
                                       ("LZ4 decompress", "decompress", ".lz4", "lz4 -d")]:
         contest = Contest(work, peer, Timings(), Timings())
-        for file in inputs:
-            source = scratch / (file.name + suffix) if suffix else file
-            for turn in range(rounds):
-                for timings, command in [(contest.ours, [BINARY, *flags.split()]), (contest.theirs, peer.split())]:
-                    output.unlink(missing_ok=True)
-                    timings.add(file.name, run_timed([*command, "-c", source], output), output.stat().st_size)
-                    if turn == 0:
-                        verify(output, file, () if suffix else (peer, "-dc"))
+        source = scratch / (file.name + suffix) if suffix else file
+        for turn in range(rounds):
+            for timings, command in [(contest.ours, [str(BINARY), *flags.split()]), (contest.theirs, peer.split())]:
+                output.unlink(missing_ok=True)
+                timings.add(file.name, run_timed([*command, "-c", source], output), output.stat().st_size)
+                if turn == 0:
+                    verify(output, file, () if suffix else (peer, "-dc"))
         contests.append(contest)
     return contests
