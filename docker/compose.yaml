@@ -2,24 +2,28 @@
 # Two behind HAProxy, on port 8081:   docker compose -f docker/compose.yaml up haproxy
 x-lzwd: &lzwd
   build: ..
-  image: lzwd
   read_only: true
   volumes: [/spool]
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
-  mem_limit: 768m
+  mem_limit: 1g
+  environment:
+    LZWD_MAX_CONNECTIONS: "1024"
   stop_grace_period: 30s
   restart: unless-stopped
 
+# These name no image, so each gets a tag of its own and the two builds cannot collide.
 x-replica: &replica
   <<: *lzwd
   profiles: [replicas]
   environment:
+    LZWD_MAX_CONNECTIONS: "1024"
     LZWD_DRAIN_DELAY: 2s
 
 services:
   lzwd:
     <<: *lzwd
+    image: lzwd
     ports: ["127.0.0.1:8080:8080"]
 
   lzwd-a: *replica

@@ -21,7 +21,8 @@ constexpr Duration quiet_before_trimming = 5s;
 class Server {
  public:
   explicit Server(const Settings& settings) : service_(settings) {
-    for (const ListenAddress& address : settings.listen) listeners_.emplace_back(context_.get_executor(), address);
+    for (const ListenAddress& address : settings.listen)
+      listeners_.emplace_back(context_.get_executor(), address, settings);
     while (threads_.size() < settings.workers) threads_.emplace_back(io_contexts_.emplace_back(1), service_);
   }
 
@@ -32,6 +33,10 @@ class Server {
     spawn(keep_house());
     for (Listener& listener : listeners_) {
       spawn(accept_from(listener));
+      if (listener.is_beyond_loopback() && service_.settings.token.empty()) {
+        service_.log.event(LogLevel::warn, "Anyone who can reach " + listener.url() +
+                                               " may use it, because no token is set. See --token-file.");
+      }
       std::cout << "listening on " << listener.url() << '\n' << std::flush;
     }
     context_.run();

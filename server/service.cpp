@@ -7,6 +7,7 @@ Service::Service(Settings given)
       log(settings.log_level),
       jobs{MemoryBudget(settings.memory_budget),
            {settings.spool_dir, settings.spool_limit},
+           {settings.dictionary_dir, jobs.budget, [this](const std::string& text) { log.event(LogLevel::warn, text); }},
            true,
            WorkerPool(settings.workers)} {
   metrics.add_gauge("lzwd_connections", "Open connections", [this] { return connections.load(); });
@@ -21,6 +22,7 @@ Service::Service(Settings given)
   metrics.add_gauge("lzwd_spool_bytes", "Spool files in use", [this] { return jobs.spool_folder.in_use.load(); });
   metrics.add_gauge("lzwd_log_batches_dropped", "Lost to a slow log reader", [this] { return log.dropped_batches(); });
 
+  for (const std::string& warning : settings.warnings) log.event(LogLevel::warn, warning);
   try {
     SpoolFile(jobs.spool_folder).append(as_bytes("?"));
   } catch (const Problem& problem) {

@@ -15,6 +15,7 @@ struct Figures {
   std::optional<std::uint64_t> literals{};
   std::optional<bool> end_code{};
   std::optional<std::uint64_t> trailing_bytes{};
+  std::string dictionary{};  // The name of a trained one.
   std::vector<Warning> warnings{};
   std::string revised_head{};  // To be written over the output's first bytes. Its length is a multiple of 3.
 };

@@ -22,6 +22,18 @@ struct OptionSpec {
   [[nodiscard]] std::string range() const { return std::to_string(min) + " to " + std::to_string(max); }
 };
 
+// A trained dictionary, prepared once. Any number of threads may use it at once.
+struct Dictionary : NonCopyable {
+  virtual ~Dictionary() = default;
+
+  std::string name;
+  std::uint32_t id = 0;
+  std::size_t size = 0;
+};
+
+using SharedDictionary = std::shared_ptr<const Dictionary>;
+using DictionaryFinder = std::function<SharedDictionary(std::uint32_t id)>;  // Gives null for one that it lacks.
+
 // What the host of a coder supplies or knows, beside the caller's options.
 struct Context {
   MemoryClaim claim{};
@@ -36,6 +48,9 @@ struct Context {
   // Either lets a header state the input's size. With the first, the host must apply the figures' revised_head.
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
+
+  SharedDictionary dictionary{};  // To compress with, or to read data that names none.
+  DictionaryFinder find_dictionary{};
 };
 
 // How to compress with one set of options.
@@ -71,6 +86,12 @@ struct FormatInfo {
   std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
   // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.
   std::string (*advise)(const Options&, ByteView start) = nullptr;
+
+  // For a format with trained dictionaries. The first gives null if `bytes` are none, and its `claim` hears of the
+  // dictionary's memory for as long as that lives. The second takes the samples end to end, and gives nothing if they
+  // will not do.
+  SharedDictionary (*load_dictionary)(std::string name, Buffer bytes, MemoryClaim claim) = nullptr;
+  Buffer (*train_dictionary)(ByteView samples, std::span<const std::size_t> sizes, std::size_t max_size) = nullptr;
 
   [[nodiscard]] const OptionSpec* option(std::string_view option_name) const {
     const auto found = std::ranges::find(options, option_name, &OptionSpec::name);

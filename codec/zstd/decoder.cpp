@@ -2,7 +2,7 @@
 
 #include "codec/core/member_reader.hpp"
 #include "codec/core/recycled.hpp"
-#include "codec/zstd/libzstd.hpp"
+#include "codec/zstd/dictionary.hpp"
 
 namespace lzwd::zstd {
 namespace {
@@ -24,7 +24,11 @@ std::uint64_t history_of(const ZSTD_frameHeader& frame) {
 class Decoder final : public MemberReader {
  public:
   explicit Decoder(const DecoderSetup& setup)
-      : MemberReader("zstd", setup.offset), claim_(setup.context.claim), exact_(setup.options.recover) {
+      : MemberReader("zstd", setup.offset),
+        claim_(setup.context.claim),
+        named_(setup.context.dictionary),
+        find_dictionary_(setup.context.find_dictionary),
+        exact_(setup.options.recover) {
     ZSTD_DCtx_reset(context_.get(), ZSTD_reset_session_and_parameters);
     ZSTD_DCtx_setParameter(context_.get(), ZSTD_d_windowLogMax, ZSTD_WINDOWLOG_MAX);
   }
@@ -38,7 +42,9 @@ class Decoder final : public MemberReader {
   [[nodiscard]] bool opens_member(ByteView head) const override {
     return agrees(head, "\x28\xB5\x2F\xFD") || opens_skippable_frame(head);
   }
-  [[nodiscard]] Figures member_figures() const override { return {std::min(total_output_, window_), window_}; }
+  [[nodiscard]] Figures member_figures() const override {
+    return with_dictionary({std::min(total_output_, window_), window_}, latest_.get());
+  }
 
   Step step_member(ByteView& input, bool last) override {
     output_.clear();
@@ -74,7 +80,21 @@ class Decoder final : public MemberReader {
       refuse_window("128 MiB");
     }
     window_ = std::max<std::uint64_t>(window_, frame.windowSize);
+    use_dictionary(frame.dictID);
     return true;
+  }
+
+  void use_dictionary(std::uint32_t id) {
+    SharedDictionary found = id == 0 || (named_ && named_->id == id) ? named_
+                             : find_dictionary_                      ? find_dictionary_(id)
+                                                                     : nullptr;
+    if (id != 0 && !found) {
+      throw Error(Error::Kind::wrong_format, "The zstd frame needs the dictionary with id " + std::to_string(id) +
+                                                 ", which is not in any file of --dictionary-dir.");
+    }
+    std::ignore =
+        checked(ZSTD_DCtx_refDDict(context_.get(), found ? PreparedDictionary::of(*found).for_decoding() : nullptr));
+    if (found) latest_ = std::move(found);
   }
 
   // False at the end of the frame.
@@ -107,9 +127,7 @@ class Decoder final : public MemberReader {
         throw std::bad_alloc();
       case ZSTD_error_frameParameter_windowTooLarge:
         refuse_window("2 GiB");
-      case ZSTD_error_dictionary_wrong:
-        throw Error(Error::Kind::wrong_format,
-                    "The zstd frame needs a dictionary, which lzwd does not take. Use zstd -D.");
+
       case ZSTD_error_checksum_wrong:
         fail("the content checksum does not match", Error::Kind::checksum_mismatch);
       default:
@@ -119,6 +137,9 @@ class Decoder final : public MemberReader {
 
   Recycled<ZSTD_DCtx, ZSTD_freeDCtx> context_{0, ZSTD_createDCtx};
   MemoryClaim claim_;
+  SharedDictionary named_;
+  DictionaryFinder find_dictionary_;
+  SharedDictionary latest_;
   bool exact_;
   Buffer header_;
   Buffer output_;

@@ -2,7 +2,7 @@
 
 #include "codec/core/block_encoder.hpp"
 #include "codec/core/recycled.hpp"
-#include "codec/zstd/libzstd.hpp"
+#include "codec/zstd/dictionary.hpp"
 
 namespace lzwd::zstd {
 namespace {
@@ -37,6 +37,7 @@ class Encoder final : public BlockEncoder {
  public:
   Encoder(int level, unsigned threads, const Context& context)
       : BlockEncoder(slice_bytes),
+        dictionary_(context.dictionary),
         level_(level),
         threads_(threads),
         can_revise_(context.can_revise_head),
@@ -46,7 +47,7 @@ class Encoder final : public BlockEncoder {
   }
 
   [[nodiscard]] Figures figures() const override {
-    Figures figures{std::min(total_input_, window_), window_};
+    Figures figures = with_dictionary({std::min(total_input_, window_), window_}, dictionary_.get());
     if (size_at_ != 0 && !input_size_) {
       figures.revised_head = as_text(head_.view());
       store(&figures.revised_head[size_at_], total_input_);
@@ -84,9 +85,13 @@ class Encoder final : public BlockEncoder {
     };
     ZSTD_CCtx_reset(context_.get(), ZSTD_reset_session_and_parameters);
     set(ZSTD_c_compressionLevel, level_);
-    set(ZSTD_c_windowLog, parameters.windowLog);
-    set(ZSTD_c_chainLog, parameters.chainLog);
-    set(ZSTD_c_hashLog, parameters.hashLog);
+    if (dictionary_)
+      checked(ZSTD_CCtx_refCDict(context_.get(), PreparedDictionary::of(*dictionary_).for_encoding(level_)));
+    if (long_) {
+      set(ZSTD_c_windowLog, parameters.windowLog);
+      set(ZSTD_c_chainLog, parameters.chainLog);
+      set(ZSTD_c_hashLog, parameters.hashLog);
+    }
     set(ZSTD_c_checksumFlag, 1);
     if (long_ && threads_ != 0) {
       set(ZSTD_c_nbWorkers, threads_);
@@ -137,6 +142,7 @@ class Encoder final : public BlockEncoder {
     head_.fill_from(start, longest_header);
   }
 
+  SharedDictionary dictionary_;
   Recycled<ZSTD_CCtx, ZSTD_freeCCtx> context_{0, ZSTD_createCCtx};
   int level_;
   unsigned threads_;

@@ -1,8 +1,8 @@
 #include "codec/zstd/format.hpp"
 
 #include "codec/zstd/decoder.hpp"
+#include "codec/zstd/dictionary.hpp"
 #include "codec/zstd/encoder.hpp"
-#include "codec/zstd/libzstd.hpp"
 
 namespace lzwd::zstd {
 namespace {
@@ -32,7 +32,9 @@ FormatInfo format() {
           .plan = plan,
           .make_decoder = make_decoder,
           .decoder_memory = decoder_memory,
-          .skippable = skippable};
+          .skippable = skippable,
+          .load_dictionary = PreparedDictionary::load,
+          .train_dictionary = PreparedDictionary::train};
 }
 
 }  // namespace lzwd::zstd

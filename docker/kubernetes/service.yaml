@@ -33,8 +33,9 @@ spec:
             httpGet: {path: /healthz, port: http}
             timeoutSeconds: 4
           resources:
-            requests: {cpu: "1", memory: 512Mi}
-            limits: {cpu: "2", memory: 512Mi}
+            # The kubelet does not count the spool's nameless files, so this request is what keeps room for them.
+            requests: {cpu: "1", memory: 1Gi, ephemeral-storage: 17Gi}
+            limits: {cpu: "2", memory: 1Gi}
           securityContext:
             runAsNonRoot: true
             readOnlyRootFilesystem: true

@@ -28,8 +28,9 @@ spec:
         exec: {command: [/lzwd, healthcheck]}
         timeoutSeconds: 4
       resources:
-        requests: {cpu: 100m, memory: 128Mi}
-        limits: {cpu: "2", memory: 128Mi}
+        # The kubelet does not count the spool's nameless files, so this request is what keeps room for them.
+        requests: {cpu: 100m, memory: 288Mi, ephemeral-storage: 3Gi}
+        limits: {cpu: "2", memory: 288Mi}
       securityContext:
         runAsNonRoot: true
         readOnlyRootFilesystem: true

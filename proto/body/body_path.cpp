@@ -7,6 +7,7 @@
 #include "proto/body/content_encoding.hpp"
 #include "proto/body/json_document.hpp"
 #include "proto/body/multipart.hpp"
+#include "proto/body/trainer.hpp"
 #include "proto/explain/explainer.hpp"
 #include "proto/reply/result_name.hpp"
 
@@ -21,7 +22,11 @@ Layer layer_of(std::size_t memory, Arguments... arguments) {
 }  // namespace
 
 BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t most_bytes, const Host& host)
-    : request_(request), context_{.threads = 1, .threads_memory = host.threads_memory} {
+    : request_(request),
+      context_{.threads = 1,
+               .threads_memory = host.threads_memory,
+               .dictionary = request.dictionary,
+               .find_dictionary = host.find_dictionary} {
   layers_.reserve(4);
   Buffer file;
   const bool encoded = !request.content_encodings.empty() && (head.size() < 4 || detect(head) != nullptr);
@@ -44,6 +49,14 @@ BodyPath::BodyPath(const CodecRequest& request, ByteView head, std::uint64_t mos
     add_decoder(head, most_bytes);
   }
   if (request.encode) add_encoder(most_bytes, host);
+  if (request.operation == Operation::train) {
+    layers_.push_back({Trainer::memory(most_bytes), [this](ByteView, const MemoryClaim&) {
+                         auto trainer = std::make_unique<Trainer>(request_.dictionary_size);
+                         trainer_ = trainer.get();
+                         return trainer;
+                       }});
+    cheap_ = false;
+  }
   if (request.operation == Operation::explain) {
     layers_.push_back(layer_of<Explainer>(Explainer::memory(most_bytes)));
     cheap_ = false;
@@ -94,7 +107,11 @@ void BodyPath::add_decoder(ByteView head, std::uint64_t most_bytes) {
                      },
                      JsonDocument::head_bytes});
   layers_.push_back({Decompressor::memory(*request_.decode, head), [this, advice](ByteView, const MemoryClaim& claim) {
-                       auto decoder = std::make_unique<Decompressor>(*request_.decode, Context{claim, advice});
+                       auto decoder = std::make_unique<Decompressor>(
+                           *request_.decode, Context{.claim = claim,
+                                                     .advice = advice,
+                                                     .dictionary = request_.encode ? nullptr : request_.dictionary,
+                                                     .find_dictionary = context_.find_dictionary});
                        decoder_ = decoder.get();
                        return decoder;
                      }});
@@ -159,6 +176,7 @@ Outcome BodyPath::outcome() const {
     }
     if (report.fault) outcome.decoded->report.fault = report.fault;
   }
+  if (trainer_ != nullptr) outcome.training = trainer_->training();
   if (encoder_ != nullptr) outcome.encoded = {*request_.encode, encoder_->report()};
   return outcome;
 }

@@ -8,10 +8,12 @@ namespace lzwd {
 class Compressor;
 class Decompressor;
 class MultipartReader;
+class Trainer;
 
 // What the place that runs a request allows.
 struct Host {
   std::size_t threads_memory = 0;  // See Context.
+  DictionaryFinder find_dictionary{};
   bool can_revise_stream = false;
   std::optional<std::uint64_t> input_size{};  // If it is sure.
 };
@@ -76,6 +78,7 @@ class BodyPath : NonCopyable {
   const MultipartReader* form_ = nullptr;
   const Decompressor* decoder_ = nullptr;
   const Compressor* encoder_ = nullptr;
+  const Trainer* trainer_ = nullptr;
 };
 
 }  // namespace lzwd

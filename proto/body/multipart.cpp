@@ -39,8 +39,7 @@ Part read_part(std::string_view header, Operation operation) {
   }
   if (nested && !part.filename) reject_form("has several files in one field");
   part.is_file = field == "file" || part.filename;
-  for (const std::string_view option :
-       option_names(operation == Operation::recompress ? operation : Operation::convert)) {
+  for (const std::string_view option : option_names(operation > Operation::convert ? operation : Operation::convert)) {
     if (part.is_file || !same_ignoring_case(field, option)) continue;
     throw Problem(Problem::bad_option,
                   "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");

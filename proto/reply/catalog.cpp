@@ -30,4 +30,12 @@ std::string formats_document() {
   return Json{{"formats", formats}}.dump(2) + '\n';
 }
 
+std::string dictionaries_document(std::span<const SharedDictionary> dictionaries) {
+  using Json = nlohmann::ordered_json;
+  Json list = Json::array();
+  for (const SharedDictionary& each : dictionaries)
+    list.push_back({{"name", each->name}, {"id", each->id}, {"size", each->size}});
+  return Json{{"dictionaries", list}}.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
 }  // namespace lzwd

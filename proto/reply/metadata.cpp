@@ -23,6 +23,7 @@ void describe(const CodecResult& side, JsonObject& json, const FileReport* file 
   }
   json.number("original_bytes", stats.original_bytes).number("compressed_bytes", stats.compressed_bytes);
   json.decimal("ratio", ratio_of(stats.original_bytes, stats.compressed_bytes));
+  if (!figures.dictionary.empty()) json.text("dictionary", figures.dictionary);
   figure("dictionary_size", figures.dictionary_size);
   figure("dictionary_capacity", figures.dictionary_capacity);
   json.text("dictionary_unit", file != nullptr && file->algorithm != info.algorithm ? "bytes" : info.dictionary_unit);
@@ -41,6 +42,15 @@ void describe_file(const FileReport& file, JsonObject& json) {
       .number("input_bytes", file.input_bytes)
       .number("output_bytes", file.output_bytes);
   json.number("images", file.images).number("images_copied", file.images_copied);
+}
+
+void describe_training(const Training& training, JsonObject& json) {
+  describe({{}, training.with_dictionary}, json);
+  json.decimal("ratio_without_dictionary",
+               ratio_of(training.with_dictionary.stats.original_bytes, training.bytes_without_dictionary));
+  json.number("dictionary_id", training.dictionary_id)
+      .number("samples", training.samples)
+      .number("samples_held_out", training.held_out);
 }
 
 }  // namespace
@@ -72,6 +82,7 @@ std::string metadata_document(Operation operation, const Outcome& outcome) {
     from.close();
   }
   if (outcome.file) describe_file(*outcome.file, json);
+  if (outcome.training) describe_training(*outcome.training, json);
   std::vector<std::string_view> warnings;
   std::ranges::transform(warnings_of(outcome), std::back_inserter(warnings), code_of);
   if (!warnings.empty()) json.texts("warnings", warnings);

@@ -14,10 +14,19 @@ struct CodecResult {
   Report report;
 };
 
+struct Training {
+  std::uint32_t dictionary_id = 0;
+  std::size_t samples = 0;
+  std::size_t held_out = 0;
+  Report with_dictionary;  // These two are of the samples held out.
+  std::uint64_t bytes_without_dictionary = 0;
+};
+
 struct Outcome {
   std::optional<CodecResult> decoded{};
   std::optional<CodecResult> encoded{};
   std::optional<FileReport> file{};
+  std::optional<Training> training{};
   std::chrono::nanoseconds elapsed{};
   std::string disposition{};
 

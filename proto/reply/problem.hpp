@@ -32,6 +32,7 @@ class Problem : public std::runtime_error {
   static constexpr Kind checksum_mismatch{422, "checksum_mismatch"};
   static constexpr Kind not_encodable{422, "not_encodable"};
   static constexpr Kind unsupported_file{422, "unsupported_file"};
+  static constexpr Kind too_few_samples{422, "too_few_samples"};
   static constexpr Kind headers_too_large{431, "headers_too_large"};
   static constexpr Kind internal_error{500, "internal_error"};
   static constexpr Kind overloaded{503, "overloaded"};

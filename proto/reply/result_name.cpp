@@ -38,6 +38,7 @@ std::optional<std::string> decompressed_name(std::string_view name) {
 
 std::string result_name(const CodecRequest& request, const std::string& name) {
   if (request.rewrite) return name;
+  if (request.operation == Operation::train) return name.substr(0, name.find('.', 1)) + ".dict";
   if (!request.encode) return decompressed_name(name).value_or(name + ".out");
   return (request.decode ? decompressed_name(name).value_or(name) : name) +
          std::string(target_of(*request.encode).extension);

@@ -8,7 +8,8 @@
 namespace lzwd {
 namespace {
 
-constexpr std::array<std::string_view, 5> operation_names{"compress", "decompress", "convert", "recompress", "explain"};
+constexpr std::array<std::string_view, 6> operation_names{"compress",   "decompress", "convert",
+                                                          "recompress", "train",      "explain"};
 constexpr std::array<std::string_view, 4> mode_names{"binary", "json", "metadata", "stream"};
 
 template <class Names>
@@ -86,6 +87,7 @@ class QueryReader {
   void read_format(const Parameter& given) {
     if (is(given, "format")) target_.format = parse_format(given);
     if (is_from(given)) source_.format = parse_format(given);
+    if (is(given, "dictionary") && !target_.format) target_.format = Format::zstd;
   }
 
   void read_option(const Parameter& given) {
@@ -97,6 +99,11 @@ class QueryReader {
       if (!source_.size) reject(given, "a whole number of bytes");
     } else if (is(given, "crc32")) {
       source_.crc32 = parse_crc(given);
+    } else if (is(given, "dictionary")) {
+      if (target_of(target_).load_dictionary == nullptr)
+        throw Problem(Problem::bad_option, "The option 'dictionary' applies only to format=zstd.");
+      if (given.value.empty()) reject(given, "the name of one");
+      request_.dictionary_name = given.value;
     } else if (is(given, "recover")) {
       if (!request_.decode) throw Problem(Problem::bad_option, "The option 'recover' applies only to decompressing.");
       constexpr std::array<std::string_view, 2> truths{"false", "true"};
@@ -159,6 +166,19 @@ void read_file_query(CodecRequest& request, std::span<const Parameter> query) {
   validate(options);
 }
 
+void read_training_query(CodecRequest& request, std::span<const Parameter> query) {
+  for (const Parameter& given : query) {
+    if (is(given, "dictionary_size")) {
+      request.dictionary_size = parse_number<std::size_t>(given.value).value_or(0);
+      if (request.dictionary_size < 256 || request.dictionary_size > 1 * MiB) reject(given, "256 to 1048576 bytes");
+    } else if (is(given, "response")) {
+      request.mode = parse_choice<ResponseMode>(given, std::span(mode_names).first(3));
+    } else {
+      reject_unknown(given, request.operation);
+    }
+  }
+}
+
 void read_query(CodecRequest& request, std::span<const Parameter> query) {
   QueryReader reader(request);
   for (const Parameter& given : query) reader.read_format(given);
@@ -219,6 +239,8 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
   if (operation == Operation::recompress) {
     request.rewrite = FileOptions{.max_output = max_output};
     read_file_query(request, query);
+  } else if (operation == Operation::train) {
+    read_training_query(request, query);
   } else if (operation != Operation::explain) {
     if (operation != Operation::compress) request.decode = Options{.max_output = max_output};
     if (operation != Operation::decompress) request.encode = Options{.max_output = max_output};
@@ -234,7 +256,8 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
 std::vector<std::string_view> option_names(Operation operation) {
   if (operation == Operation::explain) return {};
   if (operation == Operation::recompress) return {"compression", "predictor", "level", "response"};
-  std::vector<std::string_view> names{"format", "response"};
+  if (operation == Operation::train) return {"dictionary_size", "response"};
+  std::vector<std::string_view> names{"format", "response", "dictionary"};
   if (operation == Operation::convert) names.emplace_back("from");
   if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32", "recover"});
   for (const FormatInfo& format : all_formats()) {

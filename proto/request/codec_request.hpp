@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-enum class Operation : std::uint8_t { compress, decompress, convert, recompress, explain };
+enum class Operation : std::uint8_t { compress, decompress, convert, recompress, train, explain };
 enum class ResponseMode : std::uint8_t { binary, json, metadata, stream };
 
 struct Parameter {
@@ -21,8 +21,11 @@ struct CodecRequest {
   std::optional<FileOptions> rewrite{};     // For a whole TIFF or GIF file.
   std::string boundary{};                   // Empty unless the body is multipart.
   std::vector<Format> content_encodings{};  // In the order to undo them.
-  std::string name{};                       // Of the file, as the client gave it.
-  bool url_encoded = false;                 // The type that curl -d gives a body.
+  std::size_t dictionary_size = 64 * KiB;   // The most that training may make.
+  std::string dictionary_name{};
+  SharedDictionary dictionary{};  // The host finds it by that name.
+  std::string name{};             // Of the file, as the client gave it.
+  bool url_encoded = false;       // The type that curl -d gives a body.
 };
 
 struct RequestHeaders {

@@ -46,7 +46,7 @@ bool accepts_only_json(std::string_view accept) {
   while (!accept.empty()) {
     const std::string_view range = take_until(accept, ',');
     const bool refused = parameter_of(range, "q").value_or("1").find_first_not_of("0.") == std::string::npos;
-    if (range.empty() || refused) continue;
+    if (range.empty() || refused || has_type(range, "application/problem+json")) continue;
     if (!has_type(range, "application/json")) return false;
     json = true;
   }

@@ -15,7 +15,7 @@ namespace lzwd {
 // The name in a Content-Disposition value.
 [[nodiscard]] std::optional<std::string> filename_in(std::string_view value);
 
-// True if an Accept header allows application/json and nothing else.
+// True if an Accept header allows application/json, and nothing else but problem documents.
 [[nodiscard]] bool accepts_only_json(std::string_view accept);
 
 }  // namespace lzwd

@@ -32,6 +32,11 @@ constexpr std::array helps{
          "  lzwd recompress scan.tif -o smaller.tif\n"
          "  lzwd recompress --in-place --compression deflate -r scans\n"
          "  lzwd recompress --level best --in-place animation.gif"},
+    Help{Operation::train,
+         "Makes a zstd dictionary from the lines of one file, or from several files with one sample each.",
+         "  lzwd train events.jsonl                  writes events.dict\n"
+         "  lzwd train -r messages -o dictionaries/events.dict\n"
+         "  lzwd compress --dictionary-dir dictionaries --dictionary events message.json"},
 };
 
 using Meaning = std::pair<std::string_view, const char*>;
@@ -42,6 +47,8 @@ constexpr std::array meanings{
     Meaning{"size", "The size that the decompressed data must have"},
     Meaning{"crc32", "The CRC-32 that it must have, in hex"},
     Meaning{"recover", "Write all that decodes before a fault"},
+    Meaning{"dictionary", "Use NAME.dict of --dictionary-dir, and so zstd"},
+    Meaning{"dictionary_size", "The most bytes that it may have [65536]"},
     Meaning{"compression", "For TIFF: lzw (the default), deflate, zstd or none"},
     Meaning{"predictor", "For TIFF: auto (the default), keep, 1, 2 or 3"},
 };
@@ -109,6 +116,13 @@ std::optional<Command> read_command(Operation operation, int argc, const char* c
   if (operation == Operation::recompress) {
     app.add_flag("--in-place", command.in_place, "Replace each file, if its checked result is smaller")
         ->excludes(to_path, to_pipe);
+  }
+  if (operation == Operation::train)
+    app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
+  if (operation < Operation::recompress) {
+    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
+        ->envname("LZWD_DICTIONARY_DIR")
+        ->type_name("FOLDER");
   }
   app.add_option("--workers", command.workers, "Threads [the usable CPUs]")
       ->envname("LZWD_WORKERS")

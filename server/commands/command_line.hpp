@@ -17,6 +17,8 @@ struct Command {
   bool quiet = false;
   bool in_place = false;
   bool json = false;
+  bool lines = false;
+  std::string dictionary_dir;
   unsigned workers = 0;
 };
 

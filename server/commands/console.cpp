@@ -77,6 +77,14 @@ void Console::report(const FileTask& task, const FileResult& result) {
     if (warning == Warning::incomplete) text += " " + in_terms_of_flags(result.outcome.decoded->report.fault->message);
     say(stderr, about(task, "warning (" + std::string(code_of(warning)) + "): " + text));
   }
+  if (const std::optional<Training>& training = result.outcome.training) {
+    const Stats& held_out = training->with_dictionary.stats;
+    summary_ =
+        fmt::format("{} samples, a dictionary of {}; on {} held out, the ratio is {:.2f} with it and {:.2f} without",
+                    training->samples, in_units(result.output_bytes), training->held_out,
+                    ratio_of(held_out.original_bytes, held_out.compressed_bytes),
+                    ratio_of(held_out.original_bytes, training->bytes_without_dictionary));
+  }
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
@@ -113,6 +121,7 @@ int Console::finish() {
        {std::pair{failed_, "failed"}, {left_alone_, "would not shrink"}, {files_.passed_over, "passed over"}}) {
     if (count != 0) line += fmt::format("; {} {}", count, what);
   }
+  if (!summary_.empty()) line = summary_;
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
   say(stderr, command_.quiet || command_.to_standard_output || only_an_error ? "" : line);
   return failed_ == 0 ? 0 : 1;

@@ -26,7 +26,7 @@ class Lister {
  public:
   explicit Lister(const Command& command) : command_(command), request_(command.request) {
     std::error_code ignored;
-    const bool several = command.inputs.size() > 1 || fs::is_directory(command.inputs[0], ignored);
+    const bool several = !training() && (command.inputs.size() > 1 || fs::is_directory(command.inputs[0], ignored));
     into_folder_ = command.output && (fs::is_directory(*command.output, ignored) || !command.output->has_filename() ||
                                       (several && !fs::is_other(*command.output, ignored)));
     if (into_folder_ && (command.inputs[0] == "-" || fs::is_regular_file(*command.output, ignored))) {
@@ -40,18 +40,36 @@ class Lister {
       std::error_code ignored;
       if (input == "-" || !fs::is_directory(input, ignored)) {
         add(input, input.filename());
-      } else if (command_.recursive) {
+      } else if (command_.recursive || training()) {
         add_folder(input, {});
       } else {
         list_.tasks.push_back({.input = input, .refusal = "It is a folder. Use -r to go into it."});
       }
     }
+    if (training()) join_samples();
     for (FileTask& task : list_.tasks) check_output(task);
     return std::move(list_);
   }
 
  private:
   using Identity = std::pair<dev_t, ino_t>;
+
+  [[nodiscard]] bool training() const { return request_.operation == Operation::train; }
+
+  void join_samples() {
+    FileTask all{.input = command_.inputs[0], .output = command_.output.value_or("")};
+    if (list_.tasks.size() == 1) {
+      all.output = list_.tasks[0].output;
+    } else if (into_folder_ || (!command_.output && !command_.to_standard_output)) {
+      throw UsageError("with several samples, train needs -c, or -o with a file's name");
+    }
+    for (const FileTask& task : list_.tasks) {
+      all.samples.push_back(task.input);
+      all.size += task.size;
+      if (!task.refusal.empty()) all.refusal = task.input.string() + ": " + task.refusal;
+    }
+    list_.tasks = {all};
+  }
 
   void add_folder(const fs::path& folder, const fs::path& relative) {
     std::error_code error;
@@ -79,7 +97,7 @@ class Lister {
       const std::string head = head_of(path);
       return is_tiff_file(as_bytes(head)) || is_gif_file(as_bytes(head)) || access(path.c_str(), R_OK) != 0;
     }
-    if (!request_.decode) return !plain_name;
+    if (!request_.decode) return !plain_name && !(training() && name.ends_with(".dict"));
     return plain_name && (command_.output || result_name(request_, name) != name);
   }
 

@@ -9,7 +9,8 @@ struct FileTask {
   std::filesystem::path input;
   std::filesystem::path output{};  // Empty for standard output.
   std::uint64_t size = 0;
-  std::string refusal{};  // If not empty, why it fails before it starts.
+  std::string refusal{};                         // If not empty, why it fails before it starts.
+  std::vector<std::filesystem::path> samples{};  // For train, which makes one result of all its inputs.
 };
 
 struct FileList {

@@ -1,6 +1,9 @@
 #include "server/commands/file_runner.hpp"
 
+#include <iostream>
+
 #include "codec/files/reading.hpp"
+#include "proto/body/trainer.hpp"
 #include "server/config/settings.hpp"
 
 namespace lzwd {
@@ -67,14 +70,25 @@ class Nowhere final : public Store {
 
 }  // namespace
 
-FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress)
+FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress) try
     : command_(command),
       callers_(callers),
       progress_(progress),
-      resources_{MemoryBudget(no_memory_limit), {temporary_folder(), UINT64_MAX}, false, WorkerPool(command.workers)} {}
+      resources_{MemoryBudget(no_memory_limit),
+                 {temporary_folder(), UINT64_MAX},
+                 {command.dictionary_dir, resources_.budget,
+                  [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }},
+                 false,
+                 WorkerPool(command.workers)},
+      request_(command.request) {
+  resources_.find_dictionary(request_);
+} catch (const std::exception& error) {
+  throw UsageError(in_terms_of_flags(error.what()));
+}
 
 FileResult FileRunner::run(const FileTask& task) {
   if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
+  if (request_.operation == Operation::train) return train(task);
   const auto start = std::chrono::steady_clock::now();
   const auto input = std::make_shared<InputFile>(task.input, progress_);
   const auto output = std::make_shared<OutputFile>(task.output, command_.force || command_.in_place);
@@ -82,9 +96,9 @@ FileResult FileRunner::run(const FileTask& task) {
   const bool more = input->read_more(head, piece_bytes);
   const std::uint64_t most = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
   // The bytes are those of a server with the default budget.
-  Host host{default_memory_budget / 2, !output->is_stream()};
+  Host host{default_memory_budget / 2, resources_.host().find_dictionary, !output->is_stream()};
   if (output->is_stream() && input->is_regular()) host.input_size = input->size();
-  auto path = std::make_unique<BodyPath>(command_.request, head.view(), most, host);
+  auto path = std::make_unique<BodyPath>(request_, head.view(), most, host);
 
   FileResult result;
   if (path->request().rewrite) {
@@ -106,6 +120,34 @@ FileResult FileRunner::run(const FileTask& task) {
                    command_.in_place);
   }
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
+  return result;
+}
+
+FileResult FileRunner::train(const FileTask& task) {
+  const auto start = std::chrono::steady_clock::now();
+  OutputFile output(task.output, command_.force);
+  Trainer trainer(request_.dictionary_size);
+  FileResult result;
+  for (const std::filesystem::path& path : task.samples) {
+    Buffer bytes;
+    try {
+      InputFile input(path, progress_);
+      while (bytes.size() <= Trainer::max_bytes && input.read_more(bytes, bytes.size() + 64 * KiB)) continue;
+    } catch (const std::system_error& error) {
+      throw std::runtime_error(path.string() + " cannot be read: " + error.code().message());
+    }
+    result.input_bytes += bytes.size();
+    if (task.samples.size() > 1 && !command_.lines) {
+      trainer.add_sample(bytes.view());
+    } else {
+      bytes.append(as_bytes("\n"));
+      drain(trainer, bytes.view(), false, [](ByteView) {});
+    }
+  }
+  drain(trainer, {}, true, [&output](ByteView bytes) { output.append(bytes); });
+  output.commit(nullptr, false);
+  result.output_bytes = output.size();
+  result.outcome = {.training = trainer.training(), .elapsed = std::chrono::steady_clock::now() - start};
   return result;
 }
 

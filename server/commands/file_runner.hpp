@@ -26,6 +26,7 @@ class FileRunner {
   [[nodiscard]] FileResult run(const FileTask& task);
 
  private:
+  FileResult train(const FileTask& task);
   static Outcome run_here(BodyPath& path, Buffer piece, InputFile& input, OutputFile& output);
   Outcome run_on_pool(std::unique_ptr<BodyPath> path, Buffer piece, InputFile& input, OutputFile& output);
   FileReport rewrite(const BodyPath& path, const Buffer& head, const std::shared_ptr<InputFile>& input,
@@ -39,6 +40,7 @@ class FileRunner {
   std::atomic<std::uint64_t>& progress_;
   std::counting_semaphore<> pool_turns_{2};  // Each job on the pool holds buffers for every worker.
   JobResources resources_;
+  CodecRequest request_;
 };
 
 }  // namespace lzwd

@@ -1,5 +1,7 @@
 #include "server/config/settings.hpp"
 
+#include <unistd.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
@@ -48,6 +50,33 @@ std::optional<ListenAddress> parse_address(std::string_view text) {
   return ListenAddress{std::string(host), *port};
 }
 
+// No job with a whole reply fits in less.
+std::optional<std::uint64_t> parse_budget(std::string_view text) {
+  const std::optional<std::uint64_t> bytes = parse_size(text);
+  return bytes >= 4 << 20 ? bytes : std::nullopt;
+}
+
+std::optional<std::optional<unsigned>> parse_mode(std::string_view text) {
+  const std::optional<unsigned> mode = parse_number<unsigned>(text, 8);
+  return mode && *mode <= 0777 ? std::make_optional(mode) : std::nullopt;
+}
+
+// As a browser sends it: in lower case, with no path and no default port.
+std::optional<std::string> parse_origin(std::string_view text) {
+  std::string origin(text.substr(0, text.size() - (text.ends_with('/') ? 1 : 0)));
+  std::ranges::transform(origin, origin.begin(), to_lower);
+  if (origin.starts_with("http:") ? origin.ends_with(":80") : origin.ends_with(":443"))
+    origin.resize(origin.rfind(':'));
+  const std::size_t host = origin.find("://") + 3;
+  const bool plain = std::ranges::all_of(origin, [](char c) { return c > ' ' && c <= '~' && c != '*'; });
+  return origin == "*" || (plain && host > 3 && host < origin.size() && origin.find('/', host) == std::string::npos)
+             ? std::optional(origin)
+             : std::nullopt;
+}
+
+constexpr ValueKind<std::uint64_t> budget{"SIZE", "a size of 4MiB or more, such as 256MiB", parse_budget};
+constexpr ValueKind<std::optional<unsigned>> permissions{"MODE", "octal permissions, such as 660", parse_mode};
+constexpr ValueKind<std::string> origin{"ORIGIN", "an origin such as https://example.org, or *", parse_origin};
 constexpr ValueKind<unsigned> count{"N", "a whole number above 0", above_zero<unsigned, parse_count>};
 constexpr ValueKind<std::uint64_t> size{"SIZE", "a size such as 64MiB, 1G or 1000", parse_size};
 constexpr ValueKind<std::uint64_t> limit{"SIZE", "a size above 0, such as 64MiB, 1G or 1000",
@@ -67,14 +96,39 @@ std::string twin_of(const std::string& flag) {
 
 template <class T>
 T value_of(const std::string& flag, const ValueKind<T>& kind, const std::string& text) {
-  if (const std::optional<T> value = kind.parse(text)) return *value;
+  if (const std::optional<T> value = kind.parse(trimmed(text))) return *value;
   throw std::invalid_argument(flag + " (" + twin_of(flag) + ") must be " + kind.expected + ", not " + in_quotes(text));
+}
+
+// Kubernetes sets LZWD_PORT=tcp://..., LZWD_SERVICE_HOST and the like in each pod near a Service named lzwd.
+bool is_service_link(std::string_view name, std::string_view value) {
+  return value.starts_with("tcp://") || name.find("_SERVICE_") != std::string_view::npos ||
+         name.find("_TCP") != std::string_view::npos;
+}
+
+std::vector<std::string> unknown_variables(const CLI::App& app) {
+  std::vector<std::string> warnings;
+  for (const char* const* variable = environ; *variable != nullptr; ++variable) {
+    std::string_view value = *variable;
+    const std::string name(take_until(value, '='));
+    const bool known =
+        name == "LZWD_TOKEN" ||
+        !app.get_options([&name](const CLI::Option* option) { return option->get_envname() == name; }).empty();
+    if (!name.starts_with("LZWD_") || known || is_service_link(name, value)) continue;
+    warnings.push_back(
+        name + " is no setting, and has no effect. " +
+        (name == "LZWD_PORT" || name == "LZWD_HOST" ? "Use LZWD_LISTEN=HOST:PORT." : "See lzwd --help."));
+  }
+  return warnings;
 }
 
 std::string read_token(const std::string& token_file) {
   // An empty variable is more likely a secret that failed to load than a wish to be open.
   const char* const variable = std::getenv("LZWD_TOKEN");  // NOLINT(concurrency-mt-unsafe)
-  if (token_file.empty() && variable == nullptr) return {};
+  if (token_file.empty() && variable == nullptr) {
+    if (std::getenv("LZWD_TOKEN_FILE") == nullptr) return {};  // NOLINT(concurrency-mt-unsafe)
+    throw std::invalid_argument("--token-file (LZWD_TOKEN_FILE) is empty. Unset it to serve with no token");
+  }
   std::string text = variable != nullptr ? variable : "";
   if (!token_file.empty()) {
     std::ifstream file(token_file);
@@ -83,7 +137,7 @@ std::string read_token(const std::string& token_file) {
     if (!file && !file.eof()) throw std::invalid_argument("--token-file cannot be read: " + token_file);
     text.resize(static_cast<std::size_t>(file.gcount()));
   }
-  const std::string_view token = trimmed(text);
+  const std::string_view token = trimmed(without_byte_order_mark(text));
   if (token.empty() || text.size() > 4096 || !std::ranges::all_of(token, [](char c) { return c >= ' ' && c <= '~'; })) {
     throw std::invalid_argument(std::string(token_file.empty() ? "LZWD_TOKEN" : "--token-file") +
                                 " must hold one line of 1 to 4096 ASCII characters");
@@ -103,7 +157,7 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
                "lzwd");
   app.footer(
       "Commands that work on files, with no server. Each has its own --help:\n"
-      "  lzwd compress|decompress|convert|recompress [OPTIONS] [FILE|FOLDER...]\n\n"
+      "  lzwd compress|decompress|convert|recompress|train [OPTIONS] [FILE|FOLDER...]\n\n"
       "Each flag has an environment twin, and the flag wins. LZWD_TOKEN may hold the token itself.\n"
       "Sizes read 64MiB, 1G or 1000; durations 30s or 500ms.");
   app.get_formatter()->column_width(28);
@@ -121,19 +175,25 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
         ->take_last();
   };
 
+  const auto add_list = [&app](const std::string& flag, std::vector<std::string>& items, const char* placeholder,
+                               const std::string& meaning) {
+    app.add_option(flag, items, meaning)
+        ->envname(twin_of(flag))
+        ->type_name(placeholder)
+        ->delimiter(',')
+        ->allow_extra_args(false);
+  };
+
   Settings settings;
   std::vector<std::string> addresses{"127.0.0.1:8080"};
   std::string token_file;
-  app.add_option("--listen", addresses, "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]")
-      ->envname(twin_of("--listen"))
-      ->type_name(address.placeholder)
-      ->delimiter(',')
-      ->allow_extra_args(false);
+  add_list("--listen", addresses, address.placeholder,
+           "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]");
   add("--workers", settings.workers, count, std::to_string(usable_cpus()),
       "Threads for large jobs, and as many for connections");
   add("--max-input", settings.max_input, limit, "8GiB", "The largest request body");
   add("--max-output", settings.max_output, limit, "8GiB", "The largest result");
-  add("--memory-budget", settings.memory_budget, limit, std::to_string(default_memory_budget >> 20) + "MiB",
+  add("--memory-budget", settings.memory_budget, budget, std::to_string(default_memory_budget >> 20) + "MiB",
       "For all requests' buffers and codec state");
   add("--spool-dir", settings.spool_dir, path, temporary_folder(), "Holds results too large for memory");
   add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
@@ -143,6 +203,10 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   add("--drain-delay", settings.drain_delay, duration, "0s", "On a stop signal, fail /readyz but take work this long");
   add("--drain-timeout", settings.drain_timeout, duration, "25s", "Then let running requests finish for this long");
   add("--token-file", token_file, path, "", "Holds the bearer token that requests must carry");
+  add("--dictionary-dir", settings.dictionary_dir, path, "", "Holds zstd dictionaries as NAME.dict; only read");
+  add("--socket-mode", settings.socket_mode, permissions, "", "A Unix socket's permissions; by default from the umask");
+  std::vector<std::string> origins;
+  add_list("--allow-origin", origins, origin.placeholder, "Web pages of this origin may call the service; repeatable");
   add("--log-level", settings.log_level, level, "info", level.expected);
 
   try {
@@ -151,10 +215,16 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
     app.exit(answered);
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
-    throw std::invalid_argument(std::string(error.what()) + " (see --help)");
+    const std::string message = error.what();
+    const bool means_listen =
+        message.find("--port") != std::string::npos || message.find("--host") != std::string::npos;
+    throw std::invalid_argument(
+        message + (means_listen ? ". Use --listen HOST:PORT, as in --listen 127.0.0.1:9000" : " (see --help)"));
   }
   settings.healthcheck = healthcheck->parsed();
   for (const std::string& text : addresses) settings.listen.push_back(value_of("--listen", address, text));
+  for (const std::string& text : origins) settings.allowed_origins.push_back(value_of("--allow-origin", origin, text));
+  settings.warnings = unknown_variables(app);
   if (!settings.healthcheck) settings.token = read_token(token_file);
   return settings;
 }

@@ -40,6 +40,10 @@ struct Settings {
   Duration drain_timeout{};
   std::string token;  // Empty for no authentication.
   LogLevel log_level = LogLevel::info;
+  std::string dictionary_dir;
+  std::vector<std::string> allowed_origins;
+  std::optional<unsigned> socket_mode;
+  std::vector<std::string> warnings;  // Of settings that are likely mistakes.
 };
 
 // Empty if it has answered --help or --version. A bad value throws std::invalid_argument, with a line that names it.

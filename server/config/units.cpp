@@ -29,7 +29,9 @@ double bytes_in(std::string_view unit) {
                                                                                          : 0;
 }
 
-double nanoseconds_in(std::string_view unit) {
+double nanoseconds_in(std::string_view given) {
+  std::string unit(given);
+  std::ranges::transform(unit, unit.begin(), to_lower);
   if (unit == "ms") return 1e6;
   if (unit == "s" || unit.empty()) return 1e9;
   if (unit == "m") return 60e9;

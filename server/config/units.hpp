@@ -11,7 +11,7 @@ namespace lzwd {
 // K, Ki and KiB are 1024, and KB is 1000; likewise M, G and T.
 [[nodiscard]] std::optional<std::uint64_t> parse_size(std::string_view text);
 
-// ms, s, m or h. A bare number is seconds.
+// ms, s, m or h, in either case. A bare number is seconds.
 [[nodiscard]] std::optional<std::chrono::nanoseconds> parse_duration(std::string_view text);
 
 }  // namespace lzwd

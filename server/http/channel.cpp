@@ -1,6 +1,9 @@
 #include "server/http/channel.hpp"
 
+#include <linux/sockios.h>
+#include <netinet/tcp.h>
 #include <poll.h>
+#include <sys/ioctl.h>
 
 #include <boost/asio/post.hpp>
 #include <boost/container/static_vector.hpp>
@@ -15,6 +18,8 @@ using boost::system::error_code;
 constexpr std::int64_t slowest_bytes_per_second = 256;
 constexpr std::int64_t slowest_under_pressure = 16 * KiB;
 constexpr Duration stall_under_pressure = std::chrono::seconds(5);
+// A reader's progress shows only when TCP reopens its window, and it does that in steps of 128 KiB or more.
+constexpr int readers_allowance = 4;
 constexpr std::size_t ahead_bytes = 16 * KiB;
 constexpr std::size_t bytes_per_write = 1 * MiB;
 
@@ -90,7 +95,7 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
   const bool on_client = for_input || output_blocked_;
   if (on_client) {
     check_timeout();
-    at_most = std::min(at_most, timeout_.left());
+    at_most = std::min(at_most, timeout_.left() * (output_blocked_ ? readers_allowance : 1));
   }
   if (for_input && !unread_ahead_.empty()) woken_ = true;
   if (for_input && !reading_ahead_ && unread_ahead_.empty()) watch(Socket::wait_read, watching_input_);
@@ -109,7 +114,7 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
   }
   if (!on_client) co_return;
   const Duration waited = Clock::now() - start;
-  timeout_.spend(waited);
+  timeout_.spend(output_blocked_ ? waited / readers_allowance : waited);
   if (timeout_under_pressure_) timeout_under_pressure_->spend(waited);
 }
 
@@ -195,7 +200,32 @@ void Channel::check_presence(bool reply_is_due) {
   written_ = socket_.write_some(asio::buffer("HTTP", 1), ignored);
 }
 
+std::size_t Channel::undelivered() {
+  tcp_info info{};
+  socklen_t size = sizeof info;
+  int bytes = 0;
+  // A Unix socket's bytes are already with the reader.
+  if (getsockopt(descriptor(), IPPROTO_TCP, TCP_INFO, &info, &size) != 0 || info.tcpi_state == TCP_CLOSE) return 0;
+  if (ioctl(descriptor(), SIOCOUTQ, &bytes) != 0) return 0;
+  // The FIN counts as a byte.
+  return static_cast<std::size_t>(output_ended_ ? std::max(bytes - 1, 0) : bytes);
+}
+
+Async<> Channel::await_delivery() {
+  renew_timeout();
+  for (std::size_t left = undelivered(); left != 0;) {
+    check_timeout();
+    const Clock::time_point start = Clock::now();
+    output_blocked_ = false;
+    co_await wait(false, delivery_tick);
+    timeout_.spend((Clock::now() - start) / readers_allowance);
+    const std::size_t now_left = std::min(undelivered(), left);
+    earn(std::exchange(left, now_left) - now_left);
+  }
+}
+
 void Channel::end_output() {
+  output_ended_ = true;
   error_code ignored;
   std::ignore = socket_.shutdown(Socket::shutdown_send, ignored);
 }

@@ -31,6 +31,8 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   // How often a request that is under way looks at what raises no event.
   static constexpr Duration tick = std::chrono::milliseconds(200);
 
+  static constexpr Duration delivery_tick = std::chrono::milliseconds(20);
+
   Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget);
 
   std::size_t read_some(std::span<std::uint8_t> room) override;
@@ -67,6 +69,10 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   // `reply_is_due`, the reply's first byte goes early.
   void check_presence(bool reply_is_due);
 
+  // What the kernel still holds of what was written. A container loses that if its process exits.
+  [[nodiscard]] std::size_t undelivered();
+  [[nodiscard]] Async<> await_delivery();
+
   void end_output();
   void reset();
 
@@ -97,6 +103,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   std::deque<Buffer> outbox_;
   std::size_t written_ = 0;  // Of the outbox's first buffer, even if that is yet to come.
   bool output_blocked_ = false;
+  bool output_ended_ = false;
 
   RateTimeout timeout_;
   std::optional<RateTimeout> timeout_under_pressure_;

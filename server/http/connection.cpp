@@ -59,6 +59,11 @@ Async<> Connection::run() {
   } catch (const std::exception& failure) {
     if (!is_client_gone(failure)) service_.log.event(LogLevel::debug, std::string("Closing: ") + failure.what());
   }
+  try {
+    co_await channel_->await_delivery();
+  } catch (const std::exception&) {
+    channel_->reset();
+  }
   finish();
 }
 
@@ -97,7 +102,8 @@ Exchange& Connection::begin_request() {
   exchange_.emplace(service_, *channel_, request_);
   ++service_.requests_in_flight;
   exchange_->record.id = request_id(request_.head().request_id);
-  if (over_limit_ || service_.phase != Service::Phase::serving) exchange_->reply.close_after();
+  if (over_limit_ || service_.phase == Service::Phase::draining) exchange_->reply.close_after();
+  if (service_.phase == Service::Phase::leaving) exchange_->reply.close_after_if_it_can_say_so();
   return *exchange_;
 }
 
@@ -137,8 +143,9 @@ Async<bool> Connection::serve_request() {
 
   const bool keep_alive = exchange_->reply.keeps_alive();
   const bool hurry = request_.body_done() || record.status == 408 || over_limit_;
-  // A client that is still uploading has not read its reply, so a graceful stop waits for it.
-  if (request_.body_done()) keep_alive ? end_request() : finish();
+  // A client that is still uploading has not read its reply, and the kernel may still hold some of one. A graceful
+  // stop waits for both.
+  if (request_.body_done() && keep_alive) end_request();
   const Duration limit = hurry ? shortest_linger : longest_linger;
   if (!keep_alive) co_await linger(limit);
   co_return keep_alive;
@@ -151,9 +158,12 @@ Async<> Connection::linger(Duration limit) {
   channel_->renew_timeout();
   for (Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
     if (service_.phase == Service::Phase::draining) end = std::min(end, Clock::now() + shortest_linger);
+    const bool holds_up_stop = request_.body_done() && !finished_;
+    if (holds_up_stop && channel_->undelivered() == 0) finish();
     // The buffer goes with this statement, so a lingering connection holds none.
     channel_->read_some({Buffer().prepare(piece_bytes), piece_bytes});
-    co_await channel_->wait(true, end - Clock::now());
+    const Duration at_most = holds_up_stop ? Channel::delivery_tick : end - Clock::now();
+    co_await channel_->wait(true, at_most);
   }
 }
 

@@ -14,11 +14,13 @@ using Endpoint = asio::generic::stream_protocol::endpoint;
 class Listener : NonCopyable {
  public:
   // Throws std::runtime_error, with a line that names the address.
-  Listener(const Executor& executor, const ListenAddress& address);
+  Listener(const Executor& executor, const ListenAddress& address, const Settings& settings);
   ~Listener() { close(); }
 
   // With the port that was picked.
   [[nodiscard]] const std::string& url() const { return url_; }
+
+  [[nodiscard]] bool is_beyond_loopback() const { return beyond_loopback_; }
 
   // Throws boost::system::system_error, after which it can be tried again.
   [[nodiscard]] Async<Socket> accept();
@@ -30,6 +32,7 @@ class Listener : NonCopyable {
   asio::basic_socket_acceptor<asio::generic::stream_protocol, Executor> acceptor_;
   std::string unix_path_;
   std::string url_;
+  bool beyond_loopback_ = false;
 };
 
 }  // namespace lzwd

@@ -44,7 +44,7 @@ Buffer Reply::head(unsigned status, std::string_view type, std::size_t room) {
 }
 
 void Reply::begin(unsigned status, std::string_view type, ByteView start, std::uint64_t more_bytes) {
-  if (!request_.skip_body()) close_after();
+  if (!request_.skip_body() || may_close_) close_after();
   Buffer out = head(status, type, start.size());
   if (!keep_alive_) put(out, "Connection: close\r\n");
   if (keep_alive_ && request_.head().is_http_1_0) put(out, "Connection: keep-alive\r\n");

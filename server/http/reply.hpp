@@ -18,6 +18,7 @@ class Reply {
   // Before the reply begins.
   void add_field(std::string_view name, std::string_view value);
   void close_after() { keep_alive_ = false; }
+  void close_after_if_it_can_say_so() { may_close_ = true; }
   void send_continue();
 
   void send(unsigned status, std::string_view type, ByteView body) { begin(status, type, body, 0); }
@@ -43,6 +44,7 @@ class Reply {
   RequestRecord& record_;
   std::string fields_;
   bool keep_alive_ = true;
+  bool may_close_ = false;
 };
 
 }  // namespace lzwd

@@ -19,6 +19,7 @@ struct RequestHead {
   std::string authorization;
   std::string content_encoding;
   std::string content_type;
+  std::string origin;
   std::string request_id;
 };
 

@@ -10,6 +10,7 @@ constexpr std::string_view metadata_field = "Compression-Metadata";
 std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
   if (const std::optional<CodecResult>& side = outcome.last())
     exchange.record.format = info_of(side->report.format).name;
+  if (outcome.training) exchange.record.format = info_of(outcome.training->with_dictionary.format).name;
   if (outcome.file) exchange.record.format = outcome.file->container;
   return metadata_document(work.operation, outcome);
 }

@@ -2,6 +2,7 @@
 
 #include "proto/reply/catalog.hpp"
 #include "proto/text.hpp"
+#include "server/http/cross_origin.hpp"
 #include "server/http/embedded_files.hpp"
 #include "server/http/target.hpp"
 #include "server/service.hpp"
@@ -41,16 +42,27 @@ void formats(Service& /*service*/, Reply& reply) {
   reply.send(200, json_type, as_bytes(document));
 }
 
+void dictionaries(Service& service, Reply& reply) {
+  reply.send(200, json_type, as_bytes(dictionaries_document(service.jobs.dictionaries.all())));
+}
+
 void openapi(Service& /*service*/, Reply& reply) {
   reply.send(200, json_type, as_bytes(openapi_document));
 }
 
 constexpr std::array routes{
-    Route{"/compress", Access::token, Operation::compress}, Route{"/decompress", Access::token, Operation::decompress},
-    Route{"/convert", Access::token, Operation::convert},   Route{"/recompress", Access::token, Operation::recompress},
-    Route{"/explain", Access::token, Operation::explain},   Route{"/healthz", Access::probe, {}, health},
-    Route{"/readyz", Access::probe, {}, readiness},         Route{"/metrics", Access::token, {}, metrics},
-    Route{"/formats", Access::token, {}, formats},          Route{"/openapi.json", Access::token, {}, openapi},
+    Route{"/compress", Access::token, Operation::compress},
+    Route{"/decompress", Access::token, Operation::decompress},
+    Route{"/convert", Access::token, Operation::convert},
+    Route{"/recompress", Access::token, Operation::recompress},
+    Route{"/train", Access::token, Operation::train},
+    Route{"/explain", Access::token, Operation::explain},
+    Route{"/healthz", Access::probe, {}, health},
+    Route{"/readyz", Access::probe, {}, readiness},
+    Route{"/metrics", Access::token, {}, metrics},
+    Route{"/formats", Access::token, {}, formats},
+    Route{"/dictionaries", Access::token, {}, dictionaries},
+    Route{"/openapi.json", Access::token, {}, openapi},
 };
 constexpr Route playground_route{"/", Access::open};
 
@@ -75,7 +87,7 @@ const Route* find_route(std::string_view path) {
 
 void send_playground_file(const EmbeddedFile& file, Reply& reply) {
   reply.add_field("Content-Security-Policy",
-                  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "
+                  "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' blob:; connect-src 'self'; "
                   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'");
   reply.add_field("X-Content-Type-Options", "nosniff");
   reply.add_field("Cache-Control", "no-cache");
@@ -109,7 +121,7 @@ void check_method(const Route& route, std::string_view method, Reply& reply) {
                 std::string(route.path) + " takes " + std::string(allowed) + ", not " + in_quotes(method) + ".");
 }
 
-CodecRequest take_codec_request(const Service& service, Operation operation, const Target& target,
+CodecRequest take_codec_request(Service& service, Operation operation, const Target& target,
                                 const RequestReader& request, RequestRecord& record) {
   const RequestHead& head = request.head();
   CodecRequest work = parse_request(operation, target.query, {head.accept, head.content_type, head.content_encoding},
@@ -125,6 +137,7 @@ CodecRequest take_codec_request(const Service& service, Operation operation, con
     throw Problem(Problem::bad_option,
                   "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
   }
+  service.jobs.find_dictionary(work);
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;
@@ -135,6 +148,7 @@ CodecRequest take_codec_request(const Service& service, Operation operation, con
 std::optional<CodecRequest> route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
                                   RequestRecord& record) {
   const RequestHead& head = request.head();
+  const bool is_preflight = allow_cross_origin(head, service.settings.allowed_origins, reply);
   const Target target = parse_target(head.target);
   record.method = std::string_view(head.method).substr(0, 16);
   record.path = std::string_view(target.path).substr(0, 200);
@@ -145,6 +159,10 @@ std::optional<CodecRequest> route(Service& service, const RequestReader& request
 
   if (over_limit && !record.is_probe) {
     throw Problem(Problem::overloaded, "The server has all the connections it allows (--max-connections). Try again.");
+  }
+  if (is_preflight) {
+    reply.send(200, "text/plain", {});
+    return std::nullopt;
   }
   if (access == Access::token) check_token(head.authorization, service.settings.token);
   if (found == nullptr) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "proto/body/body_path.hpp"
+#include "server/jobs/dictionary_folder.hpp"
 #include "server/jobs/parallel_encoder.hpp"
 #include "server/jobs/parallel_rewriter.hpp"
 #include "server/jobs/spool.hpp"
@@ -10,10 +11,18 @@ namespace lzwd {
 struct JobResources {
   MemoryBudget budget;
   SpoolFolder spool_folder;
+  DictionaryFolder dictionaries;
   bool trims_memory;
   WorkerPool pool;  // Last, because its tasks use the others.
 
-  [[nodiscard]] Host host() const { return {budget.total() / 2}; }
+  [[nodiscard]] Host host() {
+    return {budget.total() / 2, [this](std::uint32_t id) { return dictionaries.with_id(id); }};
+  }
+
+  // Throws a Problem if the request names a dictionary that is not there.
+  void find_dictionary(CodecRequest& request) {
+    if (!request.dictionary_name.empty()) request.dictionary = dictionaries.named(request.dictionary_name);
+  }
 };
 
 // Runs one request's BodyPath on the pool:

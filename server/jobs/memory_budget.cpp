@@ -38,6 +38,25 @@ void MemoryBudget::Lease::release() {
   budget_->wake_first();
 }
 
+MemoryBudget::Reserve::~Reserve() {
+  const std::lock_guard lock(budget_.mutex_);
+  budget_.in_use_ -= size_;
+  budget_.reserved_ -= size_;
+  budget_.wake_first();
+}
+
+void MemoryBudget::Reserve::grow_to(std::size_t bytes) {
+  const std::lock_guard lock(budget_.mutex_);
+  const std::size_t more = std::max(bytes, size_) - size_;
+  if (budget_.reserved_ + more > budget_.total_ / 2) {
+    throw Problem(Problem::too_large,
+                  "The dictionaries would take over half of --memory-budget. Raise that, or keep fewer.");
+  }
+  budget_.in_use_ += more;
+  budget_.reserved_ += more;
+  size_ += more;
+}
+
 MemoryBudget::Ticket::Ticket(MemoryBudget& budget, Waker waker) : budget_(budget) {
   const std::lock_guard lock(budget_.mutex_);
   place_ = budget_.queue_.insert(budget_.queue_.end(), std::move(waker));
@@ -58,9 +77,10 @@ bool MemoryBudget::Ticket::redeem(std::size_t bytes, Lease& lease) {
 }
 
 void MemoryBudget::check_possible(std::size_t bytes) const {
-  if (bytes <= total_) return;
+  const std::lock_guard lock(mutex_);
+  if (bytes <= total_ - reserved_) return;
   throw Problem(Problem::too_large, "This request needs " + std::to_string(bytes) +
-                                        " bytes of memory, and the server has " + std::to_string(total_) +
+                                        " bytes of memory, and the server has " + std::to_string(total_ - reserved_) +
                                         " for all. Use a lower level or a smaller window, or raise --memory-budget.");
 }
 
@@ -72,7 +92,7 @@ void MemoryBudget::promote_newest() {
 
 bool MemoryBudget::take_activity() {
   const std::lock_guard lock(mutex_);
-  return std::exchange(released_any_, false) || in_use_ != 0;
+  return std::exchange(released_any_, false) || in_use_ != reserved_;
 }
 
 std::size_t MemoryBudget::in_use() const {

@@ -36,6 +36,21 @@ class MemoryBudget {
     std::size_t size_ = 0;
   };
 
+  // Memory that outlasts requests, as a dictionary's does. All of it together may take half the budget. It never
+  // waits, so jobs that are already running can put the total over for a while.
+  class Reserve : NonCopyable {
+   public:
+    explicit Reserve(MemoryBudget& budget) : budget_(budget) {}
+    ~Reserve();
+
+    // Throws a 413 Problem.
+    void grow_to(std::size_t bytes);
+
+   private:
+    MemoryBudget& budget_;
+    std::size_t size_ = 0;
+  };
+
   // A place in the queue for admission.
   class Ticket : NonCopyable {
    public:
@@ -71,6 +86,7 @@ class MemoryBudget {
   std::size_t total_;
   mutable std::mutex mutex_;
   std::size_t in_use_ = 0;
+  std::size_t reserved_ = 0;  // Of that.
   bool released_any_ = false;
   std::list<Waker> queue_;
 };

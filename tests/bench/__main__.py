@@ -86,9 +86,12 @@ class Run:
                    for name, size, saved in photographs.gif_savings(self.pictures)))
 
     def small(self) -> None:
+        messages = self.samples / "messages"
+        trained = load.dictionary_requests(messages, self.scratch, self.rounds) if self._has(messages) else ()
+        rates = itertools.chain(load.small_requests(self.text, self.scratch, self.rounds), trained)
         table("Requests a second, 32 connections", ["Request", "Beside", "Rate", "Its rate", "Speed"],
               ([ours, theirs, f"{rate:,.0f}", f"{other:,.0f}", f"{rate / other:.2f}x"]
-               for ours, theirs, rate, other in load.small_requests(self.text, self.scratch, self.rounds)))
+               for ours, theirs, rate, other in rates))
 
     def latency(self) -> None:
         table("1 KiB requests while four large jobs fill two workers", ["Format", "p99, ms"],

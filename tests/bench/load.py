@@ -1,6 +1,7 @@
 """The server under made-up loads: small requests, growing bodies and awkward data."""
 
 import json
+import lzma
 import os
 import random
 import re
@@ -56,6 +57,20 @@ def small_requests(text: bytes, scratch: Path, rounds: int) -> Iterator[tuple[st
                          ("8,000 bytes", "8,000 bytes, one worker"), ("9,000 bytes", "8,000 bytes"),
                          ("132,000 bytes", "131,000 bytes")]:
         yield ours, theirs, rates[ours], rates[theirs]
+
+
+def dictionary_requests(messages: Path, scratch: Path, rounds: int) -> Iterator[tuple[str, str, float, float]]:
+    """As small_requests, for one real message that the dictionary has not seen."""
+    lines = lzma.decompress(min(messages.glob("*.jsonl.xz")).read_bytes()).splitlines()
+    with Server("--workers", "2", "--dictionary-dir", str(scratch)) as server:
+        (scratch / "trained.dict").write_bytes(server.post("/train", b"\n".join(lines[::2])).body)
+        queries = ("compress?dictionary=trained", "compress?format=zstd")
+        for work, loads in [("compress", [(query, lines[1]) for query in queries]),
+                            ("decompress", [("decompress", server.post(f"/{to}", lines[1]).body) for to in queries])]:
+            rates = [[wrk(f"{server.url}/{target}", body, scratch, 32)[0] for target, body in loads]
+                     for _ in range(min(rounds, 3))]
+            ours, theirs = map(max, zip(*rates))
+            yield f"A message, {work} with a dictionary", "Plain zstd", ours, theirs
 
 
 def processor_time(text: bytes, scratch: Path) -> Iterator[tuple[str, dict[str, float]]]:

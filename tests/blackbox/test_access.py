@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.processes import Server
+from tests.support.processes import Server, request as send
 from tests.support.slow_client import SlowClient
 
 TOKEN = "s3cret-t0ken"
@@ -36,3 +36,14 @@ def test_the_token_is_checked_before_any_body_and_not_in_a_trailer(guarded):
         client.sendall(b"POST /compress HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n"
                        b"0\r\nAuthorization: Bearer " + TOKEN.encode() + b"\r\n\r\n")
         assert client.reply().status == 401
+
+
+def test_only_an_allowed_origin_gets_the_cors_fields(server):
+    page = {"Origin": "https://example.org"}
+    assert "Access-Control-Allow-Origin" not in server.post("/compress", b"", page).headers
+    with Server("--allow-origin", "https://Example.org:443/", env={"LZWD_TOKEN": TOKEN}) as shared:
+        for reply, status in [(send(shared.port, "OPTIONS", "/compress", None, page), 200),
+                              (shared.post("/compress", b"", page), 401)]:
+            assert (reply.status, reply.headers["Access-Control-Allow-Origin"]) == (status, page["Origin"])
+        other = send(shared.port, "OPTIONS", "/compress", None, {"Origin": "https://example.org.example"})
+        assert (other.status, other.headers["Access-Control-Allow-Origin"]) == (401, None)

@@ -38,7 +38,8 @@ def test_workers_default_to_the_usable_cpus():
 @pytest.mark.parametrize("flag, value", [
     ("workers", "0"), ("workers", "-1"), ("max-input", "lots"), ("memory-budget", "0"), ("idle-timeout", "5x"),
     ("listen", "8080"), ("listen", "127.0.0.1:99999"), ("log-level", "loud"), ("token-file", "/nonexistent"),
-    ("token-file", "/dev/null")])
+    ("token-file", "/dev/null"), ("memory-budget", "256"), ("socket-mode", "999"), ("allow-origin", "example.org"),
+    ("dictionary-dir", "/nonexistent")])
 def test_a_bad_value_stops_start_up_with_one_line(flag, value):
     for result in (attempt(f"--{flag}={value}"), attempt(env={f"LZWD_{flag.upper().replace('-', '_')}": value})):
         assert result.returncode != 0
@@ -48,11 +49,44 @@ def test_a_bad_value_stops_start_up_with_one_line(flag, value):
 def test_an_unknown_flag_and_an_empty_token_stop_start_up():
     assert "--wrokers" in attempt("--wrokers", "2").stderr
     assert "LZWD_TOKEN" in attempt(env={"LZWD_TOKEN": ""}).stderr
+    assert "LZWD_TOKEN_FILE" in attempt(env={"LZWD_TOKEN_FILE": ""}).stderr
+    assert "--listen" in attempt("--port", "9000").stderr
+
+
+def test_values_may_be_untidy(tmp_path):
+    (tmp_path / "token").write_bytes(b"\xef\xbb\xbfsesame\r\n")
+    env = {"LZWD_LISTEN": f" 127.0.0.1:0 , unix:{tmp_path}/s ", "LZWD_WORKERS": " 3 ", "LZWD_IDLE_TIMEOUT": "30S",
+           "LZWD_TOKEN_FILE": f"{tmp_path}/token ", "LZWD_SOCKET_MODE": "0662"}
+    with Server(env=env) as server:
+        assert b"lzwd_workers 3\n" in server.get("/metrics", {"Authorization": "Bearer sesame"}).body
+        assert (tmp_path / "s").stat().st_mode & 0o777 == 0o662
+
+
+def test_likely_mistakes_are_warned_of():
+    links = {"LZWD_PORT": "tcp://10.0.0.1:8080", "LZWD_SERVICE_HOST": "10.0.0.1", "LZWD_PORT_8080_TCP_PORT": "8080"}
+    with Server("--listen", "0.0.0.0:0", env={"LZWD_WROKERS": "2", **links}) as exposed:
+        pass
+    with Server("--listen", "0.0.0.0:0", env={"LZWD_TOKEN": "a"}) as guarded:
+        pass
+    warnings = [line for line in exposed.log().splitlines() if '"warn"' in line]
+    assert len(warnings) == 2 and "LZWD_WROKERS" in warnings[0] and "no token" in warnings[1]
+    assert '"warn"' not in guarded.log()
+
+
+def test_ipv4_and_ipv6_may_share_a_port():
+    try:
+        socket.create_server(("::", 0), family=socket.AF_INET6).close()
+    except OSError:
+        pytest.skip("this kernel has no IPv6")
+    port = free_port()
+    with Server("--listen", f"0.0.0.0:{port},[::]:{port}") as server:
+        assert server.get("/healthz").status == 200
 
 
 def test_healthcheck(server):
     assert attempt("healthcheck", "--listen", f"127.0.0.1:{server.port}").returncode == 0
     assert attempt("healthcheck", env={"LZWD_LISTEN": f"0.0.0.0:{server.port}"}).returncode == 0
+    assert attempt("healthcheck", "--listen", f"[::]:{server.port}").returncode == 0
     assert attempt("healthcheck", "--listen", f"127.0.0.1:{free_port()}").returncode == 1
     with socket.create_server(("127.0.0.1", 0)) as silent:
         assert attempt("healthcheck", "--listen", f"127.0.0.1:{silent.getsockname()[1]}").returncode == 1

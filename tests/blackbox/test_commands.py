@@ -148,5 +148,5 @@ def test_a_wrong_call_exits_2_and_names_flags(lzwd, arguments, words):
 
 
 def test_each_command_has_help_with_examples(lzwd):
-    for command in ("compress", "decompress", "convert", "recompress"):
+    for command in ("compress", "decompress", "convert", "recompress", "train"):
         assert f"Examples:\n  lzwd {command} " in lzwd(command, "--help").stdout.decode()

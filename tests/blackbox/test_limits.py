@@ -1,5 +1,8 @@
 """Sizes, connections and time."""
 
+import time
+from pathlib import Path
+
 import pytest
 
 from tests.support.data import FORMATS, noise
@@ -91,3 +94,31 @@ def test_a_client_that_stops_reading_is_reset_and_frees_all(server, impatient, m
         with pytest.raises(ConnectionResetError):
             client.reply()
     eventually(lambda: impatient.metric("lzwd_memory_bytes") == impatient.metric("lzwd_spool_bytes") == 0)
+
+
+@pytest.mark.parametrize("mode", ["binary", "stream"])
+def test_a_stalled_download_holds_little_of_the_kernels_memory(server, mode):
+    packed = server.post("/compress", bytes(60 * MIB)).body
+
+    def unsent():
+        ports = f"0100007F:{server.port:04X} 0100007F:{client.getsockname()[1]:04X}"
+        rows = [row.split() for row in Path("/proc/net/tcp").read_text().splitlines() if ports in row]
+        return int(rows[0][4].split(":")[0], 16) if rows else 0
+
+    with SlowClient(server.port) as client:
+        client.begin(f"/decompress?response={mode}", packed, len(packed))
+        eventually(lambda: unsent() > 100_000)
+        time.sleep(0.5)
+        assert unsent() <= 512 * 1024
+
+
+def test_a_reader_at_the_manuals_floor_is_not_reset(server):
+    """The floor is 120 KiB in each --idle-timeout: 4 KiB a second by default."""
+    packed = server.post("/compress", bytes(20 * MIB)).body
+    with Server("--idle-timeout", "1s") as strict, SlowClient(strict.port) as client:
+        client.begin("/decompress", packed, len(packed))
+        start = time.monotonic()
+        for part in range(60):
+            time.sleep(max(start + part / 10 - time.monotonic(), 0))
+            assert client.recv(12 * 1024)
+        assert '"status":408' not in strict.log()

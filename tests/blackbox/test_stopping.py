@@ -1,10 +1,12 @@
 """Each test also checks, on leaving `with Server`, that the exit status is 0."""
 
 import signal
+import socket
+import subprocess
 
 import pytest
 
-from tests.support.data import mixture, run
+from tests.support.data import mixture, noise, run
 from tests.support.processes import Server, eventually
 from tests.support.slow_client import SlowClient
 
@@ -44,3 +46,25 @@ def test_during_the_drain_delay_work_is_still_taken():
         server.process.terminate()
         eventually(lambda: server.get("/readyz").status == 503)
         assert server.post("/compress", b"a").status == 200
+
+
+@pytest.mark.parametrize("field", ["", "Connection: close\r\n"])
+def test_the_exit_waits_for_a_reply_that_is_still_in_the_kernel(field):
+    plain = noise(300_000)
+    with Server() as server, SlowClient(server.port) as client:
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
+        client.sendall(f"POST /compress?format=lz4 HTTP/1.1\r\n{field}Content-Length: 300000\r\n\r\n".encode() + plain)
+        eventually(lambda: '"status":200' in server.log())
+        server.process.terminate()
+        with pytest.raises(subprocess.TimeoutExpired):
+            server.process.wait(2)
+        assert run("lz4", "-dc", data=client.reply().body) == plain
+        server.process.wait(20)
+
+
+def test_during_the_drain_delay_a_connection_closes_only_if_its_reply_says_so():
+    with Server("--drain-delay", "5s") as server, SlowClient(server.port) as client:
+        server.process.terminate()
+        eventually(lambda: server.get("/readyz").status == 503)
+        assert "Connection" not in client.begin("/compress?response=stream", b"a", 1).reply().headers
+        assert client.begin("/compress", b"a", 1).reply().headers["Connection"] == "close"

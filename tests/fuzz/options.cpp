@@ -13,7 +13,7 @@ void lzwd::test::fuzz(ByteView data, Random& random) {
   const RequestHeaders headers{take_until(text, '\n'), take_until(text, '\n'), text};
   std::optional<CodecRequest> codec_request;
   try {
-    codec_request = parse_request(static_cast<Operation>(random() % 5), query, headers);
+    codec_request = parse_request(static_cast<Operation>(random() % 6), query, headers);
   } catch (const std::exception& failure) {
     const Problem problem = Problem::from(failure);
     require(problem.status() < 500 && !problem.document().empty());

@@ -2,12 +2,13 @@
 
 import csv
 import hashlib
+import lzma
 import tarfile
 
 import pytest
 
 from tests.support.data import run
-from tests.support.processes import ROOT
+from tests.support.processes import ROOT, Server
 
 SHARED = ROOT.parent / "shared"
 CURL = ("curl", "-sS", "--fail-with-body", "-T")
@@ -54,3 +55,15 @@ def test_every_fault(server, piece):
             continue
         assert not row["says"] or row["says"] in reply.metadata["warnings"], row
         assert not row["expected"] or reply.body == (SHARED / "faults" / row["expected"]).read_bytes(), row
+
+
+@pytest.mark.skipif(not (SHARED / "messages").is_dir(), reason="there is no ../shared/messages")
+def test_a_dictionary_shrinks_real_messages_that_it_has_not_seen(server, tmp_path):
+    lines = lzma.decompress((SHARED / "messages/earthquakes.jsonl.xz").read_bytes()).splitlines()
+    for half in (0, 1):
+        (tmp_path / "quakes.dict").write_bytes(server.post("/train", b"\n".join(lines[half::2])).body)
+        unseen = lines[1 - half::2]
+        with Server("--dictionary-dir", str(tmp_path)) as sidecar:
+            size = sum(len(sidecar.post("/compress?dictionary=quakes", line).body) for line in unseen)
+        print(f"ratio {sum(map(len, unseen)) / size:.2f}")
+        assert sum(map(len, unseen)) / size >= 5.9

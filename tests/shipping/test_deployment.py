@@ -11,6 +11,7 @@ import yaml
 
 from tests.support.data import mixture, run
 from tests.support.processes import KIB, MIB, ROOT, Server, daemon, eventually, free_port, request, tool
+from tests.support.slow_client import SlowClient
 
 DOCKER = ROOT / "docker"
 COMPOSE = yaml.safe_load((DOCKER / "compose.yaml").read_text())
@@ -63,15 +64,41 @@ def in_bytes(size):
     return int(number) * {"M": MIB, "G": KIB * MIB}[unit]
 
 
+def memory_needed(env, workers):
+    """The rule in docs/operations.md."""
+    budget = in_bytes(env.get("LZWD_MEMORY_BUDGET", "256MiB"))
+    return budget * 5 // 4 + 16 * MIB + workers * 16 * MIB + int(env["LZWD_MAX_CONNECTIONS"]) * 608 * KIB
+
+
+def test_compose_gives_each_build_a_tag_of_its_own_and_enough_memory():
+    built = [service for service in COMPOSE["services"].values() if "build" in service]
+    assert [service["image"] for service in built if "image" in service] == ["lzwd"]
+    assert all(in_bytes(service["mem_limit"].upper()) >= memory_needed(service["environment"], 4) for service in built)
+
+
+def test_behind_haproxy_a_job_ends_when_its_client_leaves():
+    bomb = run("zstd", "-c", data=bytes(64 * MIB)) * 20
+    front = free_port()
+    with Server("--max-output", "100G") as replica:
+        address = f"127.0.0.1:{replica.port}"
+        env = {"LZWD_FRONT": f"127.0.0.1:{front}", "LZWD_A": address, "LZWD_B": address}
+        with daemon([tool("haproxy"), "-db", "-f", DOCKER / "haproxy.cfg"], front, env):
+            with SlowClient(front) as client:
+                client.begin("/convert?format=z&level=best&response=metadata", bomb, len(bomb))
+                eventually(lambda: replica.metric("lzwd_memory_bytes"))
+            eventually(lambda: replica.metric("lzwd_memory_bytes") == 0)
+            assert replica.metric('lzwd_requests_total{format="z",route="/convert",status="499"}') == 1
+
+
 @pytest.mark.parametrize("name", ["sidecar.yaml", "service.yaml"])
 def test_kubernetes_limits_agree_with_the_settings(name):
     spec = next(yaml.safe_load_all((DOCKER / "kubernetes" / name).read_text()))["spec"]
     pod = spec["template"]["spec"] if "template" in spec else spec
     [lzwd] = [one for one in itertools.chain(pod["containers"], pod.get("initContainers", [])) if one["name"] == "lzwd"]
     env = {variable["name"]: variable["value"] for variable in lzwd["env"]}
-    # The rule in docs/operations.md.
-    needed = in_bytes(env["LZWD_MEMORY_BUDGET"]) * 5 // 4 + 24 * MIB + int(env["LZWD_MAX_CONNECTIONS"]) * 96 * KIB
-    assert in_bytes(lzwd["resources"]["limits"]["memory"]) >= needed
+    limits = lzwd["resources"]["limits"]
+    assert in_bytes(limits["memory"]) >= memory_needed(env, int(limits["cpu"]))
+    assert in_bytes(lzwd["resources"]["requests"]["ephemeral-storage"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert in_bytes(pod["volumes"][0]["emptyDir"]["sizeLimit"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert pod["terminationGracePeriodSeconds"] > 25 + int(env.get("LZWD_DRAIN_DELAY", "0s")[:-1])
     with Server("--listen", "127.0.0.1:0", env=env | {"LZWD_DRAIN_DELAY": "0"}) as server:

@@ -1,14 +1,17 @@
 """Runs the examples in the README and on the API page."""
 
+import os
 import re
 import sys
 
 import pytest
 
-from tests.support.data import mixture, run
-from tests.support.processes import BINARY, ROOT
+from tests.support.data import messages, mixture, run
+from tests.support.processes import BINARY, ROOT, Server
+from tests.support.tiff_files import grey
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLE_PAGES = ("api", "commands", "sidecar", "tiff-and-gif")
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"],
            "js": ["node", "--input-type=module", "-e"]}
 
@@ -17,20 +20,50 @@ def steady(text):
     return re.sub(r'"elapsed_ms":[\d.]+|\s', "", text)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
-def test_examples_run_and_print_what_the_page_shows(server, tmp_path, page):
-    """Runs each block that calls the server. A `text` block after one is the start of its output."""
-    (tmp_path / "README.md").write_bytes((ROOT / "README.md").read_bytes())
-    (tmp_path / "data").write_bytes(mixture(100_000))
+@pytest.fixture
+def folder(tmp_path):
+    """Holds the files that the examples name."""
+    for name in ("archive", "dictionaries", "scans"):
+        (tmp_path / name).mkdir()
+    scan = grey(100, 500, [mixture(50_000)])
+    files = {"README.md": (ROOT / "README.md").read_bytes(), "data": mixture(100_000), "scan.tif": scan,
+             "scans/a.tif": scan, "events.jsonl": b"\n".join(messages(300)),
+             "cut.gz": run("gzip", data=mixture(100_000))[:-500],
+             **{f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day)) for day in (1, 2, 3)}}
+    for name, content in files.items():
+        (tmp_path / name).write_bytes(content)
+    return tmp_path
+
+
+def blocks(page):
+    return re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def run_block(language, code, port, folder):
+    path = f"PATH={BINARY.parent}:{os.environ['PATH']}"
+    return run("env", path, *RUNNERS[language], code.replace(":8080", f":{port}"), cwd=folder).decode()
+
+
+@pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in EXAMPLE_PAGES)])
+def test_examples_run_and_print_what_the_page_shows(folder, page):
+    """Runs each block that calls the server or a command. A `text` block after one is the start of its output."""
     output = ""
     ran = 0
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL):
-        if language == "text":
-            assert steady(output).startswith(steady(code))
-        elif language in RUNNERS and "127.0.0.1:8080/" in code:
-            output = run(*RUNNERS[language], code.replace(":8080", f":{server.port}"), cwd=tmp_path).decode()
-            ran += 1
+    with Server("--dictionary-dir", str(folder / "dictionaries")) as server:
+        for language, code in blocks(ROOT / page):
+            if language == "text":
+                assert steady(output).startswith(steady(code))
+            elif language in RUNNERS and re.search('127.0.0.1:8080[/"]|^lzwd ', code, re.MULTILINE):
+                output = run_block(language, code, server.port, folder)
+                ran += 1
     assert ran
+
+
+def test_no_curl_line_can_write_an_error_to_a_file_and_each_shows_it():
+    lines = [line for page in PAGES for language, code in blocks(page) if language == "sh"
+             for line in code.replace("\\\n", "").splitlines() if re.search(r"curl .*( -o | -K |[>|] )", line)]
+    assert lines
+    assert [line for line in lines if "curl -fsS" not in line or "%header{Error-Detail}" not in line] == []
 
 
 def test_links_lead_somewhere():

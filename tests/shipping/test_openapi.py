@@ -7,7 +7,7 @@ from pathlib import Path
 import jsonschema
 import pytest
 
-from tests.support.data import FORMATS, run
+from tests.support.data import FORMATS, messages, run
 from tests.support.processes import BINARY, ROOT, Server, request
 from tests.support.tiff_files import grey
 
@@ -72,7 +72,7 @@ def test_methods_and_access_are_as_described(server):
                     assert (status != 401) == (item[method].get("security") == [])
 
 
-@pytest.mark.parametrize("path", ["/compress", "/decompress", "/convert", "/recompress"])
+@pytest.mark.parametrize("path", ["/compress", "/decompress", "/convert", "/recompress", "/train"])
 def test_options_are_as_described(server, path):
     taken = server.post(f"{path}?unknown=1").json["detail"].split(" takes ")[1].rstrip(".").split(", ")
     assert sorted(taken) == sorted(parameter["name"] for parameter in PATHS[path]["parameters"])
@@ -102,7 +102,8 @@ def test_replies_are_as_described(server, name):
             check_reply(path, "post", reply)
 
 
-def test_a_whole_files_reply_is_as_described(server):
+def test_the_replies_for_training_and_a_whole_file_are_as_described(server):
+    check_reply("/train", "post", server.post("/train?response=json", b"\n".join(messages(100))))
     for target in ("/recompress?response=json", "/recompress?compression=zstd", "/decompress?response=metadata"):
         reply = server.post(target, grey(2, 2, [b"abcd"]))
         assert reply.status == 200

@@ -46,7 +46,7 @@ def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):
         assert run("gzip", "-dc", data=server.post("/compress", PLAIN).body) == PLAIN
 
     manual = (root / "usr/share/man/man1/lzwd.1").read_text().replace("\\-", "-")
-    for command in ("compress", "decompress", "convert", "recompress"):
+    for command in ("compress", "decompress", "convert", "recompress", "train"):
         flags = set(re.findall(r"--[a-z][a-z0-9-]+", run(binary, command, "--help").decode())) - {"--help"}
         assert [flag for flag in flags if flag not in manual] == []
 

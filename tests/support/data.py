@@ -1,6 +1,7 @@
 """Seeded test data, and the standard tools as functions."""
 
 import functools
+import json
 import random
 import subprocess
 from pathlib import Path
@@ -24,6 +25,15 @@ def mixture(size: int, seed: int = 1) -> bytes:
         start = draw.randrange(len(text))
         data += draw.choice([text[start:start + length]] * 3 + [draw.randbytes(length // 3), bytes(length)])
     return bytes(data[:size])
+
+
+def messages(count: int, seed: int = 1) -> list[bytes]:
+    """Small JSON objects, all of one shape."""
+    draw = random.Random(seed)
+    return [json.dumps({"event": draw.choice(["opened", "closed", "moved"]), "schema": f"https://example.org/v{seed}",
+                        "sensor": {"id": draw.randrange(999), "firmware": "4.2.0-stable", "site": "north field"},
+                        "reading": {"celsius": draw.randrange(400) / 10, "humidity_percent": draw.randrange(100)},
+                        "acknowledged": False}).encode() for _ in range(count)]
 
 
 def run(*command: str | Path, data: bytes = b"", cwd: Path | None = None) -> bytes:

@@ -61,7 +61,9 @@ TEST(CodecRequest, IgnoresNothing) {
 TEST(CodecRequest, OnlyAnAcceptOfJsonAloneSelectsJson) {
   EXPECT_TRUE(accepts_only_json("application/json"));
   EXPECT_TRUE(accepts_only_json("Application/JSON; charset=utf-8, */*;q=0.0"));
-  for (const char* other : {"", "*/*", "application/json, text/plain, */*", "application/json;q=0"}) {
+  EXPECT_TRUE(accepts_only_json("application/json, application/problem+json"));
+  for (const char* other :
+       {"application/problem+json", "", "*/*", "application/json, text/plain, */*", "application/json;q=0"}) {
     EXPECT_FALSE(accepts_only_json(other)) << other;
   }
   const std::vector<Parameter> query{{"response", "binary"}};
