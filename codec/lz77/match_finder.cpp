@@ -82,7 +82,8 @@ struct Walk {
     if (own_before != 0) measure(1);
     for (std::size_t distance = own_before, left = max_candidates; left > 0 && distance < window; --left) {
       const std::size_t step = steps[(place - distance) % ring_size];
-      if (step == 0 || (distance += step) > window) return;
+      distance += step;
+      if (step == 0 || distance > window) return;
       if (std::memcmp(here, here - distance, Length) != 0) continue;
       const std::size_t run_start = distance + run_before(distance);
       const std::size_t furthest = std::min(run_start, window);

@@ -37,7 +37,8 @@ Step Trainer::step(ByteView& input, bool last) {
 }
 
 void Trainer::count_bytes(std::size_t more) {
-  if ((bytes_ += more) > max_bytes)
+  bytes_ += more;
+  if (bytes_ > max_bytes)
     throw Problem(Problem::too_large, "Training takes up to 32 MiB of samples. A few thousand are enough.");
 }
 

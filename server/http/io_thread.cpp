@@ -19,7 +19,7 @@ IoThread::IoThread(asio::io_context& context, Service& service)
         context_.run();
       }) {}
 
-IoThread::~IoThread() {
+IoThread::~IoThread() {  // NOLINT(bugprone-exception-escape): it runs only as the process ends.
   asio::post(context_, [this] {
     for (Connection& connection : connections_) connection.abort();
   });

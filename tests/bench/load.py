@@ -69,7 +69,7 @@ def dictionary_requests(messages: Path, scratch: Path, rounds: int) -> Iterator[
                             ("decompress", [("decompress", server.post(f"/{to}", lines[1]).body) for to in queries])]:
             rates = [[wrk(f"{server.url}/{target}", body, scratch, 32)[0] for target, body in loads]
                      for _ in range(min(rounds, 3))]
-            ours, theirs = map(max, zip(*rates))
+            ours, theirs = (max(turn[i] for turn in rates) for i in (0, 1))
             yield f"A message, {work} with a dictionary", "Plain zstd", ours, theirs
 
 

@@ -49,13 +49,13 @@ def whole_files(folder: Path, scratch: Path, rounds: int) -> tuple[list[Contest]
     contests = []
     with Server("--workers", "2") as server:
         for work, route, source, tiffcp, options in [
-                ("TIFF to LZW", "recompress", plain, "lzw:2", ["-co", "COMPRESS=LZW", "-co", "PREDICTOR=2"]),
-                ("TIFF decompress", "decompress", packed, "none", [])]:
+                ("TIFF to LZW", "recompress", plain, "lzw:2", "-co COMPRESS=LZW -co PREDICTOR=2"),
+                ("TIFF decompress", "decompress", packed, "none", "")]:
             commands: dict[str, Sequence[str | Path]] = {
                 "through curl": [*curl(f"{server.url}/{route}", source), "-o", output],
                 "as a command": [BINARY, route, "-q", source, "-o", output],
                 f"tiffcp -c {tiffcp}": ["tiffcp", "-c", tiffcp, source, output],
-                "gdal_translate, two threads": [*GDAL, *options, source, output]}
+                "gdal_translate, two threads": [*GDAL, *options.split(), source, output]}
             timings: dict[str, Timings] = take_turns(commands, rounds, [output], lambda: check_same(output, plain))
             names = list(commands)
             contests += [Contest(f"{work}, {ours}", peer, timings[ours], timings[peer])

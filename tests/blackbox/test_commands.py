@@ -104,7 +104,8 @@ def test_a_fault_leaves_no_result_unless_it_is_recovered(lzwd, tmp_path):
 def test_in_place_replaces_only_what_shrinks(lzwd, tmp_path):
     files = {"scan.tif": SCAN, "noise.tif": grey(100, 500, [noise(50_000)]), "cut.tif": SCAN[:999], "notes": b"notes"}
     write(tmp_path, files)
-    assert b"1 failed; 1 would not shrink; 1 passed over" in lzwd("recompress", "--in-place", "-r", ".", status=1).stderr
+    summary = lzwd("recompress", "--in-place", "-r", ".", status=1).stderr
+    assert b"1 failed; 1 would not shrink; 1 passed over" in summary
     after = tree(tmp_path)
     assert [name for name in after if after[name] != files[name]] == ["scan.tif"]
     assert after["scan.tif"] == lzwd("recompress", data=SCAN).stdout

@@ -57,6 +57,18 @@ std::vector<Range> values_of(const Directories& file) {
   return values;
 }
 
+// The header, the directories and their lists of blocks.
+std::vector<Range> structure_of(const Directories& file) {
+  std::vector<Range> parts{{0, 2 * file.word_size()}};
+  for (const Directory& directory : file.all()) {
+    parts.push_back(directory.place);
+    for (const Entry& entry : directory.entries) {
+      if (is_block_list(entry) && entry.value().size > file.word_size()) parts.push_back(entry.value());
+    }
+  }
+  return parts;
+}
+
 // Each block is written out on its own, and so is each distinct value. Real files share only small ones.
 void limit_sharing(const Directories& file, const Images& images, const std::vector<Range>& values) {
   std::vector<std::pair<Range, std::uint64_t>> parts;
@@ -70,7 +82,8 @@ void limit_sharing(const Directories& file, const Images& images, const std::vec
   std::uint64_t reached = 0;
   std::uint64_t repeated = 0;
   for (const auto& [range, cost] : parts) {
-    if (range.offset < reached && (repeated += cost) > 256 * MiB + 16 * file.file_size()) {
+    if (range.offset < reached) repeated += cost;
+    if (repeated > 256 * MiB + 16 * file.file_size()) {
       fail_over_limit(range.offset,
                       "strips, tiles or values that share bytes, and come to over 256 MiB plus 16 times its size");
     }
@@ -158,13 +171,7 @@ Conventions::Conventions(Directories& file, const Images& images)
   std::vector<Range> values = values_of(file);
   limit_sharing(file, images, values);
 
-  std::vector<Range> owned{{0, header_size}};
-  for (const Directory& directory : file.all()) {
-    owned.push_back(directory.place);
-    for (const Entry& entry : directory.entries) {
-      if (is_block_list(entry) && entry.value().size > file.word_size()) owned.push_back(entry.value());
-    }
-  }
+  std::vector<Range> owned = structure_of(file);
   const std::uint64_t before = block_leaders ? 4 : 0;
   for (const Block& block : images.blocks) {
     // Old-style JPEG's tables and strips point into each other.

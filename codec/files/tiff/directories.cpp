@@ -88,14 +88,19 @@ void Directories::read_chain(std::uint64_t offset, bool follow_next, MemoryMeter
     if (count > UINT16_MAX - 2) fail(offset, "a directory claims " + std::to_string(count) + " entries");
     const std::uint64_t size = count_size + count * entry_size + (follow_next ? word_size() : 0);
     if (!cache_.holds(offset, size)) fail_outside("a directory", offset, file_size());
-    if ((entries_ += count) > max_entries) fail_over_limit(offset, "over 8 million entries");
+    entries_ += count;
+    if (entries_ > max_entries) fail_over_limit(offset, "over 8 million entries");
     memory.add(3 * sizeof(Directory) + count * sizeof(Entry));
 
     Directory directory{{offset, std::min(size + (follow_next ? 0 : word_size()), file_size() - offset)}, {}};
+    // In the order of their tags, and a repeated tag in the file's.
+    std::vector<std::pair<std::uint64_t, std::uint64_t>> places;
+    for (std::uint64_t i = 0, place = offset + count_size; i < count; ++i, place += entry_size) {
+      places.emplace_back(read_number(place, 2), place);
+    }
+    std::ranges::sort(places);
     directory.entries.reserve(count);
-    for (std::uint64_t i = 0; i < count; ++i)
-      directory.entries.push_back(read_entry(offset + count_size + i * entry_size));
-    std::ranges::stable_sort(directory.entries, {}, &Entry::tag);
+    for (const auto& [tag, place] : places) directory.entries.push_back(read_entry(place));
     if (follow_next) directory.next = read_number(offset + size - word_size(), word_size());
     offset = directories_.emplace_back(std::move(directory)).next;
   }

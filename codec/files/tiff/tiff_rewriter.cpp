@@ -108,7 +108,7 @@ class TiffRewriter final : public Rewriter {
     }
     // Tiles keep their order, which in a cloud-optimised file runs from the smallest overview up, with masks between.
     if (images_.all[0].offsets_tag == tag::tile_offsets || conventions_.block_leaders) {
-      std::ranges::stable_sort(order_, {}, [this](std::uint32_t i) { return images_.blocks[i].stored.offset; });
+      std::ranges::sort(order_, {}, [this](std::uint32_t i) { return std::pair(images_.blocks[i].stored.offset, i); });
     }
     waiting_ = order_;
     return total;
