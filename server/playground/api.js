@@ -26,14 +26,23 @@ function askForToken(message) {
   return asking;
 }
 
-/** @typedef {(fraction: number) => void} OnProgress */
+/** @typedef {{ onProgress?: (fraction: number) => void, signal?: AbortSignal }} Watch */
+
+/** An error that the server described. */
+export class Problem extends Error {
+  /** @param {{ code: string, detail: string }} document */
+  constructor({ code, detail }) {
+    super(detail);
+    this.code = code;
+  }
+}
 
 /**
  * Not fetch, which cannot report an upload's progress.
- * @param {string} target @param {Blob | string | null} body @param {OnProgress} onProgress
+ * @param {string} target @param {Blob | string | null} body @param {Watch} watch
  * @returns {Promise<XMLHttpRequest>}
  */
-function attempt(target, body, onProgress) {
+function attempt(target, body, { onProgress = () => {}, signal }) {
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest();
     request.open(body === null ? 'GET' : 'POST', target);
@@ -44,28 +53,31 @@ function attempt(target, body, onProgress) {
     request.onprogress = (event) => onProgress(0.8 + 0.2 * event.loaded / (event.total || Infinity));
     request.onload = () => resolve(request);
     request.onerror = () => reject(new Error('The server could not be reached, or the file could not be read.'));
+    request.onabort = () => reject(new Error('Cancelled.'));
     request.send(body);
+    if (signal) signal.onabort = () => request.abort();
+    if (signal && signal.aborted) request.abort();
   });
 }
 
 /**
  * Throws an Error with the server's own message.
- * @param {string} target @param {Blob | string | null} body @param {OnProgress} onProgress
+ * @param {string} target @param {Blob | string | null} body @param {Watch} watch
  * @returns {Promise<XMLHttpRequest>}
  */
-export async function send(target, body = null, onProgress = () => {}) {
+export async function send(target, body = null, watch = {}) {
   for (;;) {
     const sent = token;
-    const reply = await attempt(target, body, onProgress);
+    const reply = await attempt(target, body, watch);
     if (reply.status === 200) return reply;
     const isProblem = reply.response.type === 'application/problem+json';
-    const message = isProblem ? JSON.parse(await reply.response.text()).detail : `The reply was ${reply.status}.`;
-    if (reply.status !== 401) throw new Error(message);
-    if (sent === token) await askForToken(message);
+    const problem = isProblem ? JSON.parse(await reply.response.text()) : { detail: `The reply was ${reply.status}.` };
+    if (reply.status !== 401) throw new Problem(problem);
+    if (sent === token) await askForToken(problem.detail);
   }
 }
 
-/** @param {string} target @param {Blob | string | null} body @returns {Promise<any>} */
-export async function sendForJson(target, body = null) {
-  return JSON.parse(await (await send(target, body)).response.text());
+/** @param {string} target @param {Blob | string | null} body @param {Watch} watch @returns {Promise<any>} */
+export async function sendForJson(target, body = null, watch = {}) {
+  return JSON.parse(await (await send(target, body, watch)).response.text());
 }

@@ -23,3 +23,11 @@ export function showError(id, error) {
 
 /** @param {number} count @returns {string} */
 export const grouped = (count) => count.toLocaleString('en-US');
+
+/** @param {number} bytes @returns {string} */
+export function inUnits(bytes) {
+  if (bytes < 1000) return `${bytes} B`;
+  const power = Math.min(Math.floor(Math.log10(bytes / 0.99995) / 3), 4);
+  const amount = bytes / 1000 ** power;
+  return `${amount.toFixed(amount < 9.995 ? 2 : 1)} ${' KMGT'[power]}B`;
+}

@@ -1,5 +1,5 @@
 import { byId } from './dom.js';
-import { startLearn } from './learn.js';
+import { showSharedExample, startLearn } from './learn.js';
 import { startUse } from './use.js';
 
 function showView() {
@@ -11,17 +11,33 @@ function showView() {
   scrollTo(0, 0);
 }
 
-/** @param {boolean} dark */
-function setTheme(dark) {
-  document.documentElement.dataset.theme = dark ? 'dark' : 'light';
-  byId('theme').textContent = dark ? 'Light' : 'Dark';
-  byId('theme').onclick = () => setTheme(!dark);
+// A browser may refuse storage, and the theme then lasts only for the visit.
+/** @param {string} [theme] @returns {string | null} */
+function remembered(theme) {
+  try {
+    if (theme) localStorage.setItem('theme', theme);
+    return localStorage.getItem('theme');
+  } catch (error) {
+    return theme || null;
+  }
 }
 
 const prefersDark = matchMedia('(prefers-color-scheme: dark)');
-prefersDark.onchange = () => setTheme(prefersDark.matches);
-setTheme(prefersDark.matches);
-addEventListener('hashchange', showView);
+
+/** @param {string} [chosen] */
+function setTheme(chosen) {
+  const dark = (remembered(chosen) || (prefersDark.matches ? 'dark' : 'light')) === 'dark';
+  document.documentElement.dataset.theme = dark ? 'dark' : 'light';
+  byId('theme').textContent = dark ? 'Light' : 'Dark';
+  byId('theme').onclick = () => setTheme(dark ? 'light' : 'dark');
+}
+
+prefersDark.onchange = () => setTheme();
+setTheme();
+addEventListener('hashchange', () => {
+  showView();
+  showSharedExample();
+});
 showView();
 startLearn();
 startUse();

@@ -1,0 +1,51 @@
+// Tells from a file's bytes what it is, and so what can be done with it.
+import { sendForJson } from './api.js';
+
+/**
+ * `reading` holds the options that a bare code stream needs.
+ * @typedef {{ label: string, operations: string[], container?: string, reading?: Record<string, string> }} Kind
+ */
+
+const PROBE_BYTES = 65536;
+const UNPACK = ['decompress', 'convert'];
+
+// Each pattern is for the first bytes in hex.
+/** @type {[RegExp, Kind][]} */
+const MAGICS = [
+  [/^1f9d/, { label: 'Unix .Z', operations: UNPACK }],
+  [/^1f8b/, { label: 'gzip', operations: UNPACK }],
+  [/^78(01|9c|da)/, { label: 'zlib', operations: UNPACK }],
+  [/^(04224d18|02214c18)/, { label: 'LZ4', operations: UNPACK }],
+  [/^28b52ffd/, { label: 'zstd', operations: UNPACK }],
+  [/^5.2a4d18/, { label: 'zstd or LZ4', operations: UNPACK }],
+  [/^(49492[ab]00|4d4d002[ab])/, { label: 'TIFF', operations: ['recompress', 'decompress'], container: 'tiff' }],
+  [/^474946383[79]61/, { label: 'GIF', operations: ['recompress'], container: 'gif' }],
+];
+
+// A code stream has no magic, but it opens with a clear code.
+/** @param {Uint8Array} head @returns {Record<string, string>[]} */
+function possibleCodeStreams([first, second]) {
+  /** @type {Record<string, string>[]} */
+  const found = first === 0x80 ? [{ format: 'tiff' }, { format: 'pdf', early_change: '0' }] : [];
+  for (let size = 8; size >= 2; --size) {
+    if ((first | second << 8) % (2 << size) === 1 << size) found.push({ format: 'gif', min_code_size: String(size) });
+  }
+  return found;
+}
+
+/** @param {File} file @returns {Promise<Kind>} */
+export async function kindOf(file) {
+  const head = new Uint8Array(await file.slice(0, 8).arrayBuffer());
+  const hex = Array.from(head, (byte) => byte.toString(16).padStart(2, '0')).join('');
+  const known = MAGICS.find(([magic]) => magic.test(hex));
+  if (known) return known[1];
+  for (const reading of possibleCodeStreams(head)) {
+    const query = new URLSearchParams({ ...reading, recover: 'true', response: 'metadata' });
+    const trial = await sendForJson(`decompress?${query}`, file.slice(0, PROBE_BYTES)).catch(() => ({}));
+    // A wrong guess meets a bad code, or ends too soon.
+    if (trial.trailing_bytes === 0 && trial.end_code === (file.size <= PROBE_BYTES)) {
+      return { label: `LZW code stream (${reading.format})`, operations: [...UNPACK, 'compress'], reading };
+    }
+  }
+  return { label: '', operations: ['compress', 'decompress'] };
+}

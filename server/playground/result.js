@@ -1,0 +1,62 @@
+// Shows finished work: the answer first, then warnings in words.
+import { element, grouped, inUnits } from './dom.js';
+
+/** @type {Record<string, (metadata: any) => string>} */
+const WARNINGS = {
+  trailing_data: () => 'Other bytes follow the compressed data. They are not in the result.',
+  zero_padding: () => 'The file ends in zeros that are probably padding, so the result may end in extra zeros.',
+  maybe_cut: () => 'The file may be cut short: it does not end as a whole .Z file does.',
+  still_compressed: () => 'What it holds is itself compressed. Drop the result here to open that too.',
+  whole_file: () => 'The result is a bare code stream, which no viewer opens.',
+  incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail}`,
+};
+
+/** @param {number} before @param {number} after @returns {string} */
+function answer(before, after) {
+  const change = Math.abs(after / before - 1) * 100;
+  const decimals = change < 10 || (change > 99 && change < 100) ? 1 : 0;
+  const amount = change > 0 && change < 0.1 ? 'under 0.1' : change.toFixed(decimals);
+  let words = `${amount}% ${after < before ? 'smaller' : 'larger'}`;
+  if (after >= 2 * before) words = `${grouped(Math.round(10 * after / before) / 10)} times the size`;
+  if (after === before) words = 'no change';
+  return `${inUnits(before)} to ${inUnits(after)}${before ? `, ${words}` : ''}`;
+}
+
+/** @param {any} metadata @param {boolean} grew @returns {string[]} */
+function notes(metadata, grew) {
+  const found = (metadata.warnings || [])
+    .map((/** @type {string} */ code) => (WARNINGS[code] || (() => code))(metadata));
+  if (grew && metadata.operation !== 'decompress') {
+    found.unshift('The result is larger than the file, so you may want to keep the file.');
+  }
+  if (metadata.container === 'tiff' && metadata.images_copied) {
+    const share = `${metadata.images_copied} of its ${metadata.images} images`;
+    found.push(`${share}, such as JPEG or fax ones, were copied as they are.`);
+  }
+  return found;
+}
+
+/** @param {string} caption @param {Blob} gif */
+function picture(caption, gif) {
+  const src = URL.createObjectURL(gif.slice(0, gif.size, 'image/gif'));
+  const image = element('img', { src, alt: caption, onload: () => URL.revokeObjectURL(src) });
+  return element('figure', {}, image, element('figcaption', {}, `${caption}, ${inUnits(gif.size)}`));
+}
+
+/** @param {(selector: string) => any} part @param {File} file @param {XMLHttpRequest} reply @param {string} name */
+export function showResult(part, file, reply, name) {
+  const metadata = JSON.parse(reply.getResponseHeader('Compression-Metadata') || '{}');
+  const result = reply.response;
+  part('.answer').textContent = answer(file.size, result.size);
+  part('.warnings').replaceChildren(...notes(metadata, result.size > file.size).map((text) => element('li', {}, text)));
+  const pictures = metadata.container === 'gif' ? [picture('Before', file), picture('After', result)] : [];
+  part('.pictures').replaceChildren(...pictures);
+  part('.metadata').replaceChildren(...Object.entries(metadata).map(([field, value]) => element('div',
+    { className: typeof value === 'object' ? 'whole' : '' }, element('dt', {}, field),
+    element('dd', {}, typeof value === 'string' ? value
+      : typeof value === 'number' ? grouped(value) : JSON.stringify(value)))));
+  URL.revokeObjectURL(part('.download').href);
+  const href = URL.createObjectURL(result);
+  Object.assign(part('.download'), { href, download: name, textContent: `Download ${name}` });
+  part('.result').hidden = false;
+}

@@ -1,0 +1,93 @@
+"""The playground's Use view."""
+
+import gzip
+import subprocess
+
+import pytest
+from PIL import Image
+from selenium.webdriver.support.select import Select
+
+from tests.support.data import FORMATS, mixture, noise, run
+from tests.support.processes import MIB, eventually
+from tests.support.tiff_files import grey, strips_of
+
+PLAIN = mixture(300_000)
+
+
+def saved(path, content):
+    path.write_bytes(content)
+    return path
+
+
+def test_a_file_with_a_hostile_name_goes_there_and_back(page, tmp_path):
+    original = saved(tmp_path / "-it's $(touch a) {b} [1] &amp;<img src=x onerror=alert(1)>.txt", PLAIN)
+    row = page.add_files(original)
+    page.run(row)
+    packed = page.download(row, tmp_path / "packed")
+    size = packed.stat().st_size
+    assert page.text(".answer") == f"300.0 KB to {size / 1000:.1f} KB, {1 - size / 300_000:.0%} smaller"
+    assert (page.text(".name"), page.texts("#files img")) == (original.name, [])
+    assert not page.one(".metadata").is_displayed() and "original_bytes300,000" in page.text(".metadata")
+    run("bash", "-c", page.text(".curl"), cwd=tmp_path)
+    assert (tmp_path / f"{original.name}.Z").read_bytes() == packed.read_bytes()
+    page.one(".compare").click()
+    eventually(lambda: page.texts(".bars span:first-child") == ["this file", *FORMATS])
+    assert page.text(".bars li:last-child").endswith(" MB/s")
+
+    row = page.add_files(packed.rename(tmp_path / "a name that hides it"))
+    assert page.texts(f"{row} .operation option") == ["Decompress", "Convert"]
+    page.run(row)
+    assert page.download(row, tmp_path / "plain").read_bytes() == PLAIN
+
+
+def test_a_tiff_goes_there_and_back(page, tmp_path):
+    row = page.add_files(saved(tmp_path / "scan.tif", grey(500, 600, [PLAIN])))
+    assert page.text(".run") == "Recompress"
+    page.one(".compare").click()
+    eventually(lambda: page.texts(".bars span:first-child") == ["this file", "none", "lzw", "deflate", "zstd"]
+               and page.one(".run").is_enabled())
+    page.run(row)
+    row = page.add_files(page.download(row, tmp_path / "packed"))
+    Select(page.one(f"{row} .operation")).select_by_value("decompress")
+    page.run(row)
+    assert strips_of(page.download(row, tmp_path / "plain").read_bytes()) == [PLAIN]
+
+
+@pytest.mark.parametrize("query, size", [("tiff", 900), ("pdf&early_change=0", 300_000), ("gif&min_code_size=7", 9000)])
+def test_it_reopens_a_bare_code_stream_unaided(page, server, tmp_path, query, size):
+    plain = bytes(byte % 128 for byte in PLAIN[:size])
+    row = page.add_files(saved(tmp_path / "a.lzw", server.post(f"/compress?format={query}", plain).body))
+    page.run(row)
+    assert page.download(row, tmp_path / "plain").read_bytes() == plain
+
+
+def test_several_files_with_one_bad_which_is_then_recovered(page, tmp_path):
+    packed = gzip.compress(PLAIN)
+    Image.frombytes("L", (500, 600), PLAIN).save(tmp_path / "d.gif")
+    page.add_files(saved(tmp_path / "a.gz", packed + b"signed"), saved(tmp_path / "b.gz", packed[:-900]),
+                   saved(tmp_path / "c", noise(9000)), tmp_path / "d.gif")
+    page.one("#run-all").click()
+    eventually(lambda: page.execute_script(
+        "return [...document.querySelectorAll('.pictures img')].map((image) => image.naturalWidth)") == [500, 500])
+    assert [bool(answer) for answer in page.texts(".answer")] == [True, False, True, True]
+    assert "Other bytes follow" in page.texts(".warnings")[0] and "is larger" in page.texts(".warnings")[2]
+    bad = ".file:nth-child(2)"
+    assert "cut short" in page.text(f"{bad} .failure")
+    failed = subprocess.run(["bash", "-c", page.text(f"{bad} .curl")], cwd=saved(tmp_path / "b", b"precious").parent,
+                            capture_output=True)
+    assert (b"cut short" in failed.stdout, (tmp_path / "b").read_bytes()) == (True, b"precious")
+
+    page.one(f"{bad} .recover").click()
+    page.wait_for(f"{bad} .warnings", "only the part that could be read")
+    recovered = page.download(bad, tmp_path / "recovered").read_bytes()
+    assert len(recovered) > 200_000 and PLAIN.startswith(recovered)
+
+
+def test_a_comparison_can_be_cancelled(page, server, tmp_path):
+    page.add_files(saved(tmp_path / "endless.zst", run("zstd", "-c", data=bytes(64 * MIB)) * 120))
+    Select(page.one(".operation")).select_by_value("convert")
+    page.one(".compare").click()
+    page.one(".cancel").click()
+    eventually(page.one(".compare").is_enabled)
+    eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
+    assert len(page.texts(".bars li")) <= len(FORMATS) and not page.one(".failure").is_displayed()
