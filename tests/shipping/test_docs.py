@@ -1,4 +1,4 @@
-"""Runs the examples in the README and on the API page."""
+"""Runs the examples in the README and the manual."""
 
 import os
 import re
@@ -11,7 +11,7 @@ from tests.support.processes import BINARY, ROOT, Server
 from tests.support.tiff_files import grey
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE_PAGES = ("api", "commands", "sidecar", "tiff-and-gif")
+EXAMPLE_PAGES = ("api", "commands", "recipes", "sidecar", "tiff-and-gif")
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"],
            "js": ["node", "--input-type=module", "-e"]}
 
@@ -57,6 +57,16 @@ def test_examples_run_and_print_what_the_page_shows(folder, page):
                 output = run_block(language, code, server.port, folder)
                 ran += 1
     assert ran
+
+
+def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothing(folder, server):
+    archive = folder / "archive"
+    (archive / "day 2.Z").write_bytes(b"<html>Not found</html>")
+    (archive / "day 2").write_bytes(b"kept")
+    code, = (code for _, code in blocks(ROOT / "docs/recipes.md") if "-K -" in code)
+    output = run_block("sh", code.replace("%{onerror}", "%{num_connects}%{onerror} "), server.port, folder)
+    assert re.fullmatch(r"10 archive/day 2: .*HTML.*\n[01]", output)  # After a failure, curl connects again.
+    assert [(archive / f"day {day}").read_bytes() for day in (1, 2, 3)] == [mixture(9000, 1), b"kept", mixture(9000, 3)]
 
 
 def test_no_curl_line_can_write_an_error_to_a_file_and_each_shows_it():
