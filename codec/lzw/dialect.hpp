@@ -88,7 +88,7 @@ struct Dialect {
   }
 
   // The entries that we learn between clears. Many 12-bit readers fail on a full table, so those stop at 4094.
-  // Code 65535 marks an empty slot in the encoder's table and is never used.
+  // Code 65535 marks a free node in FrozenTable and is never used.
   [[nodiscard]] constexpr std::uint32_t entries_to_learn() const {
     return (deferred_clear ? std::min(capacity, 65535U) : 4094) - first_entry;
   }

@@ -2,8 +2,10 @@
 //
 // Why it is fast: a hash of the phrase's bytes picks the slot, so the load for one byte never waits for the load
 // before it. One multiplication of 8 bytes hashes all their prefixes, because a product's low bits depend only on the
-// factors' low bits. A slot is 4 bytes that both verify the match and give its code. The cost is a sparse table
-// (1 MiB for 16-bit codes), which is therefore sized to the input.
+// factors' low bits. A slot is 4 bytes that both verify the match and give its code. Most of the time goes to the
+// branch that ends a phrase, which cannot be predicted, so a bitmap that stays in cache settles it early, and pairs of
+// bytes have slots of their own that need no hash. The cost is a sparse table (1.25 MiB for 16-bit codes), of which
+// only the bitmap is ever wiped.
 #pragma once
 
 #include "codec/core/bytes.hpp"
@@ -43,26 +45,35 @@ class PhraseTable {
   // Uses up the next entry for `phrase` plus `byte`, as a decoder will, even if the table holds that string.
   void learn(const Phrase& phrase, std::uint8_t byte);
 
+  // The table's memory. Once that is written to, only reset() may follow.
+  [[nodiscard]] std::span<std::uint8_t> storage() {
+    return {reinterpret_cast<std::uint8_t*>(slots_.get()), allocated_ * sizeof(Slot)};
+  }
+
  private:
   struct Slot {
     Code parent;
     Code code;
   };
 
-  template <bool Learn>
+  struct Slots;
+  template <bool Learn, unsigned TableBits>
   struct WordParser;
 
-  template <bool Learn>
+  template <unsigned TableBits>
+  std::size_t parse_sized(Phrase& open, ByteView& input, std::span<Code> codes);
+  template <bool Learn, unsigned TableBits>
   std::size_t parse_with(Phrase& open, ByteView& input, std::span<Code> codes);
   template <class Visit>
   std::size_t walk(ByteView text, Visit visit) const;
-  [[nodiscard]] Slot* probe(Slot* home, std::uint32_t parent) const;
-  [[nodiscard]] Slot* find(const Phrase& phrase, std::uint8_t byte) const;
+  [[nodiscard]] Slots slots() const;
+  [[nodiscard]] std::size_t find(const Phrase& phrase, std::uint8_t byte) const;
 
-  RawArray<Slot> slots_;
+  RawArray<Slot> slots_;            // Those of the pairs come first.
+  RawArray<std::uint64_t> in_use_;  // A bit for each slot. The others hold anything.
   std::size_t allocated_ = 0;
-  unsigned shift_ = 0;
-  unsigned max_probes_ = 0;
+  unsigned table_bits_ = 0;
+  std::uint32_t first_entry_ = 0;
   std::uint32_t next_entry_ = 0;
   std::uint32_t end_entry_ = 0;
 };

@@ -19,6 +19,7 @@ class Staleness {
     recent_pairs_.fill(UINT32_MAX);
     pair_ = 0;
     wasted_codes_ = 0;
+    good_windows_ = 0;
     open_window(count, bytes);
   }
 
@@ -43,9 +44,13 @@ class Staleness {
     const auto expected = static_cast<std::int64_t>(dialect_.bits_of(start_count_) * (bytes - start_bytes_) /
                                                     (start_bytes_ * dialect_.max_width));
     wasted_codes_ = std::max<std::int64_t>(0, wasted_codes_ + std::max(spent - expected, repeats_ - spent * 3 / 10));
+    good_windows_ = wasted_codes_ == 0 ? good_windows_ + 1 : 0;
     open_window(count, bytes);
     return wasted_codes_ > 128 + dialect_.capacity / 192;
   }
+
+  // How many in a row have ended with no waste.
+  [[nodiscard]] unsigned good_windows() const { return good_windows_; }
 
  private:
   [[nodiscard]] std::size_t window() const { return std::max(dialect_.capacity / 64, 128U); }
@@ -61,6 +66,7 @@ class Staleness {
   std::uint64_t start_bytes_ = 0;
   std::int64_t repeats_ = 0;
   std::int64_t wasted_codes_ = 0;
+  unsigned good_windows_ = 0;
   std::uint32_t pair_ = 0;
   std::array<std::uint32_t, 1024> recent_pairs_;  // Filled by begin(), which small inputs never reach.
 };
