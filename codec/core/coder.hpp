@@ -68,6 +68,9 @@ class FormatDecoder : public Coder {
 
   // If the last step ended a member or frame, with all its checks passed: where in the input.
   [[nodiscard]] virtual std::optional<std::uint64_t> member_end() const { return std::nullopt; }
+
+  // False once no further input could be a fault.
+  [[nodiscard]] virtual bool can_fail() const { return true; }
 };
 
 class PassThrough final : public Coder {

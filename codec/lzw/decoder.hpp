@@ -22,6 +22,7 @@ class Decoder final : public FormatDecoder {
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] Figures figures() const override;
   [[nodiscard]] ByteView partial_output() const override;
+  [[nodiscard]] bool can_fail() const override { return !end_code_; }
 
  private:
   static constexpr std::size_t batch_codes = 512;

@@ -17,8 +17,9 @@ std::uint32_t history_limit(const Dialect& dialect) {
 }
 
 // No string is longer than the table has entries.
-std::size_t buffer_size(const Dialect& dialect) {
-  return std::size_t{history_limit(dialect)} + slice_bytes + dialect.capacity + copy_bytes;
+std::size_t storage_size(const Dialect& dialect) {
+  const std::size_t bytes = std::size_t{history_limit(dialect)} + slice_bytes + dialect.capacity + copy_bytes;
+  return (dialect.capacity + 1) * sizeof(std::uint32_t) + dialect.capacity * sizeof(Code) + bytes;
 }
 
 // Invariants: each defined entry's span lies below `out`; `slot` is the entry that begins with the next code's
@@ -90,7 +91,7 @@ struct Expander::Loops {
   [[gnu::always_inline]] static std::size_t run(Expander& self, std::span<const Code> codes) {
     const Dialect& dialect = self.dialect_;
     const std::size_t slot = Learn ? dialect.first_entry + self.count_ : dialect.capacity + 1;
-    Cursor<Learn> cursor{self.bytes_.get(), self.starts_.get(), dialect.first_entry, slot, self.out_};
+    Cursor<Learn> cursor{self.bytes_, self.starts_, dialect.first_entry, slot, self.out_};
     const std::size_t limit = self.limit_;
     const Code* next = codes.data();
     for (const Code* const end = next + codes.size(); next != end;) {
@@ -122,19 +123,20 @@ struct Expander::Loops {
 Expander::Expander(const Dialect& dialect, Isa isa)
     : dialect_(dialect),
       isa_(isa),
-      bytes_(allocate_raw<std::uint8_t>(buffer_size(dialect))),
-      starts_(allocate_raw<std::uint32_t>(dialect.capacity + 1)),
-      history_(allocate_raw<Code>(codes_to_fill())),
+      storage_(allocate_raw<std::uint8_t>(storage_size(dialect))),
+      starts_(reinterpret_cast<std::uint32_t*>(storage_.get())),
+      history_(reinterpret_cast<Code*>(starts_ + dialect.capacity + 1)),
+      bytes_(reinterpret_cast<std::uint8_t*>(history_ + dialect.capacity)),
       table_end_(front),
       slice_start_(front),
       out_(front),
       limit_(front) {
-  std::iota(bytes_.get(), bytes_.get() + front, std::uint8_t{0});
-  std::iota(starts_.get(), starts_.get() + dialect.literals + 1, 0U);
+  std::iota(bytes_, bytes_ + front, std::uint8_t{0});
+  std::iota(starts_, starts_ + dialect.literals + 1, 0U);
 }
 
 std::size_t Expander::memory(const Dialect& dialect) {
-  return buffer_size(dialect) + dialect.capacity * (sizeof(std::uint32_t) + sizeof(Code)) + ChainTable::memory(dialect);
+  return storage_size(dialect) + ChainTable::memory(dialect);
 }
 
 void Expander::begin_slice(std::uint64_t wanted) {
@@ -148,7 +150,7 @@ std::size_t Expander::expand(std::span<const Code> codes) {
   std::size_t taken = 0;
   if (count_ < codes_to_fill()) {
     taken = Loops::dispatch<true>(*this, codes.first(std::min<std::uint64_t>(codes.size(), codes_to_fill() - count_)));
-    std::copy_n(codes.begin(), taken, history_.get() + count_);
+    std::copy_n(codes.begin(), taken, history_ + count_);
     if (taken != 0) table_end_ = out_;
   }
   if (count_ + taken >= codes_to_fill()) taken += Loops::dispatch<false>(*this, codes.subspan(taken));
@@ -181,7 +183,7 @@ std::size_t Expander::expand_chains(std::span<const Code> codes) {
   for (; taken < codes.size() && !slice_is_full(); ++taken) {
     const Code code = codes[taken];
     const bool learning = next_entry < dialect_.capacity;
-    std::uint8_t* const out = bytes_.get() + out_;
+    std::uint8_t* const out = bytes_ + out_;
     if (code < next_entry) {
       out_ += chains_.write(code, out);
     } else if (code == next_entry && learning) {

@@ -20,7 +20,7 @@ class Expander {
   // of the string that reaches them.
   void begin_slice(std::uint64_t wanted);
   [[nodiscard]] bool slice_is_full() const { return out_ >= limit_; }
-  [[nodiscard]] ByteView slice() const { return {bytes_.get() + slice_start_, out_ - slice_start_}; }
+  [[nodiscard]] ByteView slice() const { return {bytes_ + slice_start_, out_ - slice_start_}; }
 
   // Returns how many codes it took. That is fewer than all if the slice fills or the next code is not defined.
   std::size_t expand(std::span<const Code> codes);
@@ -39,9 +39,10 @@ class Expander {
 
   Dialect dialect_;
   Isa isa_;
-  RawArray<std::uint8_t> bytes_;    // The 256 single bytes, then output.
-  RawArray<std::uint32_t> starts_;  // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
-  RawArray<Code> history_;          // The codes since the clear, while the table fills.
+  RawArray<std::uint8_t> storage_;  // For the next three, because a strip is soon done and each allocation counts.
+  std::uint32_t* starts_;           // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
+  Code* history_;                   // The codes since the clear, while the table fills.
+  std::uint8_t* bytes_;             // The 256 single bytes, then output.
   ChainTable chains_;
   bool chained_ = false;
   Code previous_ = 0;  // Kept only while chained.

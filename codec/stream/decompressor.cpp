@@ -102,6 +102,7 @@ Step Decompressor::decode(ByteView& input, bool last) {
   Step step = unread_head_.empty() ? decoder_->step(input, last)
                                    : Step{decoder_->step(unread_head_, false).output, Step::Next::call_again};
   step.output = accept(step.output);
+  if (!decoder_->can_fail() && !options_.size && !options_.crc32) start_wanted_ = 0;
   if (!options_.recover && stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
   if (options_.crc32 == stats_.crc32 && options_.size.value_or(stats_.original_bytes) == stats_.original_bytes &&
       !complete_at_) {
