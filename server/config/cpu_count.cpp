@@ -34,7 +34,9 @@ unsigned usable_cpus(const fs::path& root) {
   for (std::string line; std::getline(memberships, line);) {
     std::string_view fields = line;
     take_until(fields, ':');
-    fs::path group = root / "sys/fs/cgroup" / take_until(fields, ':');
+    const std::string controllers(take_until(fields, ':'));
+    if (!controllers.empty() && (',' + controllers + ',').find(",cpu,") == std::string::npos) continue;
+    fs::path group = root / "sys/fs/cgroup" / controllers;
     cpus = std::min(cpus, quota_in(group));
     for (const fs::path& part : fs::path(fields).relative_path()) cpus = std::min(cpus, quota_in(group /= part));
   }
