@@ -69,6 +69,9 @@ class FormatDecoder : public Coder {
   // If the last step ended a member or frame, with all its checks passed: where in the input.
   [[nodiscard]] virtual std::optional<std::uint64_t> member_end() const { return std::nullopt; }
 
+  // The CRC-32 of all the output so far, if the format's own checks have it at hand.
+  [[nodiscard]] virtual std::optional<std::uint32_t> output_crc32() const { return std::nullopt; }
+
   // False once no further input could be a fault.
   [[nodiscard]] virtual bool can_fail() const { return true; }
 };

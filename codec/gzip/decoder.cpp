@@ -20,6 +20,10 @@ bool Decoder::opens_member(ByteView head) const {
   return head.size() >= 2 && head[0] == 0x78 && (0x7800 + head[1]) % 31 == 0;
 }
 
+std::optional<std::uint32_t> Decoder::output_crc32() const {
+  return wrapper_ == Wrapper::gzip && member_output_ == total_output_ ? std::optional(checksum_) : std::nullopt;
+}
+
 Step Decoder::step_member(ByteView& input, bool last) {
   output_.clear();
   if (part_ < Part::data && (wrapper_ == Wrapper::gzip ? read_gzip_header(input) : read_zlib_header(input))) {

@@ -18,6 +18,7 @@ class Decoder final : public MemberReader {
         inflater_(make_inflater(exact)) {}
 
   [[nodiscard]] ByteView partial_output() const override { return output_.view(); }
+  [[nodiscard]] std::optional<std::uint32_t> output_crc32() const override;
 
  private:
   // A gzip member's parts, in order.

@@ -31,7 +31,7 @@ class Decompressor final : public Coder {
   bool gather_head(ByteView& input, bool last);
   void choose_decoder(ByteView& input, bool last);
   Step decode(ByteView& input, bool last);
-  ByteView accept(ByteView output);
+  ByteView accept(ByteView output, std::optional<std::uint32_t> crc32 = std::nullopt);
   Step meet_fault(const Error& error);
   void diagnose();
   void check_end();

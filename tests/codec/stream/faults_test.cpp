@@ -26,6 +26,17 @@ TEST_P(Members, AreAllReadWithAnyZerosBetweenAndAfter) {
   }
 }
 
+TEST_P(Members, HaveOneChecksumBetweenThem) {
+  const Bytes empty = compress({}, {GetParam()});
+  for (const Bytes& packed : {member_, joined({empty, member_, empty}),
+                              joined({compress(ByteView(plain_).first(1000), {GetParam()}), empty,
+                                      compress(ByteView(plain_).subspan(1000), {GetParam()})})}) {
+    Decompressor decompressor({});
+    EXPECT_EQ(replay(decompressor, packed, 100), plain_);
+    EXPECT_EQ(decompressor.stats().crc32, with_checksum().crc32);
+  }
+}
+
 TEST_P(Members, AShortTailIsAWarningAndALongOneAnError) {
   for (const Bytes& tail : {bytes_of("\n"), Bytes(4096, 'a'), joined({Bytes(9000), as_bytes("sign"), Bytes(9000)})}) {
     const Decoded decoded = decode(joined({member_, tail}));
