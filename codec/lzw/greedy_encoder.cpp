@@ -89,6 +89,8 @@ void GreedyEncoder::end_window(std::uint8_t next, Buffer& out) {
   if (is_frozen_ || !pays || history_.empty()) return;
   if (!frozen_) frozen_ = std::make_unique_for_overwrite<FrozenTable>();
   is_frozen_ = frozen_->build(dialect_, history_, next, table_.storage());
+  // Chosen input must not make it try again and again.
+  if (!is_frozen_) history_.resize(history_size_ = 0);
 }
 
 void GreedyEncoder::clear(std::uint8_t next, Buffer& out) {
