@@ -8,11 +8,13 @@ constexpr unsigned probe_limit = 48;
 constexpr unsigned word_bytes = 8;
 constexpr std::uint64_t multiplier = 0x9E3779B185EBCA87;
 constexpr std::size_t pair_slots = 1 << 16;
+// A jump is a slot with the codes before and after a whole word, and two more slots that hold the word.
+constexpr std::size_t jumps = 4096, slots_per_jump = 3;
 
 // Leading zeros add nothing to a product, so each length has its slots a little further on: by one word of the bitmap,
 // which costs no instruction.
 constexpr std::size_t first_slot_for(unsigned length) {
-  return pair_slots + std::size_t{64} * length;
+  return pair_slots + jumps * slots_per_jump + std::size_t{64} * length;
 }
 
 std::uint64_t base_after(std::uint64_t base, std::uint64_t product) {
@@ -170,12 +172,29 @@ struct PhraseTable::WordParser {
     return follow<3>(triple, (triple_bit & 1) != 0) && follow_word<4>(base, product);
   }
 
+  // A long phrase mostly goes the way that the last one did, as in a run, so each code remembers its last whole word.
+  [[gnu::always_inline]] bool follow_or_jump(std::uint64_t& base) {
+    const auto word = load<std::uint64_t>(in);
+    const std::uint32_t from = code;
+    const std::size_t jump = pair_slots + from % jumps * slots_per_jump;
+    if (all.holds(jump, from) && load<std::uint64_t>(&all[jump + 1]) == word) {
+      code = all[jump].code;
+      return follow_word<word_bytes + 1>(base, word * multiplier);
+    }
+    if (!follow_word<2>(base, word * multiplier)) return false;
+    all.put(jump, from, code);
+    store(&all[jump + 1], word);
+    return true;
+  }
+
   // Returns the open phrase's base.
   [[gnu::always_inline]] std::uint64_t run(std::uint64_t base, const std::uint8_t* last_word, const Code* out_end) {
     for (;; is_single = false) {
+      // Most phrases that reach a second word end in it, so a jump would only be in their way.
+      if (!is_single && in <= last_word) is_single = !follow_word<2>(base, load<std::uint64_t>(in) * multiplier);
       while (!is_single) {
         if (in > last_word) return base;
-        is_single = !follow_word<2>(base, load<std::uint64_t>(in) * multiplier);
+        is_single = !follow_or_jump(base);
       }
       do {
         if (out == out_end || in > last_word) return 0;

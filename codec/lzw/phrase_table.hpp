@@ -4,7 +4,7 @@
 // before it. One multiplication of 8 bytes hashes all their prefixes, because a product's low bits depend only on the
 // factors' low bits. A slot is 4 bytes that both verify the match and give its code. Most of the time goes to the
 // branch that ends a phrase, which cannot be predicted, so a bitmap that stays in cache settles it early, and pairs of
-// bytes have slots of their own that need no hash. The cost is a sparse table (1.25 MiB for 16-bit codes), of which
+// bytes have slots of their own that need no hash. The cost is a sparse table (1.3 MiB for 16-bit codes), of which
 // only the bitmap is ever wiped.
 #pragma once
 
@@ -69,7 +69,7 @@ class PhraseTable {
   [[nodiscard]] Slots slots() const;
   [[nodiscard]] std::size_t find(const Phrase& phrase, std::uint8_t byte) const;
 
-  RawArray<Slot> slots_;            // Those of the pairs come first.
+  RawArray<Slot> slots_;            // Those of the pairs, then of the jumps, then the hashed ones.
   RawArray<std::uint64_t> in_use_;  // A bit for each slot. The others hold anything.
   std::size_t allocated_ = 0;
   unsigned table_bits_ = 0;
