@@ -9,6 +9,13 @@
 
 namespace lzwd::test {
 
+// A sanitizer makes each new table slow to allocate, so there the longest sweeps take a sample of their cases.
+#ifdef LZWD_SANITIZED
+inline constexpr std::size_t sweep_step = 7;
+#else
+inline constexpr std::size_t sweep_step = 1;
+#endif
+
 // Whether `action` throws what the client would see as `kind`, with `words` in the detail.
 inline testing::AssertionResult fails(const std::function<void()>& action, Problem::Kind kind,
                                       std::string_view words = "") {

@@ -37,7 +37,7 @@ peers::TiffShape draw_shape(Random& random) {
 }
 
 TEST(TiffFiles, KeepTheirSamplesWhateverTheGeometryDepthPredictorAndByteOrder) {
-  for (std::uint64_t seed = 0; seed < 500; ++seed) {
+  for (std::uint64_t seed = 0; seed < 500; seed += sweep_step) {
     SCOPED_TRACE(seed);
     Random random(seed);
     Bytes file = peers::write_tiff_file(draw_shape(random), seed);

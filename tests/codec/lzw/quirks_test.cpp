@@ -63,7 +63,7 @@ TEST(Z, MostCutsLeaveATraceAndAChecksumShowsTheRest) {
 
 TEST(Z, NoWholeFileLooksCutWhereverItEnds) {
   const Bytes plain = bytes_of(std::string(800, 'a'));
-  for (std::size_t size = 0; size < plain.size(); ++size) {
+  for (std::size_t size = 0; size < plain.size(); size += sweep_step) {
     const ByteView start = ByteView(plain).first(size);
     for (const bool block_mode : {true, false}) {
       EXPECT_TRUE(decode(CodeStream::z(16, block_mode).literals(start).bytes).figures.warnings.empty()) << size;
@@ -169,7 +169,9 @@ TEST_P(TwelveBit, WritingClearsFirstAndAt4094AndCountsTheLastCode) {
   }
   stream_.clear();
   for (std::size_t size = 0; size < plain.size(); stream_.data({plain[size++]})) {
-    ASSERT_EQ(compress(ByteView(plain).first(size), options_), CodeStream(stream_).end().bytes) << size;
+    if (size % sweep_step == 0) {
+      ASSERT_EQ(compress(ByteView(plain).first(size), options_), CodeStream(stream_).end().bytes) << size;
+    }
     if (size == 4094 - first_entry_) stream_.clear();
   }
 }
