@@ -20,6 +20,7 @@ struct Service {
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> requests_in_flight = 0;
   std::atomic<std::size_t> unfinished = 0;  // Connections that were told to close and still have bytes to deliver.
+  std::vector<std::function<void(Waker)>> io_threads;  // Each posts a task to one. Fixed before the first request.
   JobResources jobs;
 };
 

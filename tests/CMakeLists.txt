@@ -38,7 +38,8 @@ if(LZWD_TESTS)
   set_target_properties(server_tests PROPERTIES UNITY_BUILD ON)
   target_link_libraries(server_tests PRIVATE lzwd_server)
   target_compile_definitions(server_tests PRIVATE LZWD_BINARY="$<TARGET_FILE:lzwd>")
-  add_dependencies(server_tests lzwd)
+  add_library(pause_after_send MODULE support/pause_after_send.cpp)
+  add_dependencies(server_tests lzwd pause_after_send)
 endif()
 
 # The object libraries tell the linter how to read sources that this configuration does not build.

@@ -4,6 +4,7 @@
 
 #include "proto/text.hpp"
 #include "server/http/codec_route.hpp"
+#include "server/http/metrics_route.hpp"
 #include "server/http/routes.hpp"
 
 namespace lzwd {
@@ -119,8 +120,9 @@ Async<bool> Connection::serve_request() {
     const bool arrived = co_await await_head();
     if (!arrived) co_return false;
     Exchange& exchange = begin_request();
-    const std::optional<CodecRequest> work = route(service_, request_, over_limit_, exchange.reply, exchange.record);
-    if (work) co_await serve_codec_route(exchange, *work);
+    const RouteWork work = route(service_, request_, over_limit_, exchange.reply, exchange.record);
+    if (const auto* codec_work = std::get_if<CodecRequest>(&work)) co_await serve_codec_route(exchange, *codec_work);
+    if (std::holds_alternative<MetricsRequest>(work)) co_await serve_metrics(exchange);
   } catch (const std::exception& failure) {
     if (!exchange_ && (!request_.has_input() || is_client_gone(failure))) co_return false;
     cut = !report_failure(begin_request(), failure);
@@ -131,6 +133,7 @@ Async<bool> Connection::serve_request() {
     cut = !report_failure(*exchange_, failure);
   }
 
+  // No waiting may come between the last write and the count: serve_metrics() relies on it.
   RequestRecord& record = exchange_->record;
   record.bytes_in = request_.body_bytes_read();
   record.duration = Clock::now() - exchange_->start;

@@ -17,7 +17,9 @@ IoThread::IoThread(asio::io_context& context, Service& service)
         pthread_setschedparam(pthread_self(), SCHED_BATCH, &no_priority);
         const ThreadCache cache;
         context_.run();
-      }) {}
+      }) {
+  service.io_threads.emplace_back([&context](Waker task) { asio::post(context, std::move(task)); });
+}
 
 IoThread::~IoThread() {  // NOLINT(bugprone-exception-escape): it runs only as the process ends.
   asio::post(context_, [this] {

@@ -2,6 +2,8 @@
 
 #include <sys/sendfile.h>
 
+#include "server/jobs/file_io.hpp"
+
 namespace lzwd {
 namespace {
 
@@ -45,17 +47,21 @@ void end_body(Exchange& exchange, const CodecRequest& work) {
 }
 
 // One call of sendfile at a time, on a worker because it may wait for the disk. It never waits for the socket.
+// The last byte is left to the I/O thread, so that a client never has a whole reply that the metrics lack.
 struct FileTransfer {
   FileTransfer(std::shared_ptr<SpoolFile> from, int to) : file(std::move(from)), socket(to) {}
 
   void send_some() {
     const std::lock_guard lock(socket_mutex);
     if (socket < 0) return;
-    const std::size_t wanted = std::min<std::uint64_t>(file->size() - static_cast<std::uint64_t>(offset), 4 * MiB);
+    const std::uint64_t end = file->size() - 1;
+    const std::size_t wanted = std::min<std::uint64_t>(end - static_cast<std::uint64_t>(offset), 4 * MiB);
     const ssize_t count = sendfile(socket, file->descriptor(), &offset, wanted);
-    failed = count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR);
+    failed = (count == 0 && wanted != 0) || (count < 0 && errno != EAGAIN && errno != EINTR);
     sent = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
     blocked = sent < wanted;
+    done = std::cmp_equal(offset, end);
+    if (done && !read_at(file->descriptor(), end, last_byte)) failed = true;
   }
 
   std::shared_ptr<SpoolFile> file;
@@ -65,6 +71,8 @@ struct FileTransfer {
   std::size_t sent = 0;
   bool blocked = false;
   bool failed = false;
+  bool done = false;
+  std::array<std::uint8_t, 1> last_byte{};
   std::atomic<bool> running = false;
 };
 
@@ -79,6 +87,7 @@ struct TransferGuard {
 };
 
 Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
+  if (file->size() == 0) co_return;
   Channel& channel = exchange.channel;
   const auto transfer = std::make_shared<FileTransfer>(file, channel.descriptor());
   const TransferGuard guard{*transfer};
@@ -87,7 +96,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
     transfer->running = false;
     wake();
   };
-  while (std::cmp_less(transfer->offset, file->size())) {
+  while (!transfer->done) {
     if (channel.output_blocked()) co_await channel.wait(false);
     channel.note_written(0, false);
     transfer->running = true;
@@ -96,6 +105,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
     if (transfer->failed) throw ClientGone();
     channel.note_written(transfer->sent, transfer->blocked);
   }
+  channel.send(Buffer(transfer->last_byte));
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ namespace {
 
 enum class Access : std::uint8_t { probe, open, token };
 
-// A route has either an operation or a page.
+// A route has an operation, or a page, or code of its own in route().
 struct Route {
   std::string_view path;
   Access access;
@@ -33,10 +33,6 @@ void readiness(Service& service, Reply& reply) {
   health(service, reply);
 }
 
-void metrics(Service& service, Reply& reply) {
-  reply.send(200, "text/plain; version=0.0.4; charset=utf-8", as_bytes(service.metrics.text()));
-}
-
 void formats(Service& /*service*/, Reply& reply) {
   static const std::string document = formats_document();
   reply.send(200, json_type, as_bytes(document));
@@ -51,19 +47,14 @@ void openapi(Service& /*service*/, Reply& reply) {
 }
 
 constexpr std::array routes{
-    Route{"/compress", Access::token, Operation::compress},
-    Route{"/decompress", Access::token, Operation::decompress},
-    Route{"/convert", Access::token, Operation::convert},
-    Route{"/recompress", Access::token, Operation::recompress},
-    Route{"/train", Access::token, Operation::train},
-    Route{"/explain", Access::token, Operation::explain},
-    Route{"/healthz", Access::probe, {}, health},
-    Route{"/readyz", Access::probe, {}, readiness},
-    Route{"/metrics", Access::token, {}, metrics},
-    Route{"/formats", Access::token, {}, formats},
-    Route{"/dictionaries", Access::token, {}, dictionaries},
+    Route{"/compress", Access::token, Operation::compress}, Route{"/decompress", Access::token, Operation::decompress},
+    Route{"/convert", Access::token, Operation::convert},   Route{"/recompress", Access::token, Operation::recompress},
+    Route{"/train", Access::token, Operation::train},       Route{"/explain", Access::token, Operation::explain},
+    Route{"/healthz", Access::probe, {}, health},           Route{"/readyz", Access::probe, {}, readiness},
+    Route{"/formats", Access::token, {}, formats},          Route{"/dictionaries", Access::token, {}, dictionaries},
     Route{"/openapi.json", Access::token, {}, openapi},
 };
+constexpr Route metrics_route{"/metrics", Access::token};
 constexpr Route playground_route{"/", Access::open};
 
 // These take PUT and a trailing /NAME, because curl -T sends those.
@@ -82,6 +73,7 @@ const Route* find_route(std::string_view path) {
     if (!path.starts_with(route.path)) continue;
     if (path.size() == route.path.size() || (takes_uploads(route) && path[route.path.size()] == '/')) return &route;
   }
+  if (path == metrics_route.path) return &metrics_route;
   return find_playground_file(path) != nullptr ? &playground_route : nullptr;
 }
 
@@ -145,8 +137,7 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
 
 }  // namespace
 
-std::optional<CodecRequest> route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
-                                  RequestRecord& record) {
+RouteWork route(Service& service, const RequestReader& request, bool over_limit, Reply& reply, RequestRecord& record) {
   const RequestHead& head = request.head();
   const bool is_preflight = allow_cross_origin(head, service.settings.allowed_origins, reply);
   const Target target = parse_target(head.target);
@@ -162,7 +153,7 @@ std::optional<CodecRequest> route(Service& service, const RequestReader& request
   }
   if (is_preflight) {
     reply.send(200, "text/plain", {});
-    return std::nullopt;
+    return {};
   }
   if (access == Access::token) check_token(head.authorization, service.settings.token);
   if (found == nullptr) {
@@ -172,12 +163,13 @@ std::optional<CodecRequest> route(Service& service, const RequestReader& request
   }
   check_method(*found, head.method, reply);
   if (found->operation) return take_codec_request(service, *found->operation, target, request, record);
+  if (found == &metrics_route) return MetricsRequest{};
   if (found->page != nullptr) {
     found->page(service, reply);
   } else {
     send_playground_file(*find_playground_file(target.path), reply);
   }
-  return std::nullopt;
+  return {};
 }
 
 }  // namespace lzwd

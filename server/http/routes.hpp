@@ -1,5 +1,7 @@
 #pragma once
 
+#include <variant>
+
 #include "proto/request/codec_request.hpp"
 #include "server/http/reply.hpp"
 
@@ -7,9 +9,14 @@ namespace lzwd {
 
 struct Service;
 
-// Decides all that a request's header can decide. It answers a GET route itself, returns what is asked of a codec
-// route, and throws a Problem for anything that is refused. A connection past the limit may only probe.
-[[nodiscard]] std::optional<CodecRequest> route(Service& service, const RequestReader& request, bool over_limit,
-                                                Reply& reply, RequestRecord& record);
+struct MetricsRequest {};
+
+// What is left to do, for a route that may have to wait.
+using RouteWork = std::variant<std::monostate, CodecRequest, MetricsRequest>;
+
+// Decides all that a request's header can decide. It answers what needs no waiting, and throws a Problem for anything
+// that is refused. A connection past the limit may only probe.
+[[nodiscard]] RouteWork route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
+                              RequestRecord& record);
 
 }  // namespace lzwd

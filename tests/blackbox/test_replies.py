@@ -10,7 +10,7 @@ import zlib
 import pytest
 
 from tests.support.data import FORMATS, mixture, run
-from tests.support.processes import Server
+from tests.support.processes import MIB, Server
 
 
 def count_z(stream):
@@ -153,3 +153,9 @@ def test_a_zstd_window_may_be_as_large_as_the_budget_allows(server):
 @pytest.mark.parametrize("encoding", ["utf-16", "utf-16-le", "cp1252"])
 def test_a_question_that_is_not_utf8_is_told_so(server, encoding):
     assert "UTF-8" in server.post("/explain", '{"text":"é"}'.encode(encoding)).json["detail"]
+
+
+@pytest.mark.parametrize("in_spool", [0, 1, 2])
+def test_a_result_that_just_overflows_into_the_spool_is_whole(server, in_spool):
+    plain = bytes(16 * MIB - 5) + b"the end"[:5 + in_spool]
+    assert server.post("/decompress", run("zstd", data=plain)).body == plain

@@ -3,8 +3,10 @@
 import http.client
 import json
 import subprocess
+from pathlib import Path
 
-from tests.support.processes import Server
+from tests.support.data import mixture, run
+from tests.support.processes import BUILD, MIB, Server
 from tests.support.slow_client import SlowClient
 
 
@@ -18,6 +20,20 @@ def test_requests_bytes_and_time_are_counted():
         assert server.metric('lzwd_request_bytes_total{format="lz4",route="/compress"}') == 50_000
         assert server.metric('lzwd_response_bytes_total{format="lz4",route="/compress"}') == len(packed)
         assert server.metric('lzwd_request_duration_seconds_count{route="/decompress"}') == 2
+
+
+def test_a_reply_that_a_client_has_is_counted_even_if_its_thread_is_slow():
+    # ASan would refuse to start with another library loaded before its own.
+    paused = {"LD_PRELOAD": str(BUILD / "tests/libpause_after_send.so"), "ASAN_OPTIONS": "verify_asan_link_order=0"}
+    counter = 'lzwd_requests_total{format="z",route="/decompress",status="200"}'
+    # This budget keeps at most 4 MiB of a result in memory, so the last reply ends from a spool file.
+    with Server("--workers", "3", "--memory-budget", "8MiB", env=paused) as server:
+        assert "libpause_after_send" in Path(f"/proc/{server.process.pid}/maps").read_text()
+        cases = [("binary", 1), ("stream", 1), ("binary", 400_000), ("stream", 400_000), ("binary", 5 * MIB)]
+        for count, (mode, size) in enumerate(cases, 1):
+            packed = run("compress", "-cf", data=mixture(size))
+            assert server.post(f"/decompress?response={mode}", packed).body == mixture(size)
+            assert server.metric(counter) == count, (mode, size)
 
 
 def test_a_clients_words_never_become_labels(server):

@@ -43,4 +43,4 @@ def test_only_a_page_of_an_allowed_origin_can_call_the_service(browser):
         for host, expected in [("127.0.0.1", 3), ("localhost", "blocked")]:
             browser.get(f"http://{host}:{port}/")
             assert browser.execute_async_script(CALL, f"{shared.url}/compress") == expected
-        assert any("CORS" in line["message"] for line in browser.get_log("browser"))
+        eventually(lambda: any("CORS" in line["message"] for line in browser.get_log("browser")))
