@@ -34,6 +34,16 @@ function(lzwd_source_target target)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)  # gcc bug 105329: fires on any "text" + std::string.
   endif()
+  # With CMAKE_UNITY_BUILD, each folder is one translation unit: most of a file's time goes on the standard headers.
+  if(CMAKE_UNITY_BUILD AND PROJECT_IS_TOP_LEVEL)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+    get_target_property(sources ${target} SOURCES)
+    foreach(source IN LISTS sources)
+      if(source MATCHES "([^/]+)/[^/]+$")
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+      endif()
+    endforeach()
+  endif()
 endfunction()
 
 add_subdirectory(codec)

@@ -3,7 +3,7 @@
 namespace lzwd::lzw {
 namespace {
 
-constexpr std::size_t slice_bytes = 128 * KiB;
+constexpr std::size_t bytes_per_step = 128 * KiB;
 constexpr std::size_t max_backoff = 7;
 
 std::size_t output_bound(std::size_t size) {
@@ -44,7 +44,7 @@ bool BestEncoder::encode_block(ByteView text, bool /*final_block*/, Buffer& out)
       break;
   }
   ByteView rest = result_.view().subspan(offset_);
-  out.append(take_front(rest, slice_bytes));
+  out.append(take_front(rest, bytes_per_step));
   offset_ += out.size();
   return rest.empty();
 }
@@ -91,7 +91,7 @@ std::size_t BestEncoder::choose_length(ByteView text, std::size_t longest) const
 }
 
 void BestEncoder::encode_flexibly(ByteView text) {
-  const std::size_t stop = std::min(offset_ + slice_bytes, text.size());
+  const std::size_t stop = std::min(offset_ + bytes_per_step, text.size());
   std::vector<Code> codes;
   while (offset_ < stop) {
     const ByteView rest = text.subspan(offset_, ends_.back() - offset_);

@@ -7,10 +7,8 @@
 namespace lzwd::zstd {
 namespace {
 
-constexpr std::size_t slice_bytes = 128 * KiB;
 constexpr std::uint64_t usual_window = 8 * MiB;
 constexpr std::uint64_t max_unclaimed_window = 128 * MiB;  // As the zstd tool has it.
-constexpr std::size_t max_kept_context = 3 * MiB;
 
 std::size_t memory_for_window(std::uint64_t window) {
   return ZSTD_estimateDStreamSize(std::min<std::uint64_t>(window, std::uint64_t{1} << 48)) + slice_bytes;

@@ -7,10 +7,8 @@
 namespace lzwd::zstd {
 namespace {
 
-constexpr std::size_t slice_bytes = 128 * KiB;
 constexpr std::size_t max_short_input = 256 * KiB;  // It is gathered whole, and then needs no threads or revising.
 constexpr unsigned usual_window_log = 23;
-constexpr std::size_t max_kept_context = 3 * MiB;
 constexpr std::size_t longest_header = 18;
 
 // Levels 20 to 22 keep the window and tables of 19: their own would take up to 800 MiB.

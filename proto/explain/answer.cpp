@@ -10,7 +10,7 @@
 namespace lzwd {
 namespace {
 
-using Json = nlohmann::ordered_json;
+using OrderedJson = nlohmann::ordered_json;
 using namespace textbook;
 
 // The bits that tell `choices` values apart.
@@ -18,7 +18,8 @@ std::size_t bits_for(std::size_t choices) {
   return std::max<std::size_t>(1, std::bit_width(choices - 1));
 }
 
-std::string summary_of(Json fields, std::size_t dictionary_size, std::size_t input_bits, std::size_t output_bits) {
+std::string summary_of(OrderedJson fields, std::size_t dictionary_size, std::size_t input_bits,
+                       std::size_t output_bits) {
   fields["dictionary_size"] = dictionary_size;
   fields["input_bits"] = input_bits;
   fields["output_bits"] = output_bits;
@@ -32,14 +33,14 @@ Answer::Array array_of(std::string_view name, const std::shared_ptr<Trace>& trac
                        std::size_t first = 0) {
   first = std::min(first, trace->steps.size());
   return {name, trace->steps.size() - first,
-          [=](std::size_t i) { return Json(describe(trace->steps[first + i], first + i)).dump(); }};
+          [=](std::size_t i) { return OrderedJson(describe(trace->steps[first + i], first + i)).dump(); }};
 }
 
-Json describe_entry(const std::optional<Entry>& entry) {
-  return entry ? Json{{"code", entry->code}, {"phrase", utf8_of(entry->phrase)}} : Json();
+OrderedJson describe_entry(const std::optional<Entry>& entry) {
+  return entry ? OrderedJson{{"code", entry->code}, {"phrase", utf8_of(entry->phrase)}} : OrderedJson();
 }
 
-Json describe_step(const LzwStep& step, std::size_t bits) {
+OrderedJson describe_step(const LzwStep& step, std::size_t bits) {
   return {{"position", step.position},
           {"phrase", utf8_of(step.phrase)},
           {"code", step.code},
@@ -56,8 +57,8 @@ std::string text_of_bytes(const Symbols& symbols) {
                                            std::to_string(valid) + ", so they are no text. Name an alphabet.");
 }
 
-Json describe_triple(const Triple& triple) {
-  return Json::array({triple.offset, triple.length, utf8_of({triple.next})});
+OrderedJson describe_triple(const Triple& triple) {
+  return OrderedJson::array({triple.offset, triple.length, utf8_of({triple.next})});
 }
 
 }  // namespace
@@ -81,8 +82,8 @@ Answer answer(const LzwQuestion& question) {
   for (std::size_t i = 0; i < codes.size(); ++i) output_bits += width(i);
   const auto decode_step = [=](const LzwStep& step, std::size_t i) { return describe_step(step, width(i)); };
   const auto encode_step = [=](const LzwStep& step, std::size_t i) {
-    Json fields = decode_step(step, i);
-    fields["symbol"] = step.added ? Json(utf8_of({step.added->phrase.back()})) : Json();
+    OrderedJson fields = decode_step(step, i);
+    fields["symbol"] = step.added ? OrderedJson(utf8_of({step.added->phrase.back()})) : OrderedJson();
     return fields;
   };
 
@@ -114,8 +115,8 @@ Answer answer(const Lz77Question& question) {
   for (const Triple& triple : triples) output_bits += width(triple);
   // Places in the text stand for the window and lookahead: their text would make the reply quadratic.
   const std::size_t length = decoded->text.size();
-  const auto describe = [=](const Lz77Step& step, std::size_t) -> Json {
-    const auto span = [](std::size_t start, std::size_t end) { return Json::array({start, end}); };
+  const auto describe = [=](const Lz77Step& step, std::size_t) -> OrderedJson {
+    const auto span = [](std::size_t start, std::size_t end) { return OrderedJson::array({start, end}); };
     return {{"position", step.position},
             {"window", span(step.window_start, step.position)},
             {"lookahead", span(step.position, std::min(length, step.position + settings.lookahead))},
