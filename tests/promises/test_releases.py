@@ -1,15 +1,21 @@
 """Holds today's code to each release. A release's folder has what its own binary wrote, and is never edited."""
 
 import json
+import re
+import shutil
 from pathlib import Path
 
 import pytest
 
-from tests.support.data import run
-from tests.support.processes import BUILD, Server
+from tests.support.data import messages, run
+from tests.support.processes import BINARY, BUILD, Server
+from tests.support.tiff_files import strips_of
+
+FIRST_CONSUMER_PRINTS = "1123456789\n9 14 3421780262\n9 14 3421780262\n1\n"
+RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 
 
-@pytest.fixture(params=sorted(Path(__file__).parent.glob("[0-9]*")), ids=lambda folder: folder.name)
+@pytest.fixture(params=RELEASES, ids=lambda folder: folder.name)
 def release(request):
     return request.param
 
@@ -17,6 +23,13 @@ def release(request):
 @pytest.fixture
 def interface(release):
     return json.loads((release / "interface.json").read_text())
+
+
+@pytest.fixture
+def server(release):
+    folder = release / "dictionaries"
+    with Server(*(["--dictionary-dir", str(folder)] if folder.is_dir() else [])) as running:
+        yield running
 
 
 def holds(now, then):
@@ -62,8 +75,34 @@ def test_its_flags_variables_and_metrics_remain(interface, tmp_path):
             assert "lzwd_memory_budget_bytes 67108864\n" in metrics
 
 
-def test_a_program_against_its_header_builds_and_runs(release, tmp_path):
+def test_a_program_against_its_header_builds_and_runs(release, interface, tmp_path):
     run("cmake", "--install", BUILD, "--prefix", tmp_path / "prefix")
     run("cmake", "-S", release / "consumer", "-B", tmp_path, "-G", "Ninja", f"-DCMAKE_PREFIX_PATH={tmp_path}/prefix")
     run("cmake", "--build", tmp_path)
-    assert run(tmp_path / "consumer") == b"1123456789\n9 14 3421780262\n9 14 3421780262\n1\n"
+    assert run(tmp_path / "consumer").decode() == interface.get("consumer_prints", FIRST_CONSUMER_PRINTS)
+
+
+SINCE_WHOLE_FILES = pytest.mark.parametrize("release", RELEASES[1:], ids=lambda folder: folder.name)
+
+
+@SINCE_WHOLE_FILES
+def test_its_whole_files_open_and_its_later_routes_remain(server, release, interface):
+    original = (release / "original.txt").read_bytes()
+    for name, then in interface["files"].items():
+        plain = server.post("/decompress", (release / name).read_bytes()).body
+        assert b"".join(strips_of(plain)) == original[:then["original_bytes"]] and b"a private tag" in plain
+        assert holds(list(server.post(f"/recompress?{then['written_with']}", plain).metadata), then["fields"])
+    trained = server.post("/train?dictionary_size=1024", b"\n".join(messages(200)))
+    assert holds(list(trained.metadata), interface["train_fields"])
+    assert holds(server.get("/dictionaries").json["dictionaries"], interface["dictionaries"])
+
+
+@SINCE_WHOLE_FILES
+def test_its_commands_and_their_flags_remain(release, interface, tmp_path):
+    for command, flags in interface["command_flags"].items():
+        assert holds(re.findall(r"-[-\w]+", run(BINARY, command, "--help").decode()), flags), command
+    folder = shutil.copytree(release, tmp_path / "release")
+    for arguments, result in interface["commands"]:
+        run(BINARY, *arguments.split(), cwd=folder)
+        assert (folder / result).exists(), arguments
+    assert (folder / "a").read_bytes() == (folder / "b").read_bytes() == (release / "original.txt").read_bytes()
