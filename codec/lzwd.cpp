@@ -87,9 +87,14 @@ std::vector<std::uint8_t> decompress(ByteView input, const Options& options) {
 }
 
 std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options) {
+  std::vector<Warning> unused;
+  return recompress(file, options, unused);
+}
+
+std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options, std::vector<Warning>& warnings) {
   const MemorySource source(file);
   MemoryStore result;
-  run_to_end(*open_rewriter(source, result, options, {}));
+  warnings = run_to_end(*open_rewriter(source, result, options, {})).samples.figures.warnings;
   return std::move(result.bytes);
 }
 

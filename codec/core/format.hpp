@@ -37,8 +37,7 @@ using DictionaryFinder = std::function<SharedDictionary(std::uint32_t id)>;  // 
 // What the host of a coder supplies or knows, beside the caller's options.
 struct Context {
   MemoryClaim claim{};
-  std::string_view advice{};    // A sentence for any error in the data, from how it was sent.
-  bool deferred_clear = false;  // The reader is known to take a full LZW table with no clear code, as GIF89a's must.
+  std::string_view advice{};  // A sentence for any error in the data, from how it was sent.
 
   // For a format whose library starts threads of its own: how many it may, and within how much memory. It starts none
   // unless two would fit, and otherwise gives the same bytes for any number.

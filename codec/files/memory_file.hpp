@@ -28,6 +28,7 @@ class MemoryStore final : public Store {
     std::ranges::copy(take_front(more, bytes.size() - offset), bytes.data() + offset);
     bytes.insert(bytes.end(), more.begin(), more.end());
   }
+  void clear() override { bytes.clear(); }
 
   std::vector<std::uint8_t> bytes;
 };

@@ -67,4 +67,24 @@ class ReadCache {
   Buffer bytes_;
 };
 
+// Compares parts of two files.
+class FileComparer {
+ public:
+  FileComparer(const Source& first, const Source& second) : first_(first, 4 * KiB), second_(second, 4 * KiB) {}
+
+  // False also if either part reaches outside its file.
+  [[nodiscard]] bool same(std::uint64_t in_first, std::uint64_t in_second, std::uint64_t size) {
+    if (!first_.holds(in_first, size) || !second_.holds(in_second, size)) return false;
+    for (std::uint64_t at = 0; at < size; at += 256 * KiB) {
+      const std::size_t count = std::min<std::uint64_t>(size - at, 256 * KiB);
+      if (as_text(first_.view(in_first + at, count)) != as_text(second_.view(in_second + at, count))) return false;
+    }
+    return true;
+  }
+
+ private:
+  ReadCache first_;
+  ReadCache second_;
+};
+
 }  // namespace lzwd

@@ -1,6 +1,7 @@
 #include "codec/files/rewriter.hpp"
 
 #include "codec/files/gif/gif_rewriter.hpp"
+#include "codec/files/tiff/comparison.hpp"
 #include "codec/files/tiff/tiff_rewriter.hpp"
 #include "codec/stream/detect.hpp"
 
@@ -23,17 +24,17 @@ void check_rewritable(ByteView head) {
 }
 
 void validate(const FileOptions& options) {
-  if (options.compression > Compression::none || options.predictor > Predictor::floating_point) {
+  if (options.compression > Compression::smallest || options.predictor > Predictor::portable) {
     throw Error(Error::Kind::bad_option, "The compression or the predictor is not one of those in lzwd.hpp.");
   }
-  const bool takes_numbers = options.compression == Compression::deflate || options.compression == Compression::zstd;
+  const bool takes_numbers = options.compression != Compression::lzw && options.compression != Compression::none;
   if (options.level && !takes_numbers) {
     throw Error(Error::Kind::bad_option,
-                "The option 'level' must be default or best; numbers are for compression=deflate or zstd.");
+                "The option 'level' must be default or best; numbers are for compression=deflate, zstd or smallest.");
   }
   if (const std::optional<Options> stream = tiff::stream_options(options)) {
     validate(*stream, Direction::compress);
-  } else if (options.predictor > Predictor::none) {
+  } else if (options.predictor == Predictor::horizontal || options.predictor == Predictor::floating_point) {
     throw Error(Error::Kind::bad_option, "The option 'predictor' cannot be 2 or 3 with compression=none.");
   }
 }
@@ -52,11 +53,20 @@ std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, con
 }
 
 FileReport run_to_end(Rewriter& rewriter) {
-  while (const std::unique_ptr<Rewriter::Task> task = rewriter.next_task()) {
-    while (task->advance()) continue;
-    task->commit();
+  for (;;) {
+    while (const std::unique_ptr<Rewriter::Task> task = rewriter.next_task()) {
+      while (task->advance()) continue;
+      task->commit();
+    }
+    if (std::optional<FileReport> report = rewriter.end_round()) return std::move(*report);
   }
-  return rewriter.finish();
+}
+
+bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report) {
+  if (report.container == "gif") return gif::same_apart_from_codes(input, result);
+  FileComparer files(input, result);
+  const auto arrived = [&files](const KeptBytes& kept) { return files.same(kept.from, kept.to, kept.size); };
+  return std::ranges::all_of(report.kept, arrived) && tiff::same_tags_and_copied_blocks(input, result);
 }
 
 }  // namespace lzwd

@@ -17,20 +17,29 @@ class Source : NonCopyable {
 class Store : public Source {
  public:
   virtual void write(std::uint64_t offset, ByteView bytes) = 0;
+  virtual void clear() = 0;
+};
+
+// Bytes that went from the input to the result unchanged, though no tag accounts for them.
+struct KeptBytes {
+  std::uint64_t from;
+  std::uint64_t to;
+  std::uint64_t size;
 };
 
 struct FileReport {
   std::string_view container;
   std::string_view algorithm;
-  Report samples;  // Over the images that were compressed again.
+  Report samples;  // Over the images that were decoded.
   std::uint64_t input_bytes = 0;
   std::uint64_t output_bytes = 0;
   std::uint64_t images = 0;
   std::uint64_t images_copied = 0;
+  std::vector<KeptBytes> kept{};
 };
 
-// Tasks are made in order, run in any order and committed in order, and the three may go on at once. The result does
-// not depend on how many are under way.
+// The work comes in rounds of tasks. Within a round, tasks are made in order, run in any order and committed in order,
+// and the three may go on at once. The result does not depend on how many are under way.
 class Rewriter : NonCopyable {
  public:
   class Task : NonCopyable {
@@ -45,11 +54,11 @@ class Rewriter : NonCopyable {
   // The claim has heard of one task's memory. Each further one that is under way takes this much more.
   [[nodiscard]] virtual std::size_t task_memory() const = 0;
 
-  // Null at the end.
+  // Null at the end of the round.
   [[nodiscard]] virtual std::unique_ptr<Task> next_task() = 0;
 
-  // Once every task is committed.
-  virtual FileReport finish() = 0;
+  // Call it once the round's tasks are all committed. It gives nothing if another round follows.
+  [[nodiscard]] virtual std::optional<FileReport> end_round() = 0;
 };
 
 [[nodiscard]] bool is_tiff_file(ByteView head);
@@ -68,7 +77,10 @@ void validate(const FileOptions& options);
 [[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
                                                       const Context& context);
 
-// On the caller's thread.
+// Runs every task on the caller's thread.
 FileReport run_to_end(Rewriter& rewriter);
+
+// Reads both files afresh, and tells whether all but their samples agree: tags, palettes, copied images and kept bytes.
+[[nodiscard]] bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report);
 
 }  // namespace lzwd

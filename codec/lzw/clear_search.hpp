@@ -13,7 +13,7 @@ class ClearSearch {
 
   // A GIF frame is small and often dithered, and there a clear in just the right place is all that is left to gain.
   [[nodiscard]] static std::size_t places_per_table(const Dialect& dialect) {
-    return dialect.deferred_clear && !dialect.is_z ? 16 : 4;
+    return dialect.is_z || dialect.high_bit_first ? 4 : 16;
   }
 
   // Measures the costs from one more place; false once all are measured.

@@ -57,13 +57,15 @@ void describe_training(const Training& training, JsonObject& json) {
 
 std::string_view code_of(Warning warning) {
   // In the order of the enum.
-  constexpr std::array<std::string_view, 6> codes{"trailing_data",    "zero_padding", "maybe_cut",
-                                                  "still_compressed", "whole_file",   "incomplete"};
+  constexpr std::array<std::string_view, 10> codes{"trailing_data",  "zero_padding",  "maybe_cut", "still_compressed",
+                                                   "whole_file",     "incomplete",    "larger",    "not_recompressed",
+                                                   "irregular_file", "reader_support"};
   return codes.at(static_cast<std::size_t>(warning));
 }
 
 std::vector<Warning> warnings_of(const Outcome& outcome) {
   std::vector<Warning> found;
+  if (outcome.file) found = outcome.file->samples.figures.warnings;
   for (const auto* const side : {&outcome.decoded, &outcome.encoded}) {
     if (*side) std::ranges::copy((*side)->report.figures.warnings, std::back_inserter(found));
   }

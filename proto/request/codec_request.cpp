@@ -147,8 +147,8 @@ void reject_repeats(std::span<const Parameter> query) {
 }
 
 void read_file_query(CodecRequest& request, std::span<const Parameter> query) {
-  constexpr std::array<std::string_view, 4> compressions{"lzw", "deflate", "zstd", "none"};
-  constexpr std::array<std::string_view, 5> predictors{"auto", "keep", "1", "2", "3"};
+  constexpr std::array<std::string_view, 5> compressions{"lzw", "deflate", "zstd", "none", "smallest"};
+  constexpr std::array<std::string_view, 6> predictors{"auto", "keep", "1", "2", "3", "portable"};
   FileOptions& options = request.rewrite.value();
   for (const Parameter& given : query) {
     if (is(given, "compression")) {

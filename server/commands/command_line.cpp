@@ -30,7 +30,7 @@ constexpr std::array helps{
          "  lzwd convert --format gzip -r archive"},
     Help{Operation::recompress, "Compresses the images of TIFF and GIF files again, and keeps all else.",
          "  lzwd recompress scan.tif -o smaller.tif\n"
-         "  lzwd recompress --in-place --compression deflate -r scans\n"
+         "  lzwd recompress --in-place --compression smallest -r scans\n"
          "  lzwd recompress --level best --in-place animation.gif"},
     Help{Operation::train,
          "Makes a zstd dictionary from the lines of one file, or from several files with one sample each.",
@@ -49,8 +49,8 @@ constexpr std::array meanings{
     Meaning{"recover", "Write all that decodes before a fault"},
     Meaning{"dictionary", "Use NAME.dict of --dictionary-dir, and so zstd"},
     Meaning{"dictionary_size", "The most bytes that it may have [65536]"},
-    Meaning{"compression", "For TIFF: lzw (the default), deflate, zstd or none"},
-    Meaning{"predictor", "For TIFF: auto (the default), keep, 1, 2 or 3"},
+    Meaning{"compression", "For TIFF: lzw (the default), deflate, zstd, none or smallest"},
+    Meaning{"predictor", "For TIFF: auto (the default), portable, keep, 1, 2 or 3"},
 };
 
 std::string meaning_of(std::string_view option) {

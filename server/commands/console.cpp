@@ -9,13 +9,17 @@ namespace {
 using namespace std::chrono_literals;
 
 // In the order of enum Warning.
-constexpr std::array<std::string_view, 6> warning_texts{
+constexpr std::array<std::string_view, 10> warning_texts{
     "Other bytes follow the compressed data, and were left out.",
     "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
     "It may be cut short: the bits after its last code are not zero.",
     "What it holds is itself compressed.",
     "It was taken as plain bytes. lzwd recompress makes a smaller file of the same kind.",
-    "The result is incomplete."};
+    "The result is incomplete.",
+    "The result is larger than the input. --compression smallest never is.",
+    "An image was copied in its own compression, which lzwd does not change.",
+    "It breaks the rules of its format in a way that readers accept, and was read as they read it.",
+    "The result is valid, but ImageJ or Pillow may misread it. --predictor portable avoids most such cases."};
 
 std::string in_units(std::uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} B", bytes);
@@ -40,6 +44,8 @@ std::string about(const FileTask& task, const std::string& text) {
 Console::Console(const Command& command, const FileList& files)
     : command_(command), files_(files), json_stream_(command.to_standard_output ? stderr : stdout) {
   for (const FileTask& task : files.tasks) bytes_due_ += task.size;
+  for (const std::filesystem::path& path : files.unsure)
+    say(stderr, about({path}, "skipped, because it may be a camera raw file. Name it to have it replaced."));
   const bool shares_terminal = command.to_standard_output && isatty(STDOUT_FILENO) != 0;
   if (!command.quiet && isatty(STDERR_FILENO) != 0 && !shares_terminal)
     bar_ = std::jthread([this](const std::stop_token& stop) { show_progress(stop); });
@@ -117,8 +123,9 @@ int Console::finish() {
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
   std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
                                  in_units(input_bytes_), in_units(output_bytes_), seconds.count());
-  for (const auto& [count, what] :
-       {std::pair{failed_, "failed"}, {left_alone_, "would not shrink"}, {files_.passed_over, "passed over"}}) {
+  for (const auto& [count, what] : {std::pair{failed_, "failed"},
+                                    {left_alone_, "would not shrink"},
+                                    {files_.passed_over + files_.unsure.size(), "passed over"}}) {
     if (count != 0) line += fmt::format("; {} {}", count, what);
   }
   if (!summary_.empty()) line = summary_;

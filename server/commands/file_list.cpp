@@ -9,6 +9,7 @@
 #include "codec/files/rewriter.hpp"
 #include "codec/stream/detect.hpp"
 #include "proto/reply/result_name.hpp"
+#include "proto/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -20,6 +21,14 @@ std::string head_of(const fs::path& path) {
   if (std::error_code ignored; fs::is_regular_file(path, ignored))
     std::ifstream(path, std::ios::binary).read(head.data(), std::ssize(head));
   return head;
+}
+
+// Some camera raw formats are TIFF files with no sign of what they are, and only their extension tells.
+bool has_image_extension(const fs::path& path) {
+  constexpr std::array known{"",     ".tif", ".tiff", ".gif",   ".btf",     ".tf2", ".tf8",  ".bigtiff", ".svs",
+                             ".ovr", ".msk", ".gtif", ".gtiff", ".geotiff", ".cog", ".ptif", ".qptiff"};
+  const std::string extension = path.extension();
+  return std::ranges::any_of(known, [&extension](const char* each) { return same_ignoring_case(extension, each); });
 }
 
 class Lister {
@@ -83,7 +92,11 @@ class Lister {
         if (!into_folder_ || !fs::equivalent(entry, *command_.output, error))
           add_folder(entry, relative / entry.path().filename());
       } else if (type == fs::file_type::regular && is_of_our_kind(entry)) {
-        add(entry, relative / entry.path().filename());
+        if (command_.in_place && !has_image_extension(entry)) {
+          list_.unsure.push_back(entry);
+        } else {
+          add(entry, relative / entry.path().filename());
+        }
       } else {
         ++list_.passed_over;
       }

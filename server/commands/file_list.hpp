@@ -15,7 +15,8 @@ struct FileTask {
 
 struct FileList {
   std::vector<FileTask> tasks;
-  std::size_t passed_over = 0;  // Found in a folder, and not of the command's kind.
+  std::size_t passed_over = 0;                // Found in a folder, and not of the command's kind.
+  std::vector<std::filesystem::path> unsure;  // TIFF files that --in-place skips for their extension.
 };
 
 // It is complete before any result is written, so that none is taken for an input.

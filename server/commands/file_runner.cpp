@@ -63,6 +63,7 @@ class Nowhere final : public Store {
   [[nodiscard]] std::uint64_t size() const override { return size_; }
   void read(std::uint64_t /*offset*/, std::span<std::uint8_t> room) const override { std::ranges::fill(room, 0); }
   void write(std::uint64_t offset, ByteView bytes) override { size_ = std::max(size_, offset + bytes.size()); }
+  void clear() override { size_ = 0; }
 
  private:
   std::uint64_t size_ = 0;
@@ -114,10 +115,18 @@ FileResult FileRunner::run(const FileTask& task) {
   result.left_alone = command_.in_place && output->size() >= result.input_bytes;
   result.output_bytes = result.left_alone ? result.input_bytes : output->size();
   if (!result.left_alone) {
-    if (command_.in_place) verify(output, *result.outcome.file);
     if (input->has_changed()) throw std::runtime_error("It changed while it was read.");
-    output->commit(task.input != "-" && S_ISREG(input->status().st_mode) ? &input->status() : nullptr,
-                   command_.in_place);
+    if (command_.in_place) {
+      verify(*input, output, *result.outcome.file);
+      input->access().apply_exactly_to(output->descriptor(), input->descriptor());
+      output->commit(true, [&] {
+        if (!input->is_untouched_at(task.input) || !input->is_untouched_at(task.output))
+          throw std::runtime_error("It was changed, replaced or removed meanwhile, so it is left alone.");
+      });
+    } else if (!output->is_stream()) {
+      input->access().apply_to(output->descriptor());
+      output->commit(false);
+    }
   }
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
@@ -128,10 +137,12 @@ FileResult FileRunner::train(const FileTask& task) {
   OutputFile output(task.output, command_.force);
   Trainer trainer(request_.dictionary_size);
   FileResult result;
+  FileAccess access;  // A dictionary holds parts of its samples.
   for (const std::filesystem::path& path : task.samples) {
     Buffer bytes;
     try {
       InputFile input(path, progress_);
+      access.restrict_to(input.access());
       while (bytes.size() <= Trainer::max_bytes && input.read_more(bytes, bytes.size() + 64 * KiB)) continue;
     } catch (const std::system_error& error) {
       throw std::runtime_error(path.string() + " cannot be read: " + error.code().message());
@@ -145,7 +156,8 @@ FileResult FileRunner::train(const FileTask& task) {
     }
   }
   drain(trainer, {}, true, [&output](ByteView bytes) { output.append(bytes); });
-  output.commit(nullptr, false);
+  if (!output.is_stream()) access.apply_to(output.descriptor());
+  output.commit(false);
   result.output_bytes = output.size();
   result.outcome = {.training = trainer.training(), .elapsed = std::chrono::steady_clock::now() - start};
   return result;
@@ -225,13 +237,15 @@ FileReport FileRunner::rewrite(std::shared_ptr<const Source> source, std::shared
   return job->report;
 }
 
-void FileRunner::verify(const std::shared_ptr<OutputFile>& output, const FileReport& expected) {
+void FileRunner::verify(const Source& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected) {
   const FileReport found = rewrite(output, std::make_shared<Nowhere>(), {.compression = Compression::none}, {});
   const Stats& a = found.samples.stats;
   const Stats& b = expected.samples.stats;
-  if (found.images != expected.images || a.original_bytes != b.original_bytes || a.crc32 != b.crc32) {
+  if (found.images != expected.images || a.original_bytes != b.original_bytes || a.crc32 != b.crc32 ||
+      !same_apart_from_samples(input, *output, expected)) {
     throw std::runtime_error(
-        "Its result does not decode to the same samples, so it is left alone. This is a fault in lzwd or the disk.");
+        "Its result does not hold the same samples, tags and other bytes, so it is left alone. This is a fault in lzwd "
+        "or the disk.");
   }
 }
 

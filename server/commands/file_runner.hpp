@@ -33,7 +33,7 @@ class FileRunner {
                      const std::shared_ptr<OutputFile>& output);
   FileReport rewrite(std::shared_ptr<const Source> source, std::shared_ptr<Store> result, const FileOptions& options,
                      Context context);
-  void verify(const std::shared_ptr<OutputFile>& output, const FileReport& expected);
+  void verify(const Source& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected);
 
   const Command& command_;
   unsigned callers_;

@@ -11,6 +11,10 @@ namespace {
   throw std::system_error(errno, std::generic_category(), "It cannot be read");
 }
 
+bool same_time(const timespec& a, const timespec& b) {
+  return a.tv_sec == b.tv_sec && a.tv_nsec == b.tv_nsec;
+}
+
 }  // namespace
 
 InputFile::InputFile(const std::filesystem::path& path, std::atomic<std::uint64_t>& progress)
@@ -28,8 +32,15 @@ InputFile::~InputFile() {
 
 bool InputFile::has_changed() const {
   struct stat now{};
-  return regular_ && (fstat(descriptor_, &now) != 0 || now.st_size != status_.st_size ||
-                      now.st_mtim.tv_sec != status_.st_mtim.tv_sec || now.st_mtim.tv_nsec != status_.st_mtim.tv_nsec);
+  return regular_ &&
+         (fstat(descriptor_, &now) != 0 || now.st_size != status_.st_size || !same_time(now.st_mtim, status_.st_mtim));
+}
+
+bool InputFile::is_untouched_at(const std::filesystem::path& path) const {
+  struct stat now{};
+  return stat(path.c_str(), &now) == 0 && now.st_dev == status_.st_dev && now.st_ino == status_.st_ino &&
+         now.st_size == status_.st_size && same_time(now.st_mtim, status_.st_mtim) &&
+         same_time(now.st_ctim, status_.st_ctim);
 }
 
 bool InputFile::read_more(Buffer& out, std::size_t size) {

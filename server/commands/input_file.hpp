@@ -6,6 +6,7 @@
 #include <filesystem>
 
 #include "codec/files/rewriter.hpp"
+#include "server/commands/file_access.hpp"
 
 namespace lzwd {
 
@@ -18,8 +19,16 @@ class InputFile final : public Source {
 
   // Whether it is a regular file with a size, read from its start.
   [[nodiscard]] bool is_regular() const { return regular_; }
-  [[nodiscard]] const struct stat& status() const { return status_; }
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+  [[nodiscard]] FileAccess access() const {
+    return S_ISREG(status_.st_mode) ? FileAccess(descriptor_, status_) : FileAccess();
+  }
+
+  // Whether its contents were written to since it was opened.
   [[nodiscard]] bool has_changed() const;
+
+  // Whether `path` still leads to this file, and nothing about the file has changed, its rights included.
+  [[nodiscard]] bool is_untouched_at(const std::filesystem::path& path) const;
 
   // Appends until `out` holds `size` bytes. False at the end of the file.
   bool read_more(Buffer& out, std::size_t size);

@@ -27,8 +27,6 @@ HiddenNames& hidden_names() {
   return *names;
 }
 
-mode_t creation_mask = 022;
-
 [[noreturn]] void refuse_to_replace(const fs::path& path) {
   throw std::runtime_error(path.string() + " exists. Use -f to replace it.");
 }
@@ -36,7 +34,6 @@ mode_t creation_mask = 022;
 }  // namespace
 
 void OutputFile::clean_up_on_signals() {
-  umask(creation_mask = umask(0));
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);
   sigset_t signals;
   sigemptyset(&signals);
@@ -102,34 +99,27 @@ void OutputFile::write(std::uint64_t offset, ByteView bytes) {
   }
 }
 
-void OutputFile::commit(const struct stat* like, bool sync) {
+void OutputFile::clear() {
+  if (std::exchange(size_, 0) != 0 && ftruncate(descriptor_, 0) != 0) fail();
+}
+
+void OutputFile::commit(bool sync, const std::function<void()>& last_check) {
   if (stream_) return;
-  mode_t mode = like != nullptr ? like->st_mode & 0777 : 0666 & ~creation_mask;
-  if (like != nullptr) {
-    // Another group must not get what was meant for this one.
-    const auto same_user = static_cast<uid_t>(-1);
-    if (fchown(descriptor_, like->st_uid, like->st_gid) != 0 && fchown(descriptor_, same_user, like->st_gid) != 0) {
-      mode &= ~mode_t{070} | (mode & 07) << 3;
-    }
-    futimens(descriptor_, std::array{like->st_atim, like->st_mtim}.data());
-  }
-  fchmod(descriptor_, mode);  // Some file systems have no permissions.
   // A network file system reports a full disk only when a descriptor is closed.
   if ((sync && fsync(descriptor_) != 0) || close(dup(descriptor_)) != 0) fail();
-  take_name();
+  take_name(last_check);
   if (const int parent = sync ? open(folder().c_str(), O_RDONLY | O_CLOEXEC) : -1; parent >= 0) {
     fsync(parent);
     close(parent);
   }
 }
 
-void OutputFile::take_name() {
+void OutputFile::take_name(const std::function<void()>& last_check) {
   const auto link_as = [this](const fs::path& name) {
     return linkat(AT_FDCWD, ("/proc/self/fd/" + std::to_string(descriptor_)).c_str(), AT_FDCWD, name.c_str(),
                   AT_SYMLINK_FOLLOW) == 0;
   };
-  if (hidden_.empty() && link_as(path_)) return;
-  if (hidden_.empty() && errno != EEXIST) fail();
+  if (hidden_.empty() && !last_check && link_as(path_)) return;
   const std::lock_guard lock(hidden_names().mutex);
   if (hidden_.empty()) {
     const fs::path name = hidden_name();
@@ -138,6 +128,7 @@ void OutputFile::take_name() {
   }
   if (!replace_ && renameat2(AT_FDCWD, hidden_.c_str(), AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) == 0) return;
   if (std::error_code ignored; !replace_ && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);
+  if (last_check) last_check();
   if (rename(hidden_.c_str(), path_.c_str()) != 0) fail();
 }
 

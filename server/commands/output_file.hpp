@@ -25,14 +25,18 @@ class OutputFile final : public Store {
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
   void write(std::uint64_t offset, ByteView bytes) override;
   void append(ByteView bytes) { write(size_, bytes); }
+  void clear() override;
 
-  // Gives it the owner, permissions and times of `like`, if any, and then its name. `sync` makes that last a crash.
-  void commit(const struct stat* like, bool sync);
+  [[nodiscard]] int descriptor() const { return descriptor_; }
+
+  // Gives the file its name. With `sync`, the file and its folder are flushed, so the result survives a power failure.
+  // `last_check` runs just before another file is replaced, and throws to prevent that.
+  void commit(bool sync, const std::function<void()>& last_check = {});
 
  private:
   [[nodiscard]] std::filesystem::path folder() const { return path_.has_parent_path() ? path_.parent_path() : "."; }
   [[nodiscard]] std::filesystem::path hidden_name() const;
-  void take_name();
+  void take_name(const std::function<void()>& last_check);
   [[noreturn]] void fail() const;
 
   std::filesystem::path path_;

@@ -52,11 +52,15 @@ bool ParallelRewriter::commit_task() {
   ++committed_;
   lane.state = Lane::State::free;
   if (!task) {
-    spare_.release();
-    done_(rewriter_->finish());
+    if (const std::optional<FileReport> report = rewriter_->end_round()) {
+      spare_.release();
+      done_(*report);
+      return false;
+    }
+    all_made_ = false;
   }
   maker_.wake();
-  return task != nullptr;
+  return true;
 }
 
 }  // namespace lzwd

@@ -47,7 +47,7 @@ class ParallelRewriter : NonCopyable {
   std::deque<Lane> lanes_;
   FunctionStage maker_{job_, [this] { return make_task(); }};
   std::size_t made_ = 0;
-  bool all_made_ = false;
+  std::atomic<bool> all_made_ = false;  // For this round.
   FunctionStage committer_{job_, [this] { return commit_task(); }};
   std::size_t committed_ = 0;
 };

@@ -50,6 +50,11 @@ void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
   if (!write_at(descriptor_, offset, bytes)) fail_with_errno();
 }
 
+void SpoolFile::clear() {
+  if (ftruncate(descriptor_, 0) != 0) fail_with_errno();
+  folder_.in_use -= std::exchange(size_, 0);
+}
+
 void SpoolFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
   if (!read_at(descriptor_, offset, room)) fail_with_errno();
 }

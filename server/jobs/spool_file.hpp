@@ -22,6 +22,7 @@ class SpoolFile final : public Store {
 
   void append(ByteView bytes) { write(size_, bytes); }
   void write(std::uint64_t offset, ByteView bytes) override;
+  void clear() override;
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
 
   [[nodiscard]] std::uint64_t size() const override { return size_; }

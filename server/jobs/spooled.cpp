@@ -30,6 +30,14 @@ void Spooled::write(std::uint64_t offset, ByteView bytes) {
   append_to_file(bytes);
 }
 
+void Spooled::clear() {
+  pieces_.clear();
+  in_memory_ = 0;
+  overflowed_ = false;
+  if (file_) file_->clear();
+  file_.reset();
+}
+
 void Spooled::append_in_memory(ByteView& bytes) {
   while (!bytes.empty() && !overflowed_) {
     overflowed_ = in_memory_ % piece_bytes == 0 && !add_piece();

@@ -18,6 +18,7 @@ class Spooled final : public Store {
   [[nodiscard]] std::uint64_t size() const override { return in_memory_ + (file_ ? file_->size() : 0); }
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
   void write(std::uint64_t offset, ByteView bytes) override;
+  void clear() override;
 
   // The two halves of appending, which may be on two threads. The first removes what it takes from `bytes`.
   void append_in_memory(ByteView& bytes);

@@ -11,31 +11,13 @@ import zlib
 
 import pytest
 
+from tests.support.commands import tree, write
 from tests.support.data import FORMATS, mixture, noise, run
 from tests.support.processes import BINARY, MIB, eventually
 from tests.support.tiff_files import grey, strips_of
 
 TEXT = mixture(50_000)
 SCAN = grey(100, 500, [TEXT])
-
-
-@pytest.fixture
-def lzwd(tmp_path):
-    def call(*arguments, status=0, data=b"", **options):
-        result = subprocess.run([BINARY, *arguments], cwd=tmp_path, input=data, capture_output=True, **options)
-        assert result.returncode == status, result.stderr
-        return result
-    return call
-
-
-def tree(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def write(folder, files):
-    for name, content in files.items():
-        (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        (folder / name).write_bytes(content)
 
 
 @pytest.mark.parametrize("size", [0, 700, 400_000, 5_000_000])

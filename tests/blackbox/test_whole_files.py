@@ -135,7 +135,7 @@ BAD_FILES = {
 @pytest.mark.parametrize("name", BAD_FILES)
 def test_a_bad_file_is_refused_with_the_place(server, name):
     make, status, words = BAD_FILES[name]
-    reply = server.post("/recompress", make())
+    reply = server.post("/recompress?compression=none", make())
     assert (reply.status, words in reply.json["detail"]) == (status, True), reply.body
 
 
@@ -180,7 +180,11 @@ def test_a_gif_gets_the_smallest_code_size_and_keeps_every_other_byte(server):
     assert (again.body, again.metadata["images_copied"], again.metadata["crc32"]) == (
         result, 1, reply.metadata["crc32"])
     assert "/recompress" in server.post("/decompress", file).json["detail"]
-    for size in (6, 20, 100, len(file) - 5):
+    for size in (6, 20, 100, len(file) - 6):
         assert server.post("/recompress", file[:size]).json["code"] == "truncated_data"
+    no_trailer = server.post("/recompress", file[:-5])
+    assert (no_trailer.body, no_trailer.metadata["warnings"]) == (result[:-5], ["irregular_file"])
+    hiding = gif_around(b"\x08" + sub_blocks(server.post("/compress?format=gif", pixels).body + b"a note"))
+    assert server.post("/recompress", hiding).body == hiding
     short = gif_around(b"\x08" + sub_blocks(server.post("/compress?format=gif", pixels[1:]).body))
     assert "1 pixels short" in server.post("/recompress", short).json["detail"]

@@ -12,17 +12,22 @@ inline Bytes changed(Bytes file, ByteView changes) {
   return file;
 }
 
-// Whatever is accepted gives a file that is accepted too, with the same samples. Returns that file.
+// Whatever is accepted gives a file that is accepted too, with the same samples, tags, palettes and extensions. Returns
+// that file.
 inline std::optional<Bytes> fuzz_rewriter(ByteView file, FileOptions options) {
-  options.max_output = 4 * MiB;
+  options.max_output = 6 * MiB;
   MemoryStore first;
   FileReport report;
+  const MemorySource source(file);
   try {
-    const MemorySource source(file);
     report = run_to_end(*open_rewriter(source, first, options, {}));
-  } catch (const Error&) {
+  } catch (const Error& error) {
+    require(std::string_view(error.what()).find("cannot account") == std::string_view::npos);
     return std::nullopt;
   }
+  require(same_apart_from_samples(source, first, report));
+  require(options.compression != Compression::smallest || first.size() < file.size() ||
+          std::ranges::equal(first.bytes, file));
   MemoryStore second;
   const MemorySource result(first.bytes);
   try {

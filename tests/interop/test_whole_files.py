@@ -16,7 +16,7 @@ from tests.support.data import mixture, run
 from tests.support.processes import ROOT
 
 FILES = ROOT.parent / "shared/files"
-COMPRESSIONS = ("lzw", "deflate", "zstd", "none")
+COMPRESSIONS = ("lzw", "deflate", "zstd", "none", "smallest")
 needs_files = pytest.mark.skipif(not FILES.is_dir(), reason="there is no ../shared/files")
 gdal.UseExceptions()
 
@@ -92,7 +92,7 @@ def test_an_imagej_stack_stays_readable_by_its_rules(server, tmp_path, kind):
     for compression in ("lzw", "deflate"):
         rewrite(server, tmp_path / "in.tif", tmp_path / "packed.tif", f"compression={compression}")
         with tifffile.TiffFile(tmp_path / "packed.tif") as packed:
-            assert [page.predictor for page in packed.pages] == [1 if kind == "float32" else 2] * 5
+            assert [page.predictor for page in packed.pages] == [2 if kind != "float32" and compression == "lzw" else 1] * 5
         rewrite(server, tmp_path / "packed.tif", tmp_path / "plain.tif", "compression=none")
         with tifffile.TiffFile(tmp_path / "plain.tif") as plain:
             planes = (tmp_path / "plain.tif").read_bytes()[plain.pages[0].dataoffsets[0]:]

@@ -49,7 +49,7 @@ def first_tags(file: bytes) -> dict[int, tuple[int, ...]]:
     for index in range(struct.unpack_from(count, file, at)[0]):
         entry = at + struct.calcsize(count) + index * (4 + 2 * size)
         tag, kind, number, offset = struct.unpack_from("<HH" + word * 2, file, entry)
-        layout = f"<{number}{LETTERS[kind]}"
+        layout = f"<{number}{LETTERS.get(kind, 'B')}"
         tags[tag] = struct.unpack_from(layout, file, offset if struct.calcsize(layout) > size else entry + 4 + size)
     return tags
 

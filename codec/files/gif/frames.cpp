@@ -13,6 +13,8 @@ FrameFinder::FrameFinder(const Source& source) : cache_(source, 64 * KiB) {
 }
 
 std::optional<Frame> FrameFinder::next() {
+  no_trailer_ = frames_ != 0 && offset_ == cache_.source().size();
+  if (no_trailer_) return std::nullopt;
   for (std::uint8_t mark = take(1)[0]; mark != ','; mark = take(1)[0]) {
     if (mark == ';') return std::nullopt;
     if (mark == '!') {

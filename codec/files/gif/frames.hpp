@@ -8,7 +8,7 @@ namespace lzwd::gif {
 struct Frame {
   std::uint64_t number;
   std::uint64_t pixels;
-  std::uint64_t start;  // Of its code size, which the sub-blocks of codes follow.
+  std::uint64_t start;  // The offset of its code size, which the sub-blocks of codes follow.
   std::uint64_t end;    // After the empty sub-block.
   unsigned code_size;
   bool after_stray_byte;  // Readers disagree on whether such a frame is part of the picture.
@@ -18,8 +18,11 @@ class FrameFinder {
  public:
   explicit FrameFinder(const Source& source);
 
-  // Empty at the trailer. Throws if the file is cut or malformed.
+  // Empty after the last frame. Throws if the file is truncated or malformed.
   [[nodiscard]] std::optional<Frame> next();
+
+  // Whether it has met a stray byte, or a file that ends after a whole frame with no trailer.
+  [[nodiscard]] bool irregular() const { return stray_byte_ || no_trailer_; }
 
  private:
   ByteView take(std::size_t count);
@@ -30,6 +33,7 @@ class FrameFinder {
   std::uint64_t offset_ = 0;
   std::uint64_t frames_ = 0;
   bool stray_byte_ = false;
+  bool no_trailer_ = false;
 };
 
 [[noreturn]] void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind = Error::Kind::corrupt);

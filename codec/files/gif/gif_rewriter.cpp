@@ -13,14 +13,9 @@ constexpr std::uint64_t usual_frame = 4 * MiB;
 constexpr std::uint64_t max_encoded_frame = 64 * MiB;  // A frame whose codes are longer is checked and copied.
 constexpr std::size_t sub_block_size = 255;
 
-// Some small readers fail on a full table, though GIF89a asks them not to, so only level=best leaves one.
-Context encoding_context(bool best) {
-  return {.deferred_clear = best};
-}
-
 std::size_t memory_for_task(bool best, std::uint64_t frame_bytes) {
   const FormatInfo& format = info_of(Format::gif);
-  return format.plan({Format::gif, best}, encoding_context(best)).memory + format.decoder_memory({}) + 512 * KiB +
+  return format.plan({Format::gif, best}, {}).memory + format.decoder_memory({}) + 512 * KiB +
          std::min(frame_bytes, max_encoded_frame);
 }
 
@@ -47,6 +42,12 @@ class PixelReader {
   [[nodiscard]] Figures figures() const { return decoder_->figures(); }
   [[nodiscard]] std::uint64_t code_bytes() const { return code_bytes_; }
 
+  // Once it is done: whether bytes other than zeros follow the pixels' codes. An end code may be too narrow to be seen.
+  [[nodiscard]] bool left_bytes_unread() const {
+    const Figures found = figures();
+    return found.trailing_bytes.value_or(0) > final_zeros_ + (found.end_code == true ? 0 : 2);
+  }
+
  private:
   void join_sub_blocks() {
     codes_.clear();
@@ -57,6 +58,8 @@ class PixelReader {
     }
     unread_ = codes_.view();
     code_bytes_ += codes_.size();
+    const std::size_t zeros = unread_.size() - (as_text(unread_).find_last_not_of('\0') + 1);
+    final_zeros_ = zeros == unread_.size() ? final_zeros_ + zeros : zeros;
   }
 
   const Frame& frame_;
@@ -67,6 +70,7 @@ class PixelReader {
   ByteView unread_;
   Step::Next next_ = Step::Next::needs_input;
   std::uint64_t code_bytes_ = 0;
+  std::uint64_t final_zeros_ = 0;
 };
 
 class GifRewriter final : public Rewriter {
@@ -90,8 +94,9 @@ class GifRewriter final : public Rewriter {
     return frame ? std::make_unique<FrameTask>(*this, *frame) : nullptr;
   }
 
-  FileReport finish() override {
+  std::optional<FileReport> end_round() override {
     copy_up_to(source_.size());
+    if (frames_.irregular()) report_.samples.figures.warnings.push_back(Warning::irregular_file);
     report_.input_bytes = source_.size();
     report_.output_bytes = result_.size();
     return report_;
@@ -146,9 +151,9 @@ class GifRewriter final : public Rewriter {
       stats_.compressed_bytes = reader_->code_bytes();
       figures_ = reader_->figures();
       if (frame_.after_stray_byte || frame_.pixels == 0 || frame_.end - frame_.start > max_encoded_frame) return false;
+      if (reader_->left_bytes_unread()) return false;
       const bool best = file_.options_.best;
-      encoder_.emplace(Options{.format = Format::gif, .best = best, .min_code_size = code_size_},
-                       encoding_context(best));
+      encoder_.emplace(Options{.format = Format::gif, .best = best, .min_code_size = code_size_});
       codes_.prepare(frame_.end - frame_.start);
       reader_.reset();
       return true;
@@ -209,6 +214,22 @@ std::size_t usual_memory(const FileOptions& options) {
 std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
                                const Context& context) {
   return std::make_unique<GifRewriter>(source, result, options, context);
+}
+
+bool same_apart_from_codes(const Source& input, const Source& result) {
+  FileComparer files(input, result);
+  FrameFinder input_frames(input);
+  FrameFinder result_frames(result);
+  for (std::uint64_t input_at = 0, result_at = 0;;) {
+    const std::optional<Frame> before = input_frames.next();
+    const std::optional<Frame> after = result_frames.next();
+    const std::uint64_t size = (before ? before->start : input.size()) - input_at;
+    if (size != (after ? after->start : result.size()) - result_at || !files.same(input_at, result_at, size))
+      return false;
+    if (!before || !after) return !before && !after;
+    input_at = before->end;
+    result_at = after->end;
+  }
 }
 
 }  // namespace lzwd::gif

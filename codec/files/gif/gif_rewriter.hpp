@@ -8,4 +8,7 @@ namespace lzwd::gif {
 [[nodiscard]] std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
                                              const Context& context);
 
+// Whether the two files have the same bytes outside their frames' codes.
+[[nodiscard]] bool same_apart_from_codes(const Source& input, const Source& result);
+
 }  // namespace lzwd::gif

@@ -17,14 +17,20 @@ class BlockReader {
 
   [[nodiscard]] std::uint64_t left() const { return left_; }
 
-  // Appends `count` bytes, which must be whole rows if the image has a predictor. With the last of them, it checks
-  // the rest of the stored bytes.
+  // Appends `count` bytes, which must be whole rows if the image has a predictor.
   void read(Buffer& out, std::size_t count);
   void skip(std::uint64_t count);
 
+  // Call it after the last sample. It checks the rest of the stream, and tells `count_padding` of any rows that it
+  // decodes past the image's end. Returns the stored bytes that were used, which leaves out any after the stream.
+  [[nodiscard]] Range finish(const std::function<void(std::uint64_t)>& count_padding);
+
+  // Whether it was a bottom tile that lacked the rows below the image. Zeros take their place.
+  [[nodiscard]] bool was_short() const { return was_short_; }
+
  private:
   bool decode_more();
-  void check_rest();
+  void accept_end(std::uint64_t missing);
   [[noreturn]] void fail_here(const std::string& cause, Error::Kind kind = Error::Kind::corrupt) const;
 
   const Images& images_;
@@ -32,7 +38,8 @@ class BlockReader {
   std::size_t block_;
   std::uint64_t left_;
   SourceRange stored_;
-  std::unique_ptr<Coder> decoder_;
+  std::unique_ptr<FormatDecoder> decoder_;
+  bool was_short_ = false;
   Buffer input_;
   ByteView unread_;
   Step step_{{}, Step::Next::needs_input};

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "codec/core/stats.hpp"
+#include "codec/files/tiff/encoding_choice.hpp"
 #include "codec/stream/compressor.hpp"
 
 namespace lzwd::tiff {
@@ -17,6 +18,24 @@ void read_predicted(BlockReader& reader, const Image& image, std::size_t count, 
   if (image.copied) return;
   count_original(stats, out.from(start));
   apply_predictor(image.new_predictor, image.row, out.from(start));
+}
+
+// Returns the part of the input that the block accounts for.
+Range finish_reading(BlockReader& reader, BlockWork& work, std::size_t block) {
+  const Range used = reader.finish(
+      [&work](std::uint64_t padding) { check_output_limit(work.decoded_bytes += padding, work.options.max_output); });
+  if (reader.was_short()) work.met_short_tile = true;
+  return used == work.images.blocks[block].stored ? work.conventions.with_frame(used) : used;
+}
+
+// Before an image's first block, moves to where all its uncompressed strips fit in one run.
+void find_room_for_image(BlockWork& work, std::size_t block) {
+  const std::size_t index = work.images.blocks[block].image;
+  const Image& image = work.images.all[index];
+  if (std::exchange(work.latest_image, index) == index || !image.ends_as_plain_strips()) return;
+  std::uint64_t bytes = 0;
+  for (std::size_t i = block; i < image.first_block + image.blocks; ++i) bytes += work.images.plain_size(i);
+  work.layout.find_room(bytes);
 }
 
 std::array<std::uint8_t, 4> trailer_for(ByteView block) {
@@ -44,7 +63,7 @@ class WholeBlocks final : public Rewriter::Task {
 
   void commit() override {
     Layout& layout = work_.layout;
-    const bool at_once = layout.has_room(out_.size());
+    const bool at_once = !work_.conventions.pinned;
     std::uint64_t offset = layout.end();
     if (at_once) layout.append(out_.view());
     ByteView rest = out_.view();
@@ -52,6 +71,7 @@ class WholeBlocks final : public Rewriter::Task {
       const ByteView framed =
           take_front(rest, made_[i].compressed_bytes + before() + (work_.conventions.block_trailers ? 4 : 0));
       if (!at_once) {
+        find_room_for_image(work_, blocks_[i]);
         layout.find_room(framed.size());
         offset = layout.end();
         layout.append(framed);
@@ -60,36 +80,35 @@ class WholeBlocks final : public Rewriter::Task {
       block.written = {std::exchange(offset, offset + framed.size()) + before(), made_[i].compressed_bytes};
       block.crc32 = made_[i].crc32;
     }
+    layout.accounted().add(used_);
     merge_figures(work_.figures, figures_);
   }
 
  private:
   [[nodiscard]] std::size_t before() const { return work_.conventions.block_leaders ? leader_size : 0; }
-  [[nodiscard]] const Image& image_of(std::size_t block) const {
-    return work_.images.all[work_.images.blocks[block].image];
-  }
 
   void begin_block(std::size_t block) {
+    const Image& image = work_.images.image_of(block);
+    const std::optional<Options> encoding = encoding_of(image, work_.options);
     if (made_.empty()) {
       std::size_t total = 0;
       for (const std::uint32_t each : blocks_) total += work_.images.plain_size(each) + 32;
-      out_.prepare(work_.encoding ? total + total / 2 : total);
+      out_.prepare(encoding ? total + total / 2 : total);
     }
     if (before() != 0) out_.append_value(std::uint32_t{0});
     start_ = out_.size();
     stats_ = {};
-    const Image& image = image_of(block);
-    const bool compressed = work_.encoding && !image.copied;
     BlockReader reader(work_.source, work_.images, block, {});
     samples_.clear();
-    read_predicted(reader, image, reader.left(), compressed ? samples_ : out_, stats_);
+    read_predicted(reader, image, reader.left(), encoding ? samples_ : out_, stats_);
+    used_.push_back(finish_reading(reader, work_, block));
     unread_ = samples_.view();
-    if (compressed) compressor_.emplace(*work_.encoding);
+    if (encoding) compressor_.emplace(*encoding);
   }
 
   void end_block(std::size_t block) {
     const std::span<std::uint8_t> stored = out_.from(start_);
-    if (const Image& image = image_of(block); image.reversed_bits && !image.copied) reverse_bits(stored);
+    if (const Image& image = work_.images.image_of(block); image.reversed_bits && !image.copied) reverse_bits(stored);
     if (before() != 0) store(stored.data() - leader_size, static_cast<std::uint32_t>(stored.size()));
     stats_.compressed_bytes = stored.size();
     made_.push_back(stats_);
@@ -99,6 +118,7 @@ class WholeBlocks final : public Rewriter::Task {
   BlockWork& work_;
   std::span<const std::uint32_t> blocks_;
   std::vector<Stats> made_;
+  std::vector<Range> used_;
   Buffer out_;  // The blocks as they will lie in the file.
   Figures figures_;
 
@@ -111,19 +131,20 @@ class WholeBlocks final : public Rewriter::Task {
 
 }  // namespace
 
-// The reading side and the writing side may run at once.
+// A block that is too large for one task. read_segment() and write_segment() may run at the same time.
 class LargeBlock {
  public:
   LargeBlock(BlockWork& work, std::size_t block)
       : work_(work),
         block_(block),
-        image_(work.images.all[work.images.blocks[block].image]),
+        image_(work.images.image_of(block)),
         reader_(work.source, work.images, block, work.context) {
-    if (!work.encoding || image_.copied) return;
-    stream_.emplace(*work.encoding, work.context);
+    const std::optional<Options> encoding = encoding_of(image_, work.options);
+    if (!encoding) return;
+    stream_.emplace(*encoding, work.context);
     if (stream_->plan().segment_size != UINT64_MAX) return;
     stream_.reset();
-    uncut_.emplace(*work.encoding, work.context);
+    uncut_.emplace(*encoding, work.context);
   }
 
   Buffer read_segment() {
@@ -141,6 +162,7 @@ class LargeBlock {
       }
     }
     if (stream_) stream_->observe(segment.view());
+    if (all_read()) used_ = finish_reading(reader_, work_, block_);
     return segment;
   }
 
@@ -167,6 +189,7 @@ class LargeBlock {
 
  private:
   void begin() {
+    find_room_for_image(work_, block_);
     start_ = work_.layout.end();
     if (work_.conventions.block_leaders) work_.layout.extend(*start_, std::array<std::uint8_t, leader_size>{});
   }
@@ -194,6 +217,7 @@ class LargeBlock {
     Block& block = work_.images.blocks[block_];
     block.written = {*start_ + (conventions.block_leaders ? leader_size : 0), size_};
     block.crc32 = stats_.crc32;
+    work_.layout.accounted().add(used_);
     if (stream_ || uncut_) merge_figures(work_.figures, stream_ ? stream_->report().figures : uncut_->figures());
     uncut_.reset();
   }
@@ -206,7 +230,8 @@ class LargeBlock {
 
   BlockReader reader_;
   Stats stats_;
-  Buffer row_;  // One that a segment ends inside.
+  Range used_;
+  Buffer row_;  // A row that straddles two segments.
   ByteView unread_rows_;
 
   std::optional<std::uint64_t> start_;

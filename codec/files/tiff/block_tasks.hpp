@@ -1,6 +1,8 @@
 // The work on a file's strips and tiles: read, undo the predictor, apply the new one, compress, and write.
 #pragma once
 
+#include <atomic>
+
 #include "codec/files/tiff/block_reader.hpp"
 #include "codec/files/tiff/conventions.hpp"
 #include "codec/files/tiff/layout.hpp"
@@ -10,16 +12,19 @@ namespace lzwd::tiff {
 // A task takes blocks until it has this much.
 inline constexpr std::uint64_t task_bytes = 512 * KiB;
 
-// What the tasks of one file share. Only commits change it, and each touches only its own blocks.
+// What the tasks of one round share. Apart from the atomics, only commits change it, each for its own blocks.
 struct BlockWork {
   const Source& source;
   Store& result;
   Images& images;
   const Conventions& conventions;
-  Layout& layout;
-  std::optional<Options> encoding;  // Empty for no compression.
-  Context context;
+  const FileOptions& options;
+  const Context& context;
+  Layout layout;
+  std::atomic<std::uint64_t> decoded_bytes;  // All the samples, and the padding that has been found so far.
+  std::atomic<bool> met_short_tile = false;
   Figures figures{};
+  std::size_t latest_image = SIZE_MAX;  // The one that the last committed block belongs to.
 };
 
 [[nodiscard]] std::unique_ptr<Rewriter::Task> make_whole_blocks_task(BlockWork& work,
@@ -29,7 +34,7 @@ struct BlockWork {
 class LargeBlock;
 [[nodiscard]] std::shared_ptr<LargeBlock> open_large_block(BlockWork& work, std::size_t block);
 
-// Lets go of `block` with its last task.
+// With the last task, it resets `block`.
 [[nodiscard]] std::unique_ptr<Rewriter::Task> make_segment_task(std::shared_ptr<LargeBlock>& block);
 
 }  // namespace lzwd::tiff

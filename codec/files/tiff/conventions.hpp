@@ -9,27 +9,34 @@ namespace lzwd::tiff {
 void refuse_unsafe_dialects(Directories& file);
 
 struct Conventions {
-  // Also refuses planes that belong to no tag, and sharing that would blow the result up.
+  // Also refuses planes that belong to no tag.
   Conventions(Directories& file, const Images& images);
+
+  // A block of the input, with its leader and trailer if it has them.
+  [[nodiscard]] Range with_frame(Range block) const;
 
   // ImageJ reads uncompressed planes in a row from the first, and knows neither predictor 3 nor BigTIFF.
   bool imagej = false;
+  bool geotiff = false;
 
   // A cloud-optimised GeoTIFF has each block's size before it, and its last 4 bytes again after it.
   bool block_leaders = false;
   bool block_trailers = false;
+  bool input_is_framed = true;  // False if the file says that it was edited since, and so may lack some of those.
 
-  // What follows the header and what ends the file, where no tag accounts for them.
+  // What follows the header, where no tag accounts for it.
   Range preamble;
-  Range epilogue;
 
-  // If a value may hold offsets that we cannot follow, all but the directories and blocks stays where it is. These
-  // are those parts, in order.
+  // An older copy of the first image follows it.
+  bool stale_plane = false;
+
+  // If a value may hold offsets that we cannot follow, all but the directories and blocks stays where it is. `pins`
+  // lists the parts that stay, in order.
   bool pinned = false;
   std::vector<Range> pins;
-};
 
-// Whether the entry's value is a list that the rewriter makes anew.
-[[nodiscard]] bool is_block_list(const Entry& entry);
+ private:
+  void find_pins(const Directories& file, const Images& images);
+};
 
 }  // namespace lzwd::tiff

@@ -38,12 +38,23 @@ void refuse(const std::string& what) {
 
 std::size_t size_of_type(std::uint16_t type) {
   constexpr std::array<std::uint8_t, 19> sizes{0, 1, 1, 2, 4, 8, 1, 1, 2, 4, 8, 4, 8, 4, 0, 0, 8, 8, 8};
+  if (type == type::utf8) return 1;
   return type < sizes.size() ? sizes[type] : 0;
 }
 
 bool Entry::points_at_directories() const {
   const bool known = tag == 330 || tag == 400 || is_exif_pointer(tag);
   return type == type::ifd || type == type::ifd8 || (known && size_of_type(type) != 0);
+}
+
+bool Entry::is_block_list() const {
+  return tag == tag::strip_offsets || tag == tag::strip_byte_counts || tag == tag::tile_offsets ||
+         tag == tag::tile_byte_counts || tag == tag::free_offsets || tag == tag::free_byte_counts;
+}
+
+bool Entry::is_remade() const {
+  return is_block_list() || points_at_directories() || tag == tag::jpeg_offset || tag == tag::compression ||
+         tag == tag::predictor;
 }
 
 const Entry* Directory::find(std::uint16_t tag) const {
@@ -61,11 +72,59 @@ Directories::Directories(const Source& source, MemoryMeter& memory) : cache_(sou
     for (const Entry& entry : std::vector(directories_[i].entries)) {
       for (std::uint64_t k = 0; entry.points_at_directories() && k < entry.count; ++k) {
         if (++pointers > 4 * max_directories) fail_over_limit(entry.value_at, "over a million pointers to directories");
-        read_chain(number(entry, k), !is_exif_pointer(entry.tag), memory);
+        const std::uint64_t offset = number(entry, k);
+        is_exif_pointer(entry.tag) ? read_exif(offset, memory) : read_chain(offset, true, memory);
+        irregular_ = irregular_ || (offset != 0 && !target_of(entry, k));
       }
     }
   }
   check_for_loops();
+  collect_values(memory);
+}
+
+std::optional<std::size_t> Directories::target_of(const Entry& pointer, std::uint64_t index) {
+  const auto found = indices_.find(number(pointer, index));
+  if (found == indices_.end() || (is_exif_pointer(pointer.tag) && found->second < pages_)) return std::nullopt;
+  return found->second;
+}
+
+RangeSet Directories::structure() const {
+  RangeSet parts;
+  parts.add({0, 2 * word_size()});
+  for (const Directory& directory : directories_) {
+    parts.add(directory.place);
+    for (const Entry& entry : directory.entries) {
+      if (entry.is_block_list() && entry.value().size > word_size()) parts.add(entry.value());
+    }
+  }
+  return parts;
+}
+
+void Directories::collect_values(MemoryMeter& memory) {
+  const auto lies_outside = [this](const Entry& entry) {
+    return entry.value().size > word_size() && !entry.is_block_list();
+  };
+  std::size_t count = 0;
+  for (const Directory& directory : directories_)
+    count += static_cast<std::size_t>(std::ranges::count_if(directory.entries, lies_outside));
+  // Each value is listed here, in the writer, and in the sets of ranges that account for the file.
+  memory.add(count * 8 * sizeof(Range));
+  values_.reserve(count);
+  for (const Directory& directory : directories_) {
+    for (const Entry& entry : directory.entries) {
+      if (lies_outside(entry)) values_.push_back(entry.value());
+    }
+  }
+  std::ranges::sort(values_);
+  values_.erase(std::ranges::unique(values_).begin(), values_.end());
+}
+
+// Editors often leave an EXIF pointer that leads nowhere, and readers then go on without it.
+void Directories::read_exif(std::uint64_t offset, MemoryMeter& memory) try {
+  read_chain(offset, false, memory);
+} catch (const Error& error) {
+  if (error.kind() == Error::Kind::too_large) throw;
+  indices_.erase(offset);
 }
 
 std::uint64_t Directories::read_header() {
@@ -86,31 +145,34 @@ void Directories::read_chain(std::uint64_t offset, bool follow_next, MemoryMeter
     if (!cache_.holds(offset, count_size)) fail_outside("a directory", offset, file_size());
     const std::uint64_t count = read_number(offset, count_size);
     if (count > UINT16_MAX - 2) fail(offset, "a directory claims " + std::to_string(count) + " entries");
-    const std::uint64_t size = count_size + count * entry_size + (follow_next ? word_size() : 0);
+    const std::uint64_t size = count_size + count * entry_size;
     if (!cache_.holds(offset, size)) fail_outside("a directory", offset, file_size());
     entries_ += count;
     if (entries_ > max_entries) fail_over_limit(offset, "over 8 million entries");
     memory.add(3 * sizeof(Directory) + count * sizeof(Entry));
 
-    Directory directory{{offset, std::min(size + (follow_next ? 0 : word_size()), file_size() - offset)}, {}};
-    // In the order of their tags, and a repeated tag in the file's.
-    std::vector<std::pair<std::uint64_t, std::uint64_t>> places;
-    for (std::uint64_t i = 0, place = offset + count_size; i < count; ++i, place += entry_size) {
-      places.emplace_back(read_number(place, 2), place);
-    }
-    std::ranges::sort(places);
+    Directory directory{{offset, size}, {}};
     directory.entries.reserve(count);
-    for (const auto& [tag, place] : places) directory.entries.push_back(read_entry(place));
-    if (follow_next) directory.next = read_number(offset + size - word_size(), word_size());
+    for (std::uint32_t i = 0; i < count; ++i) {
+      const Entry& entry = directory.entries.emplace_back(read_entry(offset + count_size + i * entry_size, i));
+      irregular_ = irregular_ || size_of_type(entry.type) == 0 || (entry.type == type::utf8 && follow_next);
+    }
+    std::ranges::sort(directory.entries, {}, [](const Entry& entry) { return std::pair(entry.tag, entry.position); });
+    if (follow_next && cache_.holds(offset + size, word_size())) {
+      directory.next = read_number(offset + size, word_size());
+      directory.place.size += word_size();
+    } else if (follow_next) {
+      irregular_ = true;  // The last directory lacks its link.
+    }
     offset = directories_.emplace_back(std::move(directory)).next;
   }
 }
 
-Entry Directories::read_entry(std::uint64_t offset) {
+Entry Directories::read_entry(std::uint64_t offset, std::uint32_t position) {
   Entry entry{static_cast<std::uint16_t>(read_number(offset, 2)),
-              static_cast<std::uint16_t>(read_number(offset + 2, 2)), read_number(offset + 4, word_size()),
+              static_cast<std::uint16_t>(read_number(offset + 2, 2)), position, read_number(offset + 4, word_size()),
               offset + 4 + word_size()};
-  // Its values can lie past 4 GiB, so this is known before they are looked for.
+  // An NDPI file's values can lie past 4 GiB, so it is refused before they are looked for.
   if (entry.tag == 65420 && !big_tiff_)
     refuse("it is Hamamatsu NDPI (tag 65420), whose offsets have hidden upper halves");
   if (entry.count != 0 && size_of_type(entry.type) == 0) {
@@ -131,7 +193,7 @@ void Directories::check_for_loops() {
     if (directory.next != 0) visit(index_of(directory.next));
     for (const Entry& entry : directory.entries) {
       for (std::uint64_t k = 0; entry.points_at_directories() && k < entry.count; ++k) {
-        if (const std::uint64_t offset = number(entry, k); offset != 0) visit(index_of(offset));
+        if (const std::optional<std::size_t> target = target_of(entry, k)) visit(*target);
       }
     }
   };

@@ -3,7 +3,7 @@
 
 #include <unordered_map>
 
-#include "codec/files/reading.hpp"
+#include "codec/files/tiff/ranges.hpp"
 
 namespace lzwd::tiff {
 
@@ -18,33 +18,32 @@ inline constexpr std::uint16_t width = 256, length = 257, bits_per_sample = 258,
 }  // namespace tag
 
 namespace type {
-inline constexpr std::uint16_t word = 3, long_word = 4, ifd = 13, long8 = 16, ifd8 = 18;
+inline constexpr std::uint16_t word = 3, long_word = 4, ifd = 13, long8 = 16, ifd8 = 18, utf8 = 129;
 }  // namespace type
 
 // 0 for a type that no specification has.
 [[nodiscard]] std::size_t size_of_type(std::uint16_t type);
 
-struct Range {
-  std::uint64_t offset = 0;
-  std::uint64_t size = 0;
-
-  [[nodiscard]] std::uint64_t end() const { return offset + size; }
-  auto operator<=>(const Range&) const = default;
-};
-
 struct Entry {
   std::uint16_t tag;
   std::uint16_t type;
+  std::uint32_t position;  // Among the directory's entries, which a writer may have left out of order.
   std::uint64_t count;
   std::uint64_t value_at;  // In the entry itself if the value is small.
 
   [[nodiscard]] Range value() const { return {value_at, count * size_of_type(type)}; }
   [[nodiscard]] bool points_at_directories() const;
+
+  // Whether the value is a list of offsets or byte counts, which the rewriter makes anew.
+  [[nodiscard]] bool is_block_list() const;
+
+  // Whether the rewriter may change the value: such a list, another offset, the compression or the predictor.
+  [[nodiscard]] bool is_remade() const;
 };
 
 struct Directory {
   Range place;
-  std::vector<Entry> entries;  // By tag.
+  std::vector<Entry> entries;  // Sorted by tag.
   std::uint64_t next = 0;
 
   [[nodiscard]] const Entry* find(std::uint16_t tag) const;
@@ -76,6 +75,18 @@ class Directories {
   [[nodiscard]] std::size_t pages() const { return pages_; }
   [[nodiscard]] std::size_t index_of(std::uint64_t offset) const { return indices_.at(offset); }
 
+  // The directory that one number of a pointer leads to. An EXIF pointer may lead to none.
+  [[nodiscard]] std::optional<std::size_t> target_of(const Entry& pointer, std::uint64_t index);
+
+  // The header, the directories and their lists of blocks.
+  [[nodiscard]] RangeSet structure() const;
+
+  // The other values that lie outside their entries, sorted, and each once.
+  [[nodiscard]] const std::vector<Range>& values() const { return values_; }
+
+  // Whether the structure breaks TIFF's rules in a way that readers accept.
+  [[nodiscard]] bool irregular() const { return irregular_; }
+
   [[nodiscard]] bool big_endian() const { return big_endian_; }
   [[nodiscard]] bool big_tiff() const { return big_tiff_; }
   [[nodiscard]] std::size_t word_size() const { return big_tiff_ ? 8 : 4; }
@@ -91,7 +102,9 @@ class Directories {
   std::uint64_t read_number(std::uint64_t offset, std::size_t size);
   std::uint64_t read_header();
   void read_chain(std::uint64_t offset, bool follow_next, MemoryMeter& memory);
-  Entry read_entry(std::uint64_t offset);
+  void read_exif(std::uint64_t offset, MemoryMeter& memory);
+  Entry read_entry(std::uint64_t offset, std::uint32_t position);
+  void collect_values(MemoryMeter& memory);
   void check_for_loops();
 
   ReadCache cache_;
@@ -99,6 +112,8 @@ class Directories {
   bool big_tiff_ = false;
   std::vector<Directory> directories_;
   std::unordered_map<std::uint64_t, std::size_t> indices_;
+  std::vector<Range> values_;
+  bool irregular_ = false;
   std::size_t pages_ = 0;
   std::size_t entries_ = 0;
 };

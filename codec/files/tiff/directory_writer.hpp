@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "codec/files/tiff/conventions.hpp"
 
 namespace lzwd::tiff {
@@ -11,13 +9,13 @@ namespace lzwd::tiff {
 class DirectoryWriter {
  public:
   // The run will begin at `start`, which is even. Blocks need not have been written yet.
-  DirectoryWriter(Directories& file, const Images& images, const Conventions& conventions, std::uint16_t compression,
-                  bool big_tiff, std::uint64_t start);
+  DirectoryWriter(Directories& file, const Images& images, const Conventions& conventions, bool big_tiff,
+                  std::uint64_t start);
 
   [[nodiscard]] std::uint64_t size() const { return size_; }
 
-  // Over bytes that are already there. It also writes the header.
-  void write(Store& result);
+  // Writes the header and the run over bytes that are already there. What it takes from the input goes in `accounted`.
+  void write(Store& result, RangeSet& accounted);
 
  private:
   // An entry of the result. Its value is the source's, unless `number` makes it.
@@ -27,24 +25,29 @@ class DirectoryWriter {
   };
 
   [[nodiscard]] std::vector<Field> fields_of(std::size_t directory);
+  [[nodiscard]] std::uint64_t new_pointer(const Entry& pointer, std::uint64_t index);
   void replace_image_fields(const Image& image, std::vector<Field>& fields) const;
-  [[nodiscard]] std::uint64_t place_value(const Field& field, std::uint64_t& next_value, std::uint64_t& next_list,
-                                          bool& fresh);
-  void lay_out(Store* result);
-  void write_value(const Field& field, std::uint64_t offset, Store& result) const;
+  void lay_out();
+  [[nodiscard]] std::uint64_t place_value(const Field& field);
+  void write_value(const Field& field, std::uint64_t offset);
   void put_value(const Field& field, Buffer& out) const;
   void put(std::uint64_t number, std::size_t size, Buffer& out) const;
 
   Directories& file_;
   const Images& images_;
   const Conventions& conventions_;
-  std::uint16_t compression_;
   std::size_t word_size_;
   std::uint64_t start_;
-  std::vector<std::uint64_t> offsets_;  // Of each directory.
+  std::vector<std::uint64_t> directory_offsets_;
+  std::vector<std::uint64_t> value_offsets_;  // Where each of the file's values went, so that shared ones stay shared.
   std::uint64_t lists_at_ = 0;
+  std::uint64_t next_value_ = 0;
+  std::uint64_t next_list_ = 0;
   std::uint64_t size_ = 0;
-  std::map<Range, std::uint64_t> values_;  // Where each went, so that pages which share one still do.
+
+  // Both are null while the constructor only measures.
+  Store* result_ = nullptr;
+  RangeSet* accounted_ = nullptr;
 };
 
 }  // namespace lzwd::tiff

@@ -1,4 +1,4 @@
-#include "codec/files/tiff/predictor_choice.hpp"
+#include "codec/files/tiff/encoding_choice.hpp"
 
 #include <array>
 #include <map>
@@ -13,26 +13,63 @@ constexpr std::size_t windows = 8;
 constexpr std::uint64_t window_bytes = 32 * KiB;
 constexpr std::uint64_t most_to_decode = 8 * MiB;
 
-// Those that the usual readers of such an image take: few undo predictor 2 on floats or on 64 bits.
-std::vector<std::uint64_t> candidates(const Image& image, bool imagej) {
-  const bool integers = image.sample_format <= 2;
-  std::vector<std::uint64_t> found{1};
-  if (image.can_take(2) && (image.predictor == 2 || (integers && image.row.sample_bytes <= (imagej ? 2U : 4U))))
-    found.push_back(2);
-  if (image.can_take(3) && !imagej) found.push_back(3);
+struct Encoding {
+  std::uint16_t compression;
+  std::uint64_t predictor;
+};
+
+// ImageJ undoes predictor 2 only on 8 and 16 bits, and before 1.53v only under LZW. It cannot open tiles or ZSTD.
+bool imagej_misreads(const Image& image, Encoding encoding) {
+  if (image.is_tiled() || encoding.compression == compression::zstd || encoding.predictor == 1) return false;
+  return encoding.predictor == 3 || encoding.compression == compression::deflate || image.row.sample_bytes == 4;
+}
+
+bool is_automatic_choice(const Image& image, const Conventions& conventions, Encoding encoding) {
+  if (conventions.imagej && imagej_misreads(image, encoding)) return false;
+  if (encoding.predictor == image.predictor) return true;
+  if (encoding.predictor == 3) return conventions.geotiff;
+  // Few readers undo predictor 2 on floats or on 64 bits.
+  return image.sample_format <= sample_format::signed_integer &&
+         image.row.sample_bytes <= (conventions.geotiff ? 4U : 2U);
+}
+
+bool is_allowed(const Image& image, const Conventions& conventions, Predictor asked, Encoding encoding) {
+  if (encoding.compression == compression::none) return encoding.predictor == 1;
+  if (!image.can_take(encoding.predictor)) return false;
+  if (asked == Predictor::keep) return encoding.predictor == image.predictor;
+  // The JDK loses its place at an odd entry, and so would miss the predictor's tag.
+  const bool ours_to_choose = asked == Predictor::automatic || asked == Predictor::portable;
+  if (ours_to_choose && image.has_odd_entry) return encoding.predictor == 1;
+  if (asked == Predictor::automatic)
+    return encoding.predictor == 1 || is_automatic_choice(image, conventions, encoding);
+  if (asked == Predictor::portable)
+    return encoding.predictor == 1 || (encoding.compression == compression::lzw && image.row.sample_bytes == 1);
+  const std::uint64_t named = asked == Predictor::horizontal ? 2 : asked == Predictor::floating_point ? 3 : 1;
+  return encoding.predictor == (image.can_take(named) ? named : 1);
+}
+
+std::vector<Encoding> candidates(const Image& image, const Conventions& conventions, const FileOptions& options) {
+  std::vector<std::uint16_t> compressions{code_of(options.compression)};
+  if (options.compression == Compression::smallest) compressions.push_back(compression::lzw);
+  std::vector<Encoding> found;
+  for (const std::uint16_t code : compressions) {
+    for (std::uint64_t predictor = 1; predictor <= 3; ++predictor) {
+      if (is_allowed(image, conventions, options.predictor, {code, predictor})) found.push_back({code, predictor});
+    }
+  }
   return found;
 }
 
-// Compresses a few runs of rows, spread over `blocks`, with each candidate.
-std::uint64_t smallest_on_sample(const Source& source, const Images& images, const std::vector<std::uint32_t>& blocks,
-                                 const std::vector<std::uint64_t>& predictors, Format format, const Context& context) {
-  std::vector<std::uint64_t> sizes(predictors.size());
+// Compresses a few runs of rows, spread over `blocks`, in each of the encodings.
+Encoding smallest_on_sample(const Source& source, const Images& images, const std::vector<std::uint32_t>& blocks,
+                            const std::vector<Encoding>& encodings, const Context& context) {
+  std::vector<std::uint64_t> sizes(encodings.size());
   const std::size_t chosen = std::min(blocks.size(), windows);
   for (std::size_t i = 0; i < chosen; ++i) {
     const std::size_t block = blocks[(2 * i + 1) * blocks.size() / (2 * chosen)];
-    const Image& image = images.all[images.blocks[block].image];
+    const Image& image = images.image_of(block);
     BlockReader reader(source, images, block, context);
-    const std::uint64_t row = image.row.bytes;
+    const std::uint64_t row = image.can_take(2) || image.can_take(3) ? image.row.bytes : 1;
     const std::uint64_t reach =
         image.compression == compression::none ? reader.left() : std::min(reader.left(), most_to_decode / chosen);
     const std::uint64_t window = std::max<std::uint64_t>(window_bytes / row, 1) * row;
@@ -41,45 +78,71 @@ std::uint64_t smallest_on_sample(const Source& source, const Images& images, con
       reader.skip((spacing - window) / (k == 0 ? 2 : 1) / row * row);
       Buffer samples;
       reader.read(samples, std::min(window, reader.left()));
-      for (std::size_t p = 0; p < predictors.size(); ++p) {
+      for (std::size_t e = 0; e < encodings.size(); ++e) {
         Buffer predicted(samples.view());
-        apply_predictor(predictors[p], image.row, predicted.from(0));
-        Compressor compressor({format});
-        drain(compressor, predicted.view(), true, [&](ByteView piece) { sizes[p] += piece.size(); });
+        apply_predictor(encodings[e].predictor, image.row, predicted.from(0));
+        Compressor compressor(encoding_of(encodings[e].compression, {}).value());
+        drain(compressor, predicted.view(), true, [&](ByteView piece) { sizes[e] += piece.size(); });
       }
     }
   }
-  return predictors[static_cast<std::size_t>(std::ranges::min_element(sizes) - sizes.begin())];
+  return encodings[static_cast<std::size_t>(std::ranges::min_element(sizes) - sizes.begin())];
 }
 
 }  // namespace
 
-void choose_predictors(const Source& source, Images& images, const Conventions& conventions, Predictor asked,
-                       Format format, const Context& context) {
-  // The pages of a stack are sampled together, which is quicker and gives them all one predictor.
-  std::map<std::array<std::uint64_t, 6>, std::vector<Image*>> alike;
+std::uint16_t code_of(Compression compression) {
+  // In the order of enum Compression.
+  constexpr std::array codes{compression::lzw, compression::deflate, compression::zstd, compression::none,
+                             compression::deflate};
+  return codes.at(static_cast<std::size_t>(compression));
+}
+
+std::optional<Options> encoding_of(std::uint16_t code, const FileOptions& options) {
+  if (code == compression::none) return std::nullopt;
+  if (code == compression::lzw) return Options{Format::tiff, options.best};
+  return Options{code == compression::zstd ? Format::zstd : Format::zlib, options.best, options.level};
+}
+
+void choose_encodings(const Source& source, Images& images, const Conventions& conventions, const FileOptions& options,
+                      const Context& context) {
+  // The pages of a stack are sampled together, which is quicker and gives them all one encoding.
+  std::map<std::array<std::uint64_t, 8>, std::vector<Image*>> alike;
   for (Image& image : images.all) {
     if (image.copied) continue;
-    if (asked == Predictor::automatic) {
-      alike[{image.row.bytes, image.row.sample_bytes, image.row.stride, image.sample_format, image.blocks,
-             image.predictor}]
-          .push_back(&image);
-    }
-    const std::uint64_t named = asked == Predictor::horizontal ? 2 : asked == Predictor::floating_point ? 3 : 1;
-    image.new_predictor = asked == Predictor::keep ? image.predictor : image.can_take(named) ? named : 1;
+    alike[{image.row.bytes, image.row.sample_bytes, image.row.stride, image.sample_format, image.blocks,
+           image.predictor, image.offsets_tag, image.has_odd_entry ? 1U : 0U}]
+        .push_back(&image);
   }
   for (const auto& [kind, group] : alike) {
-    const std::vector<std::uint64_t> predictors = candidates(*group[0], conventions.imagej);
-    if (predictors.size() == 1) continue;
+    const std::vector<Encoding> encodings = candidates(*group[0], conventions, options);
     std::vector<std::uint32_t> blocks;
     for (const Image* const image : group) {
-      for (std::size_t i = image->first_block; i < image->first_block + image->blocks; ++i) {
+      for (std::size_t i = image->first_block; encodings.size() > 1 && i < image->first_block + image->blocks; ++i) {
         if (images.blocks[i].stored.size != 0) blocks.push_back(static_cast<std::uint32_t>(i));
       }
     }
-    const std::uint64_t best = smallest_on_sample(source, images, blocks, predictors, format, context);
-    for (Image* const image : group) image->new_predictor = best;
+    const Encoding best = smallest_on_sample(source, images, blocks, encodings, context);
+    for (Image* const image : group) {
+      image->new_compression = best.compression;
+      image->new_predictor = best.predictor;
+    }
   }
+}
+
+bool is_misread(const Image& image) {
+  if (image.copied || image.new_compression == compression::none) return false;
+  // Pillow swaps the bytes of these twice once they are compressed.
+  const bool swapped_twice =
+      image.row.big_endian && image.samples_per_pixel == 1 &&
+      (image.sample_format == sample_format::signed_integer
+           ? image.row.sample_bytes == 2 || image.row.sample_bytes == 4
+           : image.sample_format == sample_format::floating_point && image.row.sample_bytes == 4);
+  // ImageJ decodes the first plane for each colour of these.
+  const bool planar_16_bits =
+      !image.is_tiled() && image.samples_per_pixel > image.row.stride && image.row.sample_bytes == 2;
+  return swapped_twice || planar_16_bits || (image.has_odd_entry && image.new_predictor != 1) ||
+         imagej_misreads(image, {image.new_compression, image.new_predictor});
 }
 
 }  // namespace lzwd::tiff

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "codec/files/tiff/byte_counts.hpp"
+
 namespace lzwd::tiff {
 namespace {
 
@@ -21,12 +23,11 @@ class Geometry {
  public:
   Geometry(Directories& file, const Directory& directory) : file_(file), directory_(directory) {}
 
-  // Leaves `image` as one to copy if its samples are of a kind that we cannot be sure of.
+  // Leaves `image` as one to copy unless all readers agree on its samples.
   void describe(Image& image) {
     constexpr std::uint64_t ycbcr = 6;
-    constexpr std::uint64_t colour_filter_array = 32803;
     const std::uint64_t photometric = value(tag::photometric, 0);
-    if (value(tag::image_depth, 1) > 1 || photometric == colour_filter_array || !has_one_depth()) return;
+    if (!is_known_kind(photometric)) return;
 
     const bool tiled = directory_.find(tag::tile_width) != nullptr;
     const std::uint64_t length = size(tag::length);
@@ -46,26 +47,58 @@ class Geometry {
     const std::uint64_t row_bytes = divide_up(times(row_samples, bits), 8);
     const auto bytes_in = [&, step = down](std::uint64_t count) { return times(divide_up(count, step), row_bytes); };
     image.row = {row_bytes, subsampled || bits % 8 != 0 ? 0 : bits / 8, samples / planes, file_.big_endian()};
-    image.blocks_per_plane = times(divide_up(length, rows), tiled ? divide_up(size(tag::width), width) : 1);
+    image.samples_per_pixel = samples;
+    image.has_odd_entry = std::ranges::any_of(
+        directory_.entries, [](const Entry& entry) { return entry.type == 0 || entry.type > type::ifd8; });
+    image.blocks_across = tiled ? divide_up(size(tag::width), width) : 1;
+    image.blocks_per_plane = times(divide_up(length, rows), image.blocks_across);
     image.block_bytes = bytes_in(rows);
-    image.last_strip_bytes = tiled ? image.block_bytes : bytes_in(length - (image.blocks_per_plane - 1) * rows);
+    image.last_block_bytes = bytes_in((length - 1) % rows + 1);
     image.padded_bytes =
         bytes_in(declared_rows < INT32_MAX ? std::min(declared_rows, rows + 16 * MiB / row_bytes) : rows);
     image.sample_format = value(tag::sample_format, 1);
     image.reversed_bits = value(tag::fill_order, 1) == 2;
-    // Readers ignore the tag under the other compressions.
-    const bool predicted = image.compression != compression::none && image.compression != compression::packbits;
-    image.predictor = predicted ? std::max<std::uint64_t>(value(tag::predictor, 1), 1) : 1;
+    image.predictor = std::max<std::uint64_t>(value(tag::predictor, 1), 1);
 
     const std::uint64_t expected = times(image.blocks_per_plane, planes);
     if (image.blocks < expected) {
       fail(directory_.place.offset,
            "the image needs " + std::to_string(expected) + " strips or tiles, and has " + std::to_string(image.blocks));
     }
-    image.copied = image.blocks != expected || !image.can_take(image.predictor);
+    // Under these two compressions tifffile applies a predictor, and libtiff ignores it.
+    const bool disputed =
+        image.predictor != 1 && (image.compression == compression::none || image.compression == compression::packbits);
+    image.copied =
+        image.blocks != expected || !image.can_take(image.predictor) || disputed || tiled != image.is_tiled();
   }
 
  private:
+  // This lists what is known to be safe, because a list of the unsafe kinds would never be complete.
+  bool is_known_kind(std::uint64_t photometric) {
+    // Grey both ways, RGB, palette, mask, separated, YCbCr, and the three kinds of Lab.
+    constexpr std::array<std::uint64_t, 10> known_photometrics{0, 1, 2, 3, 4, 5, 6, 8, 9, 10};
+    return std::ranges::count(known_photometrics, photometric) != 0 && value(tag::image_depth, 1) <= 1 &&
+           value(tag::planar_configuration, 1) <= 2 && value(tag::fill_order, 1) <= 2 &&
+           value(tag::sample_format, 1) <= sample_format::complex_floating_point && has_one_depth() &&
+           !repeats_a_tag_differently();
+  }
+
+  // Some readers take the first of a repeated tag, and some the last.
+  bool repeats_a_tag_differently() {
+    constexpr std::array layout_tags{tag::width,           tag::length,
+                                     tag::bits_per_sample, tag::compression,
+                                     tag::fill_order,      tag::samples_per_pixel,
+                                     tag::rows_per_strip,  tag::planar_configuration,
+                                     tag::predictor,       tag::tile_width,
+                                     tag::tile_length,     tag::sample_format};
+    for (const std::uint16_t tag : layout_tags) {
+      for (const Entry& entry : std::ranges::equal_range(directory_.entries, tag, {}, &Entry::tag)) {
+        if (entry.count != 0 && file_.number(entry) != value(tag, 0)) return true;
+      }
+    }
+    return false;
+  }
+
   std::uint64_t value(std::uint16_t tag, std::uint64_t fallback) { return file_.number_or(directory_, tag, fallback); }
 
   std::uint64_t size(std::uint16_t tag, std::uint64_t fallback = 0) {
@@ -110,8 +143,7 @@ void read_blocks(Directories& file, const Directory& directory, Images& images) 
   Image& image = images.all.back();
   const Entry& offsets = *directory.find(image.offsets_tag);
   const Entry* const counts = directory.find(image.counts_tag);
-  const bool implied = counts == nullptr && !image.copied && image.compression == compression::none;
-  if (!implied && (counts == nullptr || counts->count < offsets.count)) {
+  if (counts != nullptr && counts->count < offsets.count) {
     fail(directory.place.offset,
          "tag " + std::to_string(image.offsets_tag) + " has more offsets than there are byte counts");
   }
@@ -119,28 +151,19 @@ void read_blocks(Directories& file, const Directory& directory, Images& images) 
   for (std::size_t i = 0; i < image.blocks; ++i) {
     images.blocks.push_back({{file.number(offsets, i), 0}, static_cast<std::uint32_t>(images.all.size() - 1)});
   }
-  for (std::size_t i = 0; i < image.blocks; ++i) {
-    const std::size_t block = image.first_block + i;
-    Range& stored = images.blocks[block].stored;
-    stored.size = implied ? images.plain_size(block) : file.number(*counts, i);
-    if (stored.size == 0) {
-      stored = {};
-    } else if (stored.offset < 2 * file.word_size()) {
-      fail(offsets.value_at, images.name_of(block) + " lies in the header");
-    } else if (stored.offset > file.file_size() || stored.size > file.file_size() - stored.offset) {
-      fail_outside(images.name_of(block), stored.offset, file.file_size());
-    }
-  }
+  for (std::size_t i = 0; counts != nullptr && i < image.blocks; ++i)
+    images.blocks[image.first_block + i].stored.size = file.number(*counts, i);
 }
 
 }  // namespace
 
 bool Image::can_take(std::uint64_t some_predictor) const {
-  constexpr std::uint64_t floats = 3;
   if (some_predictor == 1) return true;
-  if (row.bytes > max_predicted_row || row.sample_bytes > 8) return false;
+  // Readers disagree on whether a complex sample is predicted as one number or as two.
+  const bool is_complex = sample_format > sample_format::floating_point + 1;
+  if (row.bytes > max_predicted_row || row.sample_bytes > 8 || is_complex) return false;
   if (some_predictor == 2) return std::has_single_bit(row.sample_bytes);
-  return some_predictor == 3 && sample_format == floats && row.sample_bytes >= 2 &&
+  return some_predictor == 3 && sample_format == sample_format::floating_point && row.sample_bytes >= 2 &&
          (row.sample_bytes <= 4 || row.sample_bytes == 8);
 }
 
@@ -160,10 +183,12 @@ Images::Images(Directories& directories, MemoryMeter& memory) {
       if (offsets == nullptr || (offsets_tag == tag::jpeg_offset && directory.find(counts_tag) == nullptr)) continue;
       if (offsets->count > max_blocks - blocks.size())
         fail_over_limit(offsets->value_at, "over 4 million strips and tiles");
-      memory.add(2 * sizeof(Image) + offsets->count * (sizeof(Block) + sizeof(Range) + 8));
+      memory.add(2 * sizeof(Image) + offsets->count * (sizeof(Block) + 3 * sizeof(Range)));
       Image& image = all.emplace_back(Image{index, offsets_tag, counts_tag, blocks.size(), offsets->count});
       image.compression = directories.number_or(directory, tag::compression, compression::none);
       if (image.is_picture() && is_readable(image.compression)) Geometry(directories, directory).describe(image);
+      image.in_place = image.compression == compression::old_jpeg ||
+                       (image.is_picture() && image.copied && image.compression == compression::none);
       read_blocks(directories, directory, *this);
     }
     if (index < directories.pages() && directory.find(tag::width) != nullptr &&
@@ -173,17 +198,25 @@ Images::Images(Directories& directories, MemoryMeter& memory) {
     }
   }
   if (all.empty()) fail(directories.all()[0].place.offset, "no directory has an image");
+  settle_byte_counts(directories, *this);
 }
 
 std::uint64_t Images::plain_size(std::size_t block) const {
-  const Image& image = all[blocks[block].image];
+  const Image& image = image_of(block);
+  return !image.copied && image.is_tiled() ? image.block_bytes : needed_size(block);
+}
+
+std::uint64_t Images::needed_size(std::size_t block) const {
+  const Image& image = image_of(block);
   if (image.copied) return blocks[block].stored.size;
-  return (block - image.first_block + 1) % image.blocks_per_plane == 0 ? image.last_strip_bytes : image.block_bytes;
+  const bool at_bottom =
+      (block - image.first_block) % image.blocks_per_plane + image.blocks_across >= image.blocks_per_plane;
+  return at_bottom ? image.last_block_bytes : image.block_bytes;
 }
 
 std::string Images::name_of(std::size_t block) const {
   const Image& image = all[blocks[block].image];
-  const char* const kind = image.offsets_tag == tag::tile_offsets ? "tile " : image.is_picture() ? "strip " : "block ";
+  const char* const kind = image.is_tiled() ? "tile " : image.is_picture() ? "strip " : "block ";
   return kind + std::to_string(block - image.first_block) + " of directory " + std::to_string(image.directory);
 }
 

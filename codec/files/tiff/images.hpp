@@ -11,11 +11,15 @@ inline constexpr std::uint16_t none = 1, lzw = 5, old_jpeg = 6, deflate = 8, pac
                                zstd = 50000;
 }  // namespace compression
 
+namespace sample_format {
+inline constexpr std::uint64_t unsigned_integer = 1, signed_integer = 2, floating_point = 3, complex_floating_point = 6;
+}  // namespace sample_format
+
 // A strip, a tile, or other bytes that a tag points at.
 struct Block {
   Range stored;  // Empty if it is sparse.
   std::uint32_t image;
-  std::uint32_t crc32 = 0;  // Of its samples, once it has been read.
+  std::uint32_t crc32 = 0;  // The CRC-32 of its samples, once it has been read.
   Range written{};
 };
 
@@ -27,22 +31,34 @@ struct Image {
   std::size_t first_block = 0;
   std::size_t blocks = 0;
   std::uint64_t compression = compression::none;
-  bool copied = true;  // Its blocks pass as they are, and the fields below are not used.
+  bool estimated = false;  // A byte count was missing or wrong, and was worked out.
+  bool in_place = false;   // Readers may look past its byte counts, so its blocks and its tags stay as they are.
+  bool copied = true;      // Its blocks pass unchanged, and the fields below are not used.
 
   RowFormat row{};
-  std::uint64_t sample_format = 1;
+  std::uint64_t sample_format = sample_format::unsigned_integer;
+  std::uint64_t samples_per_pixel = 1;
   std::uint64_t predictor = 1;
-  std::uint64_t new_predictor = 1;
   bool reversed_bits = false;
-  std::uint64_t block_bytes = 0;  // Of samples.
-  std::uint64_t last_strip_bytes = 0;
+  bool has_odd_entry = false;          // Its directory has an entry of a type that TIFF 6 and BigTIFF lack.
+  std::uint64_t block_bytes = 0;       // The size of one block's samples.
+  std::uint64_t last_block_bytes = 0;  // The size of those rows of a bottom strip or tile that lie inside the image.
+  std::uint64_t padded_bytes = 0;      // What a writer that fills out the last strip would store.
+  std::uint64_t blocks_across = 1;
   std::uint64_t blocks_per_plane = 1;
-  std::uint64_t padded_bytes = 0;  // What a writer that fills out the last strip would store.
 
-  [[nodiscard]] bool is_picture() const {
-    return offsets_tag == tag::strip_offsets || offsets_tag == tag::tile_offsets;
-  }
+  std::uint16_t new_compression = compression::none;
+  std::uint64_t new_predictor = 1;
+  Stats decoded{};  // Its samples and their size in the result, once they have all been read.
+
+  [[nodiscard]] bool is_tiled() const { return offsets_tag == tag::tile_offsets; }
+  [[nodiscard]] bool is_picture() const { return offsets_tag == tag::strip_offsets || is_tiled(); }
   [[nodiscard]] bool can_take(std::uint64_t some_predictor) const;
+
+  // Several readers ignore all but the first offset of such an image, so its strips must lie in one run.
+  [[nodiscard]] bool ends_as_plain_strips() const {
+    return offsets_tag == tag::strip_offsets && (copied ? compression : new_compression) == compression::none;
+  }
 };
 
 struct Images {
@@ -50,13 +66,21 @@ struct Images {
 
   Images(Directories& directories, MemoryMeter& memory);
 
-  // The bytes of its samples or, if it is copied, those stored.
+  [[nodiscard]] const Image& image_of(std::size_t block) const { return all[blocks[block].image]; }
+  [[nodiscard]] std::span<Block> blocks_of(const Image& image) {
+    return std::span(blocks).subspan(image.first_block, image.blocks);
+  }
+
+  // The size of a block's samples or, if it is copied, its stored size.
   [[nodiscard]] std::uint64_t plain_size(std::size_t block) const;
+
+  // The part of plain_size() that the input must supply. A bottom tile may lack the rows below the image.
+  [[nodiscard]] std::uint64_t needed_size(std::size_t block) const;
 
   // Such as "strip 3 of directory 0", for messages.
   [[nodiscard]] std::string name_of(std::size_t block) const;
 
-  std::vector<Image> all;  // By directory.
+  std::vector<Image> all;  // In the order of their directories.
   std::vector<Block> blocks;
 };
 

@@ -7,7 +7,7 @@ namespace lzwd::tiff {
 void Layout::find_room(std::uint64_t size) {
   for (; !has_room(size); pins_ = pins_.subspan(1)) {
     append_zeros(pins_[0].offset - end());
-    SourceRange(source_, pins_[0].offset, pins_[0].size).read_all([this](ByteView piece) { append(piece); });
+    keep(pins_[0], end());
   }
 }
 
@@ -25,11 +25,20 @@ void Layout::append_zeros(std::uint64_t count) {
 void Layout::extend(std::uint64_t& start, ByteView bytes) {
   if (!has_room(bytes.size())) {
     SourceRange so_far(result_, start, end() - start);
-    finish();
+    pass_all_pins();
     start = end();
     so_far.read_all([this](ByteView piece) { append(piece); });
   }
   append(bytes);
+}
+
+void Layout::keep(Range range, std::uint64_t offset) {
+  check_output_limit(offset + range.size, max_size_);
+  kept_.push_back({range.offset, offset, range.size});
+  SourceRange(source_, range.offset, range.size).read_all([&](ByteView piece) {
+    result_.write(std::exchange(offset, offset + piece.size()), piece);
+  });
+  accounted_.add(range);
 }
 
 }  // namespace lzwd::tiff

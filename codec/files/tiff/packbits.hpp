@@ -5,11 +5,18 @@
 namespace lzwd::tiff {
 
 // Each run opens with a signed count: so many literal bytes plus one or, if it is negative, repeats of one byte.
-class PackBitsDecoder final : public Coder {
+class PackBitsDecoder final : public FormatDecoder {
  public:
+  // It stops after the run that brings the output to `size` bytes.
+  explicit PackBitsDecoder(std::uint64_t size) : wanted_(size) {}
+
+  [[nodiscard]] ByteView partial_output() const override { return output_.view(); }
+  [[nodiscard]] Figures figures() const override { return {.trailing_bytes = trailing_bytes_}; }
+
   Step step(ByteView& input, bool last) override {
     output_.clear();
-    while (!input.empty() && output_.size() < 64 * KiB) {
+    const std::size_t limit = std::min<std::uint64_t>(wanted_, 64 * KiB);
+    while (!input.empty() && output_.size() < limit) {
       if (literals_ != 0) {
         const ByteView bytes = take_front(input, literals_);
         output_.append(bytes);
@@ -26,10 +33,14 @@ class PackBitsDecoder final : public Coder {
         repeats_ = 257U - byte;
       }
     }
+    wanted_ -= std::min<std::uint64_t>(wanted_, output_.size());
+    if (wanted_ == 0) trailing_bytes_ += std::exchange(input, {}).size();
     return {output_.view(), next_after(input, last)};
   }
 
  private:
+  std::uint64_t wanted_;
+  std::uint64_t trailing_bytes_ = 0;
   Buffer output_;
   std::size_t literals_ = 0;
   std::size_t repeats_ = 0;

@@ -55,7 +55,11 @@ enum class Warning : std::uint8_t {
   maybe_cut,         // The spare bits after a .Z file's last code are not zero.
   still_compressed,  // The output begins as compressed data does.
   whole_file,        // A whole TIFF, GIF or PDF file was made into one code stream.
-  incomplete,        // `recover` passed over a fault.
+  incomplete,        // `recover` skipped a fault.
+  larger,            // A recompressed file is larger than its input.
+  not_recompressed,  // An image was copied in its own compression, and not in the one asked for.
+  irregular_file,    // The file breaks its format's rules in a way that readers accept.
+  reader_support,    // The result is valid, but a common reader is known to misread it with no error.
 };
 
 struct Stats {
@@ -89,21 +93,27 @@ class Error : public std::runtime_error {
 [[nodiscard]] std::vector<std::uint8_t> compress(ByteView input, const Options& options = {});
 [[nodiscard]] std::vector<std::uint8_t> decompress(ByteView input, const Options& options = {});
 
-enum class Compression : std::uint8_t { lzw, deflate, zstd, none };
+// smallest gives each image the smallest of Deflate, LZW and the way that it came, and never enlarges a file.
+enum class Compression : std::uint8_t { lzw, deflate, zstd, none, smallest };
 
-// automatic takes the one that makes a sample smallest. An image that cannot take the one named gets none.
-enum class Predictor : std::uint8_t { automatic, keep, none, horizontal, floating_point };
+// automatic takes the one that makes a sample smallest, and portable chooses among only those that all common readers
+// open. An image that cannot take the one named gets none.
+enum class Predictor : std::uint8_t { automatic, keep, none, horizontal, floating_point, portable };
 
 struct FileOptions {
   Compression compression = Compression::lzw;  // TIFF. A GIF file is always LZW.
   Predictor predictor = Predictor::automatic;  // TIFF.
   bool best = false;
-  std::optional<std::int64_t> level{};    // deflate: 1..9, default 6. zstd: 1..22, default 3.
+  std::optional<std::int64_t> level{};    // deflate, smallest: 1..9, default 6. zstd: 1..22, default 3.
   std::uint64_t max_output = UINT64_MAX;  // For the result, and for the samples.
 };
 
 // Compresses the images of a whole TIFF or GIF file again, and keeps all else that it holds.
 [[nodiscard]] std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options = {});
+
+// The same, and it sets `warnings`.
+[[nodiscard]] std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options,
+                                                   std::vector<Warning>& warnings);
 
 // Compresses or decompresses input of any length, in pieces of any size, in bounded memory.
 class Stream {

@@ -1,4 +1,5 @@
 // Drawn TIFF files, written and read by libtiff.
+#include "codec/files/memory_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/libtiff_files.hpp"
 
@@ -61,6 +62,22 @@ TEST(TiffFiles, AStripOfManySegmentsIsOneStream) {
          {Compression::lzw, Compression::deflate, Compression::zstd, Compression::none}) {
       EXPECT_TRUE(peers::read_tiff_blocks(recompress(file, {compression, Predictor::keep})) == blocks);
     }
+  }
+}
+
+TEST(TiffFiles, TheCheckOfAResultSeesAChangedTagOrKeptByte) {
+  const Bytes file =
+      joined({peers::write_tiff_file({20, 20, 8, 0, 8, 3, false, false, false, false, false, 1, 1, 2}, 1),
+              as_bytes("signature")});
+  const MemorySource source(file);
+  MemoryStore result;
+  const FileReport report = run_to_end(*open_rewriter(source, result, {}, {}));
+  EXPECT_TRUE(same_apart_from_samples(source, result, report));
+  constexpr std::size_t photometric_value = 8 + 2 + 4 * 12 + 8;
+  for (const std::size_t at : {photometric_value, result.bytes.size() - 1}) {
+    result.bytes[at] ^= 1;
+    EXPECT_FALSE(same_apart_from_samples(source, result, report)) << at;
+    result.bytes[at] ^= 1;
   }
 }
 
