@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.22)
-project(lzwd VERSION 0.1.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
+project(lzwd VERSION 0.2.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
 
 # Through FetchContent or add_subdirectory only the codec library is built, which needs no Boost.
 option(LZWD_SERVER "Build the server" ${PROJECT_IS_TOP_LEVEL})
 option(LZWD_TESTS "Build the tests" OFF)
 option(LZWD_BENCH "Build the codec benchmark" OFF)
 option(LZWD_FUZZ "Build the fuzzers (needs clang)" OFF)
+option(LZWD_STATIC "Link the server with no shared library" OFF)
 option(LZWD_WERROR "Treat warnings in the source as errors" OFF)
 set(LZWD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
@@ -46,6 +47,10 @@ function(lzwd_source_target target)
   endif()
 endfunction()
 
+# Each shared library adds to the start of every command, so the server takes the static ones where they exist.
+if(LZWD_SERVER)
+  set(LZWD_PREFER_STATIC deflate xxhash z)
+endif()
 add_subdirectory(codec)
 if(LZWD_SERVER OR LZWD_FUZZ)
   add_subdirectory(proto)

@@ -1,14 +1,16 @@
-find_package(Boost 1.81 CONFIG REQUIRED COMPONENTS url)
+find_package(Boost 1.81 CONFIG)
+find_library(LZWD_BOOST_URL_LIBRARY NAMES libboost_url.a boost_url)
+if(NOT Boost_FOUND OR NOT LZWD_BOOST_URL_LIBRARY)
+  message(FATAL_ERROR "lzwd needs Boost 1.81 or later, with Boost.URL. Where that is hard to get, use the image: "
+                      "docker build -t lzwd .")
+endif()
 find_package(CLI11 REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(Threads REQUIRED)
-# Not its CMake package, which insists on the HTTP client and server that go with the other components.
-find_library(LZWD_PROMETHEUS_LIBRARY prometheus-cpp-core REQUIRED)
-find_path(LZWD_PROMETHEUS_INCLUDE prometheus/registry.h REQUIRED)
 
 file(GLOB playground CONFIGURE_DEPENDS playground/*)
 add_custom_command(OUTPUT embedded_files.cpp
-  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DOUTPUT=embedded_files.cpp
+  COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION} -DOUTPUT=embedded_files.cpp
           -P ${CMAKE_CURRENT_SOURCE_DIR}/http/embed.cmake
   DEPENDS http/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
 
@@ -24,13 +26,26 @@ set_source_files_properties(commands/command_line.cpp config/settings.cpp PROPER
 # gcc then takes them for headers. It also warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
-target_include_directories(lzwd_server SYSTEM PRIVATE ${LZWD_PROMETHEUS_INCLUDE})
+# Debian has no static spdlog or fmt, so both are compiled from their headers.
+target_compile_definitions(lzwd_server PRIVATE FMT_HEADER_ONLY)
 target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads
-  PRIVATE Boost::url CLI11::CLI11 spdlog::spdlog ${LZWD_PROMETHEUS_LIBRARY})
+  PRIVATE Boost::headers ${LZWD_BOOST_URL_LIBRARY} CLI11::CLI11)
+target_include_directories(lzwd_server SYSTEM PRIVATE $<TARGET_PROPERTY:spdlog::spdlog,INTERFACE_INCLUDE_DIRECTORIES>)
+get_target_property(spdlog_definitions spdlog::spdlog INTERFACE_COMPILE_DEFINITIONS)
+if(SPDLOG_FMT_EXTERNAL IN_LIST spdlog_definitions)
+  target_compile_definitions(lzwd_server PRIVATE SPDLOG_FMT_EXTERNAL)
+endif()
 
 add_executable(lzwd main.cpp)
 lzwd_source_target(lzwd)
 target_link_libraries(lzwd PRIVATE lzwd_server)
+if(LZWD_STATIC)
+  target_link_options(lzwd PRIVATE -static)
+elseif(NOT LZWD_SANITIZE)
+  target_sources(lzwd PRIVATE libraries_on_demand.cpp)
+  target_compile_definitions(lzwd PRIVATE $<$<BOOL:${LZWD_ISAL}>:LZWD_ISAL>)
+  target_link_options(lzwd PRIVATE -static-libstdc++ -static-libgcc -Wl,--as-needed)
+endif()
 set_target_properties(lzwd PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 install(TARGETS lzwd)
 install(FILES package/lzwd.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)

@@ -4,7 +4,11 @@ foreach(lzwd_pair IN ITEMS deflate:libdeflate.h xxhash:xxhash.h z:zlib.h zstd:zs
   list(GET lzwd_pair 0 lzwd_name)
   list(GET lzwd_pair 1 lzwd_header)
   if(NOT TARGET lzwd::${lzwd_name})
-    find_library(LZWD_${lzwd_name}_LIBRARY ${lzwd_name} REQUIRED)
+    set(lzwd_files ${lzwd_name})
+    if(";${LZWD_PREFER_STATIC};" MATCHES ";${lzwd_name};")
+      list(PREPEND lzwd_files lib${lzwd_name}.a)
+    endif()
+    find_library(LZWD_${lzwd_name}_LIBRARY NAMES ${lzwd_files} REQUIRED)
     find_path(LZWD_${lzwd_name}_INCLUDE ${lzwd_header} REQUIRED)
     add_library(lzwd::${lzwd_name} UNKNOWN IMPORTED GLOBAL)
     set_target_properties(lzwd::${lzwd_name} PROPERTIES

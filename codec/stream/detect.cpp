@@ -79,7 +79,9 @@ bool is_letter(char c) {
 }
 
 bool is_text(std::string_view text) {
-  const auto is_control = [](char c) { return c >= 0 && c < ' ' && c != '\t' && c != '\n' && c != '\r'; };
+  const auto is_control = [](char c) {
+    return static_cast<unsigned char>(c) < ' ' && c != '\t' && c != '\n' && c != '\r';
+  };
   const auto is_ascii = [](char c) { return static_cast<unsigned char>(c) < 128; };
   // Other scripts have few ASCII bytes, but compressed data of any length has control bytes.
   return std::ranges::none_of(text, is_control) && (text.size() >= 64 || std::ranges::all_of(text, is_ascii));

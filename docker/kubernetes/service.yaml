@@ -17,7 +17,7 @@ spec:
       terminationGracePeriodSeconds: 35
       containers:
         - name: lzwd
-          image: lzwd:0.1.0
+          image: lzwd
           ports:
             - {name: http, containerPort: 8080}
           env:

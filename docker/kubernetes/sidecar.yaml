@@ -11,7 +11,7 @@ spec:
   # An init container that restarts is a sidecar: it is ready before the application, and stops after it.
   initContainers:
     - name: lzwd
-      image: lzwd:0.1.0
+      image: lzwd
       restartPolicy: Always
       env:
         - {name: LZWD_LISTEN, value: "127.0.0.1:8080"}

@@ -1,6 +1,5 @@
 #include "proto/body/json_document.hpp"
 
-#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "proto/reply/problem.hpp"
@@ -33,7 +32,8 @@ std::optional<Number> number_field(const Json& fields, const std::string& name) 
   if (!fields.contains(name)) return std::nullopt;
   // Some writers give every number a point.
   const double value = fields[name].is_number() ? fields[name].get<double>() : -1;
-  if (value < 0 || value > 9e15 || value != std::floor(value)) reject("its '" + name + "' is not a whole number");
+  if (value < 0 || value > 9e15 || value != static_cast<double>(static_cast<std::int64_t>(value)))
+    reject("its '" + name + "' is not a whole number");
   return fields[name].get<Number>();
 }
 

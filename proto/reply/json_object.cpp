@@ -1,6 +1,5 @@
 #include "proto/reply/json_object.hpp"
 
-#include <cmath>
 #include <nlohmann/json.hpp>
 
 #include "proto/text.hpp"
@@ -40,7 +39,8 @@ JsonObject& JsonObject::number(std::string_view name, std::uint64_t value) {
 
 JsonObject& JsonObject::decimal(std::string_view name, double value) {
   constexpr long long million = 1'000'000;
-  const long long millionths = std::llround(value * million);
+  // NOLINTNEXTLINE(bugprone-incorrect-roundings): it is not negative, and llround would add libm to every start.
+  const auto millionths = static_cast<long long>(value * million + 0.5);
   append_number(begin_field(name), millionths / million);
   // The leading 1 keeps the fraction's zeros, and then makes way for the point.
   const std::size_t point = out_.size();

@@ -5,7 +5,7 @@
 #include <CLI/Formatter.hpp>
 
 #include "proto/text.hpp"
-#include "server/config/cpu_count.hpp"
+#include "server/config/cgroup.hpp"
 
 namespace lzwd {
 namespace {

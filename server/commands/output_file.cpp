@@ -133,8 +133,10 @@ void OutputFile::take_name(const std::function<void()>& last_check) {
 }
 
 void OutputFile::fail() const {
-  throw std::system_error(errno, std::generic_category(),
-                          (path_.empty() ? "Standard output" : path_.string()) + " cannot be written");
+  const int error = errno;
+  throw std::runtime_error((path_.empty() ? "Standard output" : path_.string()) +
+                           " cannot be written: " + std::generic_category().message(error) +
+                           (error == EACCES ? ". In a container, run with --user \"$(id -u):$(id -g)\"." : ""));
 }
 
 }  // namespace lzwd

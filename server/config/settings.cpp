@@ -8,7 +8,7 @@
 #include <fstream>
 
 #include "proto/text.hpp"
-#include "server/config/cpu_count.hpp"
+#include "server/config/cgroup.hpp"
 #include "server/config/units.hpp"
 
 namespace lzwd {
@@ -79,8 +79,8 @@ constexpr ValueKind<std::optional<unsigned>> permissions{"MODE", "octal permissi
 constexpr ValueKind<std::string> origin{"ORIGIN", "an origin such as https://example.org, or *", parse_origin};
 constexpr ValueKind<unsigned> count{"N", "a whole number above 0", above_zero<unsigned, parse_count>};
 constexpr ValueKind<std::uint64_t> size{"SIZE", "a size such as 64MiB, 1G or 1000", parse_size};
-constexpr ValueKind<std::uint64_t> limit{"SIZE", "a size above 0, such as 64MiB, 1G or 1000",
-                                         above_zero<std::uint64_t, parse_size>};
+constexpr ValueKind<std::uint64_t> size_limit{"SIZE", "a size above 0, such as 64MiB, 1G or 1000",
+                                              above_zero<std::uint64_t, parse_size>};
 constexpr ValueKind<Duration> duration{"TIME", "a duration such as 30s or 500ms", parse_duration};
 constexpr ValueKind<Duration> timeout{"TIME", "a duration above 0, such as 30s or 500ms",
                                       above_zero<Duration, parse_duration>};
@@ -152,6 +152,23 @@ std::string temporary_folder() {
   return value != nullptr && *value != 0 ? value : "/tmp";
 }
 
+// The sizing rule of docs/operations.md, with room for 32 busy connections.
+void fit_to_machine(Settings& settings, unsigned cpus, std::uint64_t limit) {
+  constexpr std::uint64_t mib = 1 << 20;
+  if (settings.workers == 0)
+    settings.workers = static_cast<unsigned>(std::clamp<std::uint64_t>(limit / (64 * mib), 1, cpus));
+  const std::uint64_t outside =
+      (settings.workers + std::uint64_t{1}) * 16 * mib + std::min(settings.max_connections, 32U) * (608 * mib / 1024);
+  const std::uint64_t fitting = (limit - std::min(limit, outside)) / 5 * 4 / mib * mib;
+  if (settings.memory_budget == 0)
+    settings.memory_budget = std::clamp<std::uint64_t>(fitting, 4 * mib, default_memory_budget);
+  if (settings.memory_budget <= fitting) return;
+  settings.warnings.push_back("The memory limit of " + std::to_string(limit / mib) + " MiB has room for a budget of " +
+                              std::to_string(fitting / mib) + " MiB, and --memory-budget is " +
+                              std::to_string(settings.memory_budget / mib) +
+                              " MiB. The server may be killed under load.");
+}
+
 std::optional<Settings> read_settings(int argc, const char* const* argv) {
   CLI::App app("lzwd compresses and decompresses .Z, TIFF, GIF, LZ4, gzip and zstd. With no command, it serves HTTP.",
                "lzwd");
@@ -189,12 +206,12 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   std::string token_file;
   add_list("--listen", addresses, address.placeholder,
            "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]");
-  add("--workers", settings.workers, count, std::to_string(usable_cpus()),
-      "Threads for large jobs, and as many for connections");
-  add("--max-input", settings.max_input, limit, "8GiB", "The largest request body");
-  add("--max-output", settings.max_output, limit, "8GiB", "The largest result");
-  add("--memory-budget", settings.memory_budget, budget, std::to_string(default_memory_budget >> 20) + "MiB",
-      "For all requests' buffers and codec state");
+  add("--workers", settings.workers, count, "",
+      "Threads for large jobs, and as many for connections [the usable CPUs]");
+  add("--max-input", settings.max_input, size_limit, "8GiB", "The largest request body");
+  add("--max-output", settings.max_output, size_limit, "8GiB", "The largest result");
+  add("--memory-budget", settings.memory_budget, budget, "",
+      "For all requests' buffers and codec state [256MiB, or what the container's limit allows]");
   add("--spool-dir", settings.spool_dir, path, temporary_folder(), "Holds results too large for memory");
   add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
   add("--max-connections", settings.max_connections, count, "4096", "Past this, only the probes are answered");
@@ -225,6 +242,7 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   for (const std::string& text : addresses) settings.listen.push_back(value_of("--listen", address, text));
   for (const std::string& text : origins) settings.allowed_origins.push_back(value_of("--allow-origin", origin, text));
   settings.warnings = unknown_variables(app);
+  fit_to_machine(settings, usable_cpus(), memory_limit());
   if (!settings.healthcheck) settings.token = read_token(token_file);
   return settings;
 }

@@ -46,6 +46,10 @@ struct Settings {
   std::vector<std::string> warnings;  // Of settings that are likely mistakes.
 };
 
+// Gives the workers and the budget, where they are 0, the defaults that suit `cpus` and `limit` bytes of memory. It
+// adds a warning if they do not fit.
+void fit_to_machine(Settings& settings, unsigned cpus, std::uint64_t limit);
+
 // Empty if it has answered --help or --version. A bad value throws std::invalid_argument, with a line that names it.
 [[nodiscard]] std::optional<Settings> read_settings(int argc, const char* const* argv);
 

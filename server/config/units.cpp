@@ -1,6 +1,7 @@
 #include "server/config/units.hpp"
 
-#include <cmath>
+#include <array>
+#include <cstdlib>
 
 #include "proto/text.hpp"
 
@@ -10,13 +11,15 @@ namespace {
 // Small enough to add to any count or clock reading.
 constexpr double largest = 4e18;
 
-// `factor_of` gives 0 for a unit that it does not know.
+// `factor_of` gives 0 for a unit that it does not know. The library's from_chars and llround for doubles are not used,
+// because they would add libm to the start of every command.
 std::optional<std::int64_t> parse_quantity(std::string_view text, double (*factor_of)(std::string_view)) {
-  double number = 0;
-  const auto [unit, error] = std::from_chars(text.begin(), text.end(), number, std::chars_format::fixed);
-  const double factor = factor_of(trimmed({unit, text.end()}));
-  const bool in_range = number >= 0 && number * factor <= largest;
-  return error == std::errc{} && factor != 0 && in_range ? std::optional(std::llround(number * factor)) : std::nullopt;
+  const std::string number(text.substr(0, text.find_first_not_of("0123456789.")));
+  char* end = nullptr;
+  const double factor = factor_of(trimmed(text.substr(number.size())));
+  const double value = std::strtod(number.c_str(), &end) * factor;
+  if (number.empty() || *end != 0 || factor == 0 || value > largest) return std::nullopt;
+  return static_cast<std::int64_t>(value + 0.5);  // NOLINT(bugprone-incorrect-roundings): it is not negative.
 }
 
 double bytes_in(std::string_view unit) {
@@ -24,9 +27,10 @@ double bytes_in(std::string_view unit) {
   const std::size_t prefix = std::string_view("kmgt").find(to_lower(unit[0]));
   if (prefix == std::string_view::npos) return 0;
   unit.remove_prefix(1);
-  if (same_ignoring_case(unit, "b")) return std::pow(1000, prefix + 1);
-  return unit.empty() || same_ignoring_case(unit, "i") || same_ignoring_case(unit, "ib") ? std::pow(1024, prefix + 1)
-                                                                                         : 0;
+  if (same_ignoring_case(unit, "b")) return std::array{1e3, 1e6, 1e9, 1e12}.at(prefix);
+  return unit.empty() || same_ignoring_case(unit, "i") || same_ignoring_case(unit, "ib")
+             ? static_cast<double>(std::uint64_t{1024} << 10 * prefix)
+             : 0;
 }
 
 double nanoseconds_in(std::string_view given) {

@@ -1,4 +1,5 @@
-# Writes OUTPUT, the source that defines what embedded_files.hpp declares. Run with -P, and ROOT set to the project.
+# Writes OUTPUT, the source that defines what embedded_files.hpp declares. Run with -P, ROOT and VERSION.
+cmake_minimum_required(VERSION 3.22)
 set(type.html "text/html; charset=utf-8")
 set(type.css "text/css; charset=utf-8")
 set(type.js "text/javascript; charset=utf-8")
@@ -14,6 +15,7 @@ foreach(path IN LISTS paths)
   string(APPEND source "{\"${name}\", \"${type${extension}}\", R\"embedded(${content})embedded\"},\n")
 endforeach()
 file(READ ${ROOT}/proto/openapi.json content)
+string(REPLACE @VERSION@ ${VERSION} content "${content}")
 string(APPEND source "};\nconstexpr std::span<const EmbeddedFile> playground_files = files;\n"
        "constexpr std::string_view openapi_document = R\"embedded(${content})embedded\";\n}\n")
 file(WRITE ${OUTPUT} "${source}")

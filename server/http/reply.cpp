@@ -59,6 +59,7 @@ void Reply::begin(unsigned status, std::string_view type, ByteView start, std::u
 void Reply::send(const Problem& problem) {
   if (problem.status() == 401) add_field("WWW-Authenticate", "Bearer");
   // With no name here, curl -OJ would save the error under the URL's last part, which is the file that it sent.
+  // curl 8.14 does so even with a name, and there only -f helps.
   if (request_.head().method != "GET" && request_.head().method != "HEAD")
     add_field("Content-Disposition", "attachment; filename=\"lzwd-error.json\"");
   // curl --fail keeps an error out of the user's file, and can then show only a header.

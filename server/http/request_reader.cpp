@@ -3,6 +3,7 @@
 // Beast 1.81 asserts on a last chunk that arrives a byte at a time, which it otherwise parses well.
 #define BOOST_DISABLE_ASSERTS
 #include <boost/beast/http/basic_parser.hpp>
+#include <boost/version.hpp>
 
 #include "proto/reply/problem.hpp"
 #include "proto/text.hpp"
@@ -78,6 +79,10 @@ class RequestReader::Parser final : public http::basic_parser<true> {
       *kept += value;
     }
   }
+
+#if BOOST_VERSION >= 109000
+  void on_trailer_field_impl(http::field, string_view, string_view, error_code&) override {}
+#endif
 
   std::string* place_for(http::field field, string_view name) {
     if (field == http::field::accept) return &head_.accept;

@@ -1,78 +1,68 @@
 #include "server/telemetry/metrics.hpp"
 
-#include <prometheus/counter.h>
-#include <prometheus/gauge.h>
-#include <prometheus/histogram.h>
-#include <prometheus/registry.h>
-#include <prometheus/text_serializer.h>
+#include <spdlog/fmt/fmt.h>
 
-#include <map>
-#include <mutex>
+#include <algorithm>
 
 namespace lzwd {
+namespace {
 
-struct Metrics::State {
-  using Counters = prometheus::Family<prometheus::Counter>;
+using Seconds = std::chrono::duration<double>;
 
-  struct Series {
-    prometheus::Counter& requests;
-    prometheus::Counter& bytes_in;
-    prometheus::Counter& bytes_out;
-    prometheus::Histogram& duration;
-  };
+// The upper bounds of the histogram's buckets, in seconds. One more bucket takes the rest.
+constexpr std::array bounds{0.0001, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10.0, 60.0, 300.0};
 
-  Counters& counters(const std::string& name, const std::string& help) {
-    return prometheus::BuildCounter().Name(name).Help(help).Register(registry);
-  }
+std::string heading(std::string_view name, std::string_view type, std::string_view help) {
+  return fmt::format("# HELP {0} {2}\n# TYPE {0} {1}\n", name, type, help);
+}
 
-  // Finding a series by its labels is slow, so it is done once.
-  Series& series_of(const RequestRecord& record) {
-    const std::tuple key{record.status, record.route, record.format};
-    if (const auto found = series.find(key); found != series.end()) return found->second;
-    const std::string route(record.route);
-    const std::string format(record.format);
-    const prometheus::Histogram::BucketBoundaries seconds{0.0001, 0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300};
-    const Series made{requests.Add({{"route", route}, {"format", format}, {"status", std::to_string(record.status)}}),
-                      bytes_in.Add({{"route", route}, {"format", format}}),
-                      bytes_out.Add({{"route", route}, {"format", format}}),
-                      durations.Add({{"route", route}}, seconds)};
-    return series.emplace(key, made).first->second;
-  }
+}  // namespace
 
-  std::mutex mutex;  // For `series`. The library guards the rest.
-  prometheus::Registry registry;
-  Counters& requests = counters("lzwd_requests_total", "Requests that have ended");
-  Counters& bytes_in = counters("lzwd_request_bytes_total", "Body bytes received");
-  Counters& bytes_out = counters("lzwd_response_bytes_total", "Body bytes in replies");
-  prometheus::Family<prometheus::Histogram>& durations = prometheus::BuildHistogram()
-                                                             .Name("lzwd_request_duration_seconds")
-                                                             .Help("From a request's header to the end of its reply")
-                                                             .Register(registry);
-  std::map<std::tuple<unsigned, std::string_view, std::string_view>, Series> series;
-  std::vector<std::pair<prometheus::Gauge*, std::function<std::uint64_t()>>> gauges;
-};
-
-Metrics::Metrics() : state_(std::make_unique<State>()) {}
-Metrics::~Metrics() = default;
-
-void Metrics::add_gauge(const std::string& name, const std::string& help, std::function<std::uint64_t()> read) {
-  prometheus::Gauge& gauge = prometheus::BuildGauge().Name(name).Help(help).Register(state_->registry).Add({});
-  state_->gauges.emplace_back(&gauge, std::move(read));
+void Metrics::add_gauge(std::string name, std::string help, std::function<std::uint64_t()> read) {
+  gauges_.push_back({std::move(name), std::move(help), std::move(read)});
 }
 
 void Metrics::count(const RequestRecord& record) {
-  std::unique_lock lock(state_->mutex);
-  const State::Series& series = state_->series_of(record);
-  lock.unlock();
-  series.requests.Increment();
-  series.bytes_in.Increment(static_cast<double>(record.bytes_in));
-  series.bytes_out.Increment(static_cast<double>(record.bytes_out));
-  series.duration.Observe(std::chrono::duration<double>(record.duration).count());
+  const auto bucket = std::ranges::lower_bound(bounds, Seconds(record.duration).count()) - bounds.begin();
+  const std::lock_guard lock(mutex_);
+  Traffic& traffic = traffic_[{record.format, record.route}];
+  ++traffic.requests[record.status];
+  traffic.bytes_in += record.bytes_in;
+  traffic.bytes_out += record.bytes_out;
+  Durations& durations = durations_[record.route];
+  ++durations.buckets.at(static_cast<std::size_t>(bucket));
+  durations.sum += record.duration;
 }
 
 std::string Metrics::text() {
-  for (const auto& [gauge, read] : state_->gauges) gauge->Set(static_cast<double>(read()));
-  return prometheus::TextSerializer().Serialize(state_->registry.Collect());
+  std::string gauges;
+  for (const Gauge& gauge : gauges_)
+    gauges += heading(gauge.name, "gauge", gauge.help) + fmt::format("{} {}\n", gauge.name, gauge.read());
+
+  std::string requests = heading("lzwd_requests_total", "counter", "Requests that have ended");
+  std::string bytes_in = heading("lzwd_request_bytes_total", "counter", "Body bytes received");
+  std::string bytes_out = heading("lzwd_response_bytes_total", "counter", "Body bytes in replies");
+  const std::lock_guard lock(mutex_);
+  for (const auto& [key, traffic] : traffic_) {
+    const std::string labels = fmt::format(R"(format="{}",route="{}")", key.first, key.second);
+    for (const auto& [status, count] : traffic.requests)
+      requests += fmt::format("lzwd_requests_total{{{},status=\"{}\"}} {}\n", labels, status, count);
+    bytes_in += fmt::format("lzwd_request_bytes_total{{{}}} {}\n", labels, traffic.bytes_in);
+    bytes_out += fmt::format("lzwd_response_bytes_total{{{}}} {}\n", labels, traffic.bytes_out);
+  }
+
+  constexpr std::string_view name = "lzwd_request_duration_seconds";
+  std::string histogram = heading(name, "histogram", "From a request's header to the end of its reply");
+  for (const auto& [route, durations] : durations_) {
+    std::uint64_t count = 0;
+    for (std::size_t i = 0; i < durations.buckets.size(); ++i) {
+      histogram += fmt::format("{}_bucket{{route=\"{}\",le=\"{}\"}} {}\n", name, route,
+                               i < bounds.size() ? fmt::to_string(bounds[i]) : "+Inf", count += durations.buckets[i]);
+    }
+    histogram += fmt::format("{0}_count{{route=\"{1}\"}} {2}\n{0}_sum{{route=\"{1}\"}} {3}\n", name, route, count,
+                             Seconds(durations.sum).count());
+  }
+  return requests + bytes_in + bytes_out + gauges + histogram;
 }
 
 }  // namespace lzwd

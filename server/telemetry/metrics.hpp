@@ -1,27 +1,47 @@
 #pragma once
 
+#include <array>
 #include <functional>
-#include <memory>
+#include <map>
+#include <mutex>
+#include <vector>
 
 #include "server/telemetry/request_record.hpp"
 
 namespace lzwd {
 
-// Prometheus metrics. Any thread may count and scrape.
+// Metrics in Prometheus's text format. Any thread may count and scrape. The few lines are written here because Debian
+// has no static Prometheus client.
 class Metrics {
  public:
-  Metrics();
-  ~Metrics();
-
-  // `read` is called at each scrape.
-  void add_gauge(const std::string& name, const std::string& help, std::function<std::uint64_t()> read);
+  // `read` is called at each scrape. Add every gauge before the first request.
+  void add_gauge(std::string name, std::string help, std::function<std::uint64_t()> read);
 
   void count(const RequestRecord& record);
   [[nodiscard]] std::string text();
 
  private:
-  struct State;
-  std::unique_ptr<State> state_;
+  struct Gauge {
+    std::string name;
+    std::string help;
+    std::function<std::uint64_t()> read;
+  };
+
+  struct Traffic {
+    std::map<unsigned, std::uint64_t> requests;  // By status.
+    std::uint64_t bytes_in = 0;
+    std::uint64_t bytes_out = 0;
+  };
+
+  struct Durations {
+    std::array<std::uint64_t, 11> buckets{};
+    std::chrono::nanoseconds sum{};
+  };
+
+  std::vector<Gauge> gauges_;
+  std::mutex mutex_;
+  std::map<std::pair<std::string_view, std::string_view>, Traffic> traffic_;  // By format and route.
+  std::map<std::string_view, Durations> durations_;                           // By route.
 };
 
 }  // namespace lzwd

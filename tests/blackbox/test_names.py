@@ -1,8 +1,10 @@
 """The names that replies give their results."""
 
+import subprocess
+
 import pytest
 
-from tests.support.data import mixture, run
+from tests.support.data import mixture
 from tests.support.tiff_files import grey
 
 Z = b"\x1f\x9d\x90a\0"
@@ -28,10 +30,12 @@ def test_a_forms_file_gives_the_name_and_other_characters_are_encoded(server):
             "attachment; filename=\"__ _1_.Z\"; filename*=UTF-8''%C3%A9%20%221%22.Z")
 
 
-def test_curl_oj_never_replaces_its_input(server, tmp_path):
+def test_curl_foj_never_replaces_its_input(server, tmp_path):
     (tmp_path / "notes.txt").write_text("precious")
-    for route in ("compress", "decompress", "misspelt"):
-        (tmp_path / "lzwd-error.json").unlink(missing_ok=True)
-        run("curl", "-sS", "-OJ", "-T", "notes.txt", f"{server.url}/{route}/notes.txt", cwd=tmp_path)
-    assert sorted(path.name for path in tmp_path.iterdir()) == ["lzwd-error.json", "notes.txt", "notes.txt.Z"]
+    for route, status in (("compress", 0), ("decompress", 22), ("misspelt", 22)):
+        command = ["curl", "-fsS", "-OJ", "-T", "notes.txt", f"{server.url}/{route}/notes.txt"]
+        assert subprocess.run(command, cwd=tmp_path).returncode == status
+        (tmp_path / "lzwd-error.json").unlink(missing_ok=True)  # Older versions of curl leave it, empty.
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["notes.txt", "notes.txt.Z"]
+    assert "lzwd-error.json" in server.post("/decompress/notes.txt").headers["Content-Disposition"]
     assert (tmp_path / "notes.txt").read_text() == "precious"

@@ -5,7 +5,7 @@ import shutil
 from pathlib import Path
 
 from tests.support.data import mixture, run
-from tests.support.processes import BUILD, ROOT, Server
+from tests.support.processes import BINARY, BUILD, ROOT, Server
 
 PLAIN = mixture(100_000)
 
@@ -56,3 +56,10 @@ def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):
     provided = run("dpkg-query", "--listfiles", *providers).decode()
     needed = re.findall(r"NEEDED +(\S+)", run("objdump", "-p", binary).decode())
     assert needed and [library for library in needed if f"/{library}\n" not in provided] == []
+
+
+def test_the_version_is_the_same_everywhere(server):
+    version = re.search(r"project\(lzwd VERSION (\S+)", (ROOT / "CMakeLists.txt").read_text())[1]
+    assert run(BINARY, "--version").decode() == f"lzwd {version}\n"
+    assert server.get("/openapi.json").json["info"]["version"] == version
+    assert f'org.opencontainers.image.version="{version}"' in (ROOT / "Dockerfile").read_text()

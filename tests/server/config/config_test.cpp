@@ -3,7 +3,8 @@
 
 #include <fstream>
 
-#include "server/config/cpu_count.hpp"
+#include "server/config/cgroup.hpp"
+#include "server/config/settings.hpp"
 #include "server/config/units.hpp"
 
 namespace lzwd {
@@ -23,7 +24,7 @@ TEST(Units, ReadSizesAndDurations) {
   }
 }
 
-TEST(CpuCount, KeepsToACgroupQuotaOfEitherVersion) {
+TEST(Cgroup, GivesTheLimitsOfEitherVersion) {
   const auto root = std::filesystem::temp_directory_path() / ("lzwd-cgroup-" + std::to_string(getpid()));
   const auto write = [&root](const char* name, const char* text) {
     create_directories((root / name).parent_path());
@@ -35,11 +36,28 @@ TEST(CpuCount, KeepsToACgroupQuotaOfEitherVersion) {
   EXPECT_EQ(usable_cpus(root), all);
   write("sys/fs/cgroup/pod/cpu.max", "50000 100000\n");
   EXPECT_EQ(usable_cpus(root), 1U);
-  write("proc/self/cgroup", "4:cpu,cpuacct:/hidden\n");
+  write("sys/fs/cgroup/pod/app/memory.max", "max\n");
+  EXPECT_EQ(memory_limit(root), UINT64_MAX);
+  write("sys/fs/cgroup/pod/memory.max", "134217728\n");
+  EXPECT_EQ(memory_limit(root), 128U << 20);
+  write("proc/self/cgroup", "4:cpu,cpuacct:/hidden\n5:memory:/hidden\n");
+  write("sys/fs/cgroup/memory/memory.limit_in_bytes", "1000\n");
+  EXPECT_EQ(memory_limit(root), 1000U);
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "100000\n");
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
   EXPECT_EQ(usable_cpus(root), 1U);
   remove_all(root);
+}
+
+TEST(Settings, FitTheMemoryLimit) {
+  const auto fitted = [](std::uint64_t budget, std::uint64_t limit) {
+    Settings settings{.memory_budget = budget, .max_connections = 4096};
+    fit_to_machine(settings, 16, limit);
+    return std::tuple(settings.workers, settings.memory_budget >> 20, settings.warnings.size());
+  };
+  EXPECT_EQ(fitted(0, UINT64_MAX), std::tuple(16, 256, 0));
+  EXPECT_EQ(fitted(0, 128 << 20), std::tuple(2, 48, 0));
+  EXPECT_EQ(fitted(256 << 20, 128 << 20), std::tuple(2, 256, 1));
 }
 
 }  // namespace
