@@ -8,6 +8,7 @@ option(LZWD_BENCH "Build the codec benchmark" OFF)
 option(LZWD_FUZZ "Build the fuzzers (needs clang)" OFF)
 option(LZWD_STATIC "Link the server with no shared library" OFF)
 option(LZWD_WERROR "Treat warnings in the source as errors" OFF)
+option(LZWD_LINT "List the unity files in compile_commands.json, which clang-tidy reads much faster" OFF)
 set(LZWD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -45,6 +46,24 @@ function(lzwd_source_target target)
       endif()
     endforeach()
   endif()
+endfunction()
+
+# A unity build hides its files from compile_commands.json, and so from editors. This lists them there one by one, through
+# a twin of the target that is never built.
+function(lzwd_list_sources target)
+  if(LZWD_LINT)
+    return()
+  endif()
+  get_target_property(sources ${target} SOURCES)
+  list(FILTER sources EXCLUDE REGEX embedded_files)
+  add_library(${target}_sources OBJECT EXCLUDE_FROM_ALL ${sources})
+  foreach(property IN ITEMS COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES)
+    get_target_property(value ${target} ${property})
+    if(value)
+      set_target_properties(${target}_sources PROPERTIES ${property} "${value}")
+    endif()
+  endforeach()
+  set_target_properties(${target} PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 endfunction()
 
 # Each shared library adds to the start of every command, so the server takes the static ones where they exist.

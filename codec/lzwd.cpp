@@ -4,7 +4,8 @@
 #include <exception>
 #include <variant>
 
-#include "codec/files/memory_file.hpp"
+#include "codec/files/core/memory_file.hpp"
+#include "codec/files/whole_file.hpp"
 #include "codec/stream/compressor.hpp"
 #include "codec/stream/decompressor.hpp"
 
@@ -31,7 +32,7 @@ class Stream::Engine {
   [[nodiscard]] Stats stats() const {
     return std::visit([](const auto& coder) { return coder.stats(); }, coder_);
   }
-  [[nodiscard]] Report report() const {
+  [[nodiscard]] StreamReport report() const {
     return std::visit([](const auto& coder) { return coder.report(); }, coder_);
   }
 
@@ -65,14 +66,14 @@ Stats Stream::finish() {
 }
 
 std::vector<Warning> Stream::warnings() const {
-  return engine_->report().figures.warnings;
+  return engine_->report().details.warnings;
 }
 
 namespace {
 
 std::vector<std::uint8_t> run_whole(Coder&& coder, ByteView input) {
   std::vector<std::uint8_t> output;
-  drain(coder, input, true, [&output](ByteView piece) { output.insert(output.end(), piece.begin(), piece.end()); });
+  drain(coder, input, true, [&output](ByteView chunk) { output.insert(output.end(), chunk.begin(), chunk.end()); });
   return output;
 }
 
@@ -94,7 +95,7 @@ std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options) 
 std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options, std::vector<Warning>& warnings) {
   const MemorySource source(file);
   MemoryStore result;
-  warnings = run_to_end(*open_rewriter(source, result, options, {})).samples.figures.warnings;
+  warnings = run_to_end(*open_rewriter(source, result, options, {})).samples.details.warnings;
   return std::move(result.bytes);
 }
 

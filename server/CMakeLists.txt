@@ -15,7 +15,7 @@ add_custom_command(OUTPUT embedded_files.cpp
   DEPENDS http/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
 
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp service.cpp)
+add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp)
 lzwd_source_target(lzwd_server)
 # Asio takes longer to compile than all of these do, so they share one translation unit. So does CLI11.
 set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
@@ -35,6 +35,8 @@ get_target_property(spdlog_definitions spdlog::spdlog INTERFACE_COMPILE_DEFINITI
 if(SPDLOG_FMT_EXTERNAL IN_LIST spdlog_definitions)
   target_compile_definitions(lzwd_server PRIVATE SPDLOG_FMT_EXTERNAL)
 endif()
+
+lzwd_list_sources(lzwd_server)
 
 add_executable(lzwd main.cpp)
 lzwd_source_target(lzwd)

@@ -90,11 +90,11 @@ class Server {
     while (!stopped_) {
       co_await sleep(100ms);
       service_.log.flush();
-      if (service_.jobs.budget.take_activity()) {
+      if (service_.budget.take_activity()) {
         last_busy = Clock::now();
         trimmed = false;
       } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
-        service_.jobs.pool.post(WorkerPool::Kind::woken, return_free_memory);
+        service_.pool.post(WorkerPool::Kind::woken, return_free_memory);
         trimmed = true;
       }
     }

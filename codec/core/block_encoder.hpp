@@ -33,7 +33,7 @@ class BlockEncoder : public SegmentEncoder {
  protected:
   explicit BlockEncoder(std::size_t block_size) : block_size_(block_size) {}
 
-  // Only the final block is short, and it may be empty. Returning false ends a slice of the work: the same bytes
+  // Only the final block is short, and it may be empty. Returning false ends a step of the work: the same bytes
   // come again, perhaps at another address.
   virtual bool encode_block(ByteView block, bool final_block, Buffer& out) = 0;
 

@@ -2,11 +2,13 @@
 #pragma once
 
 #include "codec/core/bytes.hpp"
+#include "codec/core/message.hpp"
 
 namespace lzwd {
 
-// A figure that a format does not have, or its library does not expose, stays empty.
-struct Figures {
+// What a codec can tell of a stream beyond its sizes. A field that a format lacks, or that its library hides, stays
+// empty.
+struct FormatDetails {
   std::optional<std::uint64_t> dictionary_size{};
   std::optional<std::uint64_t> dictionary_capacity{};
   std::optional<std::uint64_t> dictionary_resets{};
@@ -15,21 +17,21 @@ struct Figures {
   std::optional<std::uint64_t> literals{};
   std::optional<bool> end_code{};
   std::optional<std::uint64_t> trailing_bytes{};
-  std::string dictionary{};  // The name of a trained one.
+  std::string dictionary{};  // The name of the trained dictionary that was used.
   std::vector<Warning> warnings{};
-  std::string revised_head{};  // To be written over the output's first bytes. Its length is a multiple of 3.
 };
 
 // An Error that `recover` passed over. It is a copy that any thread may read.
 struct Fault {
   Error::Kind kind;
-  std::string message;
+  Message message;
 };
 
-struct Report {
+// All that is known of one finished stream.
+struct StreamReport {
   Format format = Format::z;
   Stats stats;
-  Figures figures;
+  FormatDetails details;
   std::optional<Fault> fault{};
 };
 
@@ -40,13 +42,13 @@ struct Step {
   Next next;
 };
 
-// For a coder that holds nothing back, once it has left `input`.
+// What comes next for a coder that has no pending output, given the `input` that it has not yet read.
 [[nodiscard]] inline Step::Next next_after(ByteView input, bool last) {
   if (!input.empty()) return Step::Next::call_again;
   return last ? Step::Next::done : Step::Next::needs_input;
 }
 
-// Turns bytes into bytes, a slice at a time. It must not be used after it has thrown.
+// Turns bytes into bytes, a step at a time. It must not be used after it has thrown.
 class Coder : NonCopyable {
  public:
   virtual ~Coder() = default;
@@ -56,7 +58,7 @@ class Coder : NonCopyable {
   virtual Step step(ByteView& input, bool last) = 0;
 
   // Complete once step() has said done.
-  [[nodiscard]] virtual Figures figures() const { return {}; }
+  [[nodiscard]] virtual FormatDetails details() const { return {}; }
 };
 
 // One format's decoder.
@@ -93,15 +95,18 @@ void drain(Coder& coder, ByteView input, bool last, Sink&& sink) {
 
 // What a Framer must know of a finished segment.
 struct SegmentEnd {
-  Figures figures;
-  unsigned unused_bits = 0;             // In the segment's last byte.
+  FormatDetails details;
+  unsigned unused_bits = 0;             // The spare bits in the segment's last byte.
   std::uint64_t codes_since_clear = 0;  // Sets the width of the code that follows.
+  // Bytes to write over the start of the output, now that its size is known. Their number is a multiple of 3, so that
+  // they can replace base64 too.
+  std::string revised_head{};
 };
 
 // Compresses one segment of the input with no knowledge of the others, so that segments can be made at once.
 class SegmentEncoder : public Coder {
  public:
-  [[nodiscard]] virtual SegmentEnd ending() const { return {.figures = figures()}; }
+  [[nodiscard]] virtual SegmentEnd ending() const { return {.details = details()}; }
 };
 
 // Joins segments, in order, into one standard stream. This base joins them as they are.
@@ -113,15 +118,15 @@ class Framer : NonCopyable {
   virtual void observe(ByteView /*plain*/) {}
 
   virtual void begin_segment(Buffer& /*out*/) {}
-  // The bytes to send in place of `piece`, which is the next output of the open segment. They may lie in `scratch`.
-  virtual ByteView relay(ByteView piece, Buffer& /*scratch*/) { return piece; }
-  virtual void end_segment(const SegmentEnd& end) { figures_ = end.figures; }
+  // The bytes to send in place of `chunk`, which is the next output of the open segment. They may lie in `scratch`.
+  virtual ByteView relay(ByteView chunk, Buffer& /*scratch*/) { return chunk; }
+  virtual void end_segment(const SegmentEnd& end) { details_ = end.details; }
   virtual void finish(const Stats& /*stats*/, Buffer& /*out*/) {}
 
-  [[nodiscard]] const Figures& figures() const { return figures_; }
+  [[nodiscard]] const FormatDetails& details() const { return details_; }
 
  protected:
-  Figures figures_;
+  FormatDetails details_;
 };
 
 // Lets the owner of a decoder bound memory that the stream itself asks for, as a zstd frame does with its window.

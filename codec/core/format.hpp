@@ -13,7 +13,7 @@ struct OptionSpec {
   std::int64_t min;
   std::int64_t max;
   std::int64_t fallback;
-  bool for_decompressing;  // Every option applies to compressing.
+  bool for_decompressing;  // Whether decompressing takes it too. Compressing takes every option.
   std::string_view meaning;
   std::int64_t min_to_read = min;
   std::int64_t max_to_read = max;
@@ -34,21 +34,22 @@ struct Dictionary : NonCopyable {
 using SharedDictionary = std::shared_ptr<const Dictionary>;
 using DictionaryFinder = std::function<SharedDictionary(std::uint32_t id)>;  // Gives null for one that it lacks.
 
-// What the host of a coder supplies or knows, beside the caller's options.
-struct Context {
-  MemoryClaim claim{};
-  std::string_view advice{};  // A sentence for any error in the data, from how it was sent.
-
+// What the program supplies to an encoder, beside the caller's options.
+struct EncoderContext {
   // For a format whose library starts threads of its own: how many it may, and within how much memory. It starts none
   // unless two would fit, and otherwise gives the same bytes for any number.
   unsigned threads = 0;
   std::size_t threads_memory = 0;
-
-  // Either lets a header state the input's size. With the first, the host must apply the figures' revised_head.
+  // Either of these lets a header state the input's size. With the first, the program must apply the revised_head.
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
+  SharedDictionary dictionary{};
+};
 
-  SharedDictionary dictionary{};  // To compress with, or to read data that names none.
+// What the program supplies to a decoder.
+struct DecoderContext {
+  MemoryClaim claim{};
+  SharedDictionary dictionary{};  // Used for data that names no dictionary.
   DictionaryFinder find_dictionary{};
 };
 
@@ -58,13 +59,13 @@ struct EncoderPlan {
   std::size_t memory;          // For one segment's encoder, its latest output included.
   std::function<std::unique_ptr<SegmentEncoder>()> make_encoder;
   std::function<std::unique_ptr<Framer>()> make_framer = [] { return std::make_unique<Framer>(); };
-  std::size_t memory_per_thread = 0;  // For each further one that the context allows. 0 if it would go unused.
+  std::size_t memory_per_thread = 0;  // What one more library thread would take, or 0 if it would go unused.
 };
 
 struct DecoderSetup {
   const Options& options;
-  std::uint64_t offset;  // Of the first byte that the decoder will see.
-  const Context& context;
+  std::uint64_t offset;  // Where the decoder's first byte lies in the data, for messages.
+  const DecoderContext& context;
 };
 
 struct FormatInfo {
@@ -78,13 +79,13 @@ struct FormatInfo {
   std::vector<std::string_view> magics{};  // None for a bare code stream.
   bool weak_magic = false;                 // Text can begin with it by chance.
   std::vector<OptionSpec> options{};
-  EncoderPlan (*plan)(const Options&, const Context&) = nullptr;
+  EncoderPlan (*plan)(const Options&, const EncoderContext&) = nullptr;
   std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;
   std::size_t (*decoder_memory)(ByteView head) = nullptr;
   // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.
   std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
   // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.
-  std::string (*advise)(const Options&, ByteView start) = nullptr;
+  Message (*advise)(const Options&, ByteView start) = nullptr;
 
   // For a format with trained dictionaries. The first gives null if `bytes` are none, and its `claim` hears of the
   // dictionary's memory for as long as that lives. The second takes the samples end to end, and gives nothing if they

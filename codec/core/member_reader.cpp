@@ -64,11 +64,11 @@ void MemberReader::read_tail(ByteView& input) {
   if (!input.empty()) fail_at(Error::Kind::corrupt, name_, tail_start_, "over 4 KiB of other bytes follow its end");
 }
 
-Figures MemberReader::figures() const {
-  Figures figures = member_figures();
-  if (state_ != State::member && offset_ != last_end_) figures.trailing_bytes = offset_ - last_end_;
-  if (state_ == State::tail) figures.warnings.push_back(Warning::trailing_data);
-  return figures;
+FormatDetails MemberReader::details() const {
+  FormatDetails details = member_details();
+  if (state_ != State::member && offset_ != last_end_) details.trailing_bytes = offset_ - last_end_;
+  if (state_ == State::tail) details.warnings.push_back(Warning::trailing_data);
+  return details;
 }
 
 }  // namespace lzwd

@@ -12,7 +12,7 @@ class MemberReader : public FormatDecoder {
   static constexpr std::size_t max_tail = 4 * KiB;
 
   Step step(ByteView& input, bool last) final;
-  [[nodiscard]] Figures figures() const final;
+  [[nodiscard]] FormatDetails details() const final;
   [[nodiscard]] std::optional<std::uint64_t> member_end() const final { return member_end_; }
 
  protected:
@@ -25,7 +25,7 @@ class MemberReader : public FormatDecoder {
 
   // As step(), but done comes at the end of a member, whatever input is left. The next call begins another.
   virtual Step step_member(ByteView& input, bool last) = 0;
-  [[nodiscard]] virtual Figures member_figures() const = 0;
+  [[nodiscard]] virtual FormatDetails member_details() const = 0;
 
   // Returns bytes that were read too soon. The step must then end.
   void give_back(ByteView bytes) { given_back_.append(bytes); }
@@ -41,7 +41,7 @@ class MemberReader : public FormatDecoder {
     return as_text(head).substr(0, magic.size()) == magic.substr(0, head.size());
   }
 
-  // zstd and LZ4 share these.
+  // zstd and LZ4 have the same skippable frames.
   [[nodiscard]] static bool opens_skippable_frame(ByteView head) {
     return head.size() > 1 && (head[0] & 0xF0) == 0x50 && agrees(head.subspan(1), "\x2A\x4D\x18");
   }
@@ -56,9 +56,9 @@ class MemberReader : public FormatDecoder {
   std::string_view name_;
   std::uint64_t offset_;
   State state_;
-  Buffer held_;  // Comes before the caller's input.
+  Buffer held_;  // Bytes to read before the caller's input.
   Buffer given_back_;
-  const ByteView* reading_ = nullptr;  // During step_member().
+  const ByteView* reading_ = nullptr;  // The input that step_member() is reading, while it runs.
   std::size_t offered_ = 0;
   std::optional<std::uint64_t> member_end_;
   std::uint64_t last_end_ = offset_;

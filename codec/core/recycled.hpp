@@ -24,7 +24,7 @@ class Recycled {
 
   [[nodiscard]] T* get() const { return object_.get(); }
 
-  // For one that has grown too large to keep.
+  // Frees a context that has grown too large to keep.
   void discard() { object_.reset(); }
 
  private:

@@ -12,7 +12,7 @@ namespace lzwd {
 std::uint32_t update_crc32(std::uint32_t crc, ByteView bytes) {
   if (bytes.empty()) return crc;  // A null pointer would restart it.
 #ifdef LZWD_ISAL
-  return crc32_gzip_refl(crc, bytes.data(), bytes.size());  // It has wider vectors.
+  return crc32_gzip_refl(crc, bytes.data(), bytes.size());  // ISA-L uses wider vectors than libdeflate.
 #else
   return libdeflate_crc32(crc, bytes.data(), bytes.size());
 #endif
@@ -30,36 +30,39 @@ void append_stats(Stats& stats, const Stats& next) {
   stats.compressed_bytes += next.compressed_bytes;
 }
 
-void merge_figures(Figures& figures, const Figures& other) {
-  for (const auto field : {&Figures::dictionary_size, &Figures::dictionary_capacity}) {
-    figures.*field = std::max(figures.*field, other.*field);
+void merge_details(FormatDetails& details, const FormatDetails& other) {
+  for (const auto field : {&FormatDetails::dictionary_size, &FormatDetails::dictionary_capacity}) {
+    details.*field = std::max(details.*field, other.*field);
   }
-  for (const auto field : {&Figures::dictionary_resets, &Figures::codes}) {
-    if (other.*field) figures.*field = (figures.*field).value_or(0) + *(other.*field);
+  for (const auto field : {&FormatDetails::dictionary_resets, &FormatDetails::codes}) {
+    if (other.*field) details.*field = (details.*field).value_or(0) + *(other.*field);
   }
 }
 
 void check_expected(const Options& options, const Stats& stats) {
   if (options.size && stats.original_bytes > *options.size) {
-    throw Error(Error::Kind::size_mismatch, "The output is longer than size=" + std::to_string(*options.size) +
-                                                ". Check that the size belongs to this data.");
+    throw AdvisedError(Error::Kind::size_mismatch, "The output is longer than " +
+                                                       option_term("size", std::to_string(*options.size)) +
+                                                       ". Check that the size belongs to this data.");
   }
   if (options.size && stats.original_bytes < *options.size) {
-    throw Error(Error::Kind::size_mismatch, "The output ends after " + std::to_string(stats.original_bytes) +
-                                                " bytes, short of size=" + std::to_string(*options.size) +
-                                                ". The data may be cut short at byte " +
-                                                std::to_string(stats.compressed_bytes) + ".");
+    throw AdvisedError(Error::Kind::size_mismatch,
+                       "The output ends after " + std::to_string(stats.original_bytes) + " bytes, short of " +
+                           option_term("size", std::to_string(*options.size)) + ". The data may be cut short at byte " +
+                           std::to_string(stats.compressed_bytes) + ".");
   }
   if (options.crc32 && stats.crc32 != *options.crc32) {
-    throw Error(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats.crc32) + ", not crc32=" +
-                                                    crc_in_hex(*options.crc32) + ". The data is damaged or cut short.");
+    throw AdvisedError(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats.crc32) + ", not " +
+                                                           option_term("crc32", crc_in_hex(*options.crc32)) +
+                                                           ". The data is damaged or cut short.");
   }
 }
 
 void check_output_limit(std::uint64_t output_bytes, std::uint64_t limit) {
   if (output_bytes <= limit) return;
-  throw Error(Error::Kind::too_large, "The output is larger than the limit of " + std::to_string(limit) +
-                                          " bytes. Send less, or raise the limit (--max-output).");
+  throw AdvisedError(Error::Kind::too_large, "The output is larger than the limit of " + std::to_string(limit) +
+                                                 " bytes. Send less, or raise the limit (" +
+                                                 setting_term("max_output") + ").");
 }
 
 std::string crc_in_hex(std::uint32_t crc) {

@@ -13,8 +13,8 @@ void count_original(Stats& stats, ByteView bytes);
 // Adds the counts of bytes that follow those in `stats`.
 void append_stats(Stats& stats, const Stats& next);
 
-// Adds the figures of another stream: the largest dictionary, and the sum of the counts.
-void merge_figures(Figures& figures, const Figures& other);
+// Adds the details of another stream: the largest dictionary, and the sum of the counts.
+void merge_details(FormatDetails& details, const FormatDetails& other);
 
 // Throws unless the whole output has the options' `size` and `crc32`.
 void check_expected(const Options& options, const Stats& stats);
@@ -22,7 +22,12 @@ void check_expected(const Options& options, const Stats& stats);
 // Throws Error::Kind::too_large if `output_bytes` is past the limit.
 void check_output_limit(std::uint64_t output_bytes, std::uint64_t limit);
 
-// Eight digits, in lower case.
+// The compression ratio, or 0 if either size is 0.
+[[nodiscard]] inline double ratio_of(std::uint64_t original, std::uint64_t compressed) {
+  return compressed == 0 ? 0 : static_cast<double>(original) / static_cast<double>(compressed);
+}
+
+// A checksum as eight hex digits, in lower case.
 [[nodiscard]] std::string crc_in_hex(std::uint32_t crc);
 
 }  // namespace lzwd

@@ -90,8 +90,8 @@ bool Decoder::read_header_part(ByteView& input) {
 // False if it needs more input.
 bool Decoder::read_data(ByteView& input) {
   // Small data gets a small buffer, which is quicker to come by.
-  const std::size_t room = total_output_ == 0 && input.size() < 16 * KiB ? 64 * KiB : slice_bytes;
-  ByteView part = input.first(std::min(input.size(), slice_bytes));
+  const std::size_t room = total_output_ == 0 && input.size() < 16 * KiB ? 64 * KiB : step_bytes;
+  ByteView part = input.first(std::min(input.size(), step_bytes));
   const std::size_t offered = part.size();
   const Inflater::Result result = inflater_->inflate(part, output_, room);
   take_front(input, offered - part.size());

@@ -9,8 +9,8 @@ namespace lzwd::gzip {
 // Reads the wrapper's header and trailer, and has an Inflater read what lies between.
 class Decoder final : public MemberReader {
  public:
-  static constexpr std::size_t slice_bytes = 512 * KiB;
-  static constexpr std::size_t memory = slice_bytes + 128 * KiB;
+  static constexpr std::size_t step_bytes = 512 * KiB;
+  static constexpr std::size_t memory = step_bytes + 128 * KiB;
 
   Decoder(Wrapper wrapper, bool exact)
       : MemberReader(wrapper == Wrapper::gzip ? "gzip" : "zlib", 0),
@@ -26,7 +26,7 @@ class Decoder final : public MemberReader {
 
   [[nodiscard]] bool opens_member(ByteView head) const override;
   Step step_member(ByteView& input, bool last) override;
-  [[nodiscard]] Figures member_figures() const override { return {std::min(total_output_, window), window}; }
+  [[nodiscard]] FormatDetails member_details() const override { return {std::min(total_output_, window), window}; }
 
   bool read_gzip_header(ByteView& input);
   bool read_zlib_header(ByteView& input);

@@ -87,7 +87,7 @@ void MemberWriter::finish(const Stats& stats, Buffer& out) {
     out.append_value(stats.crc32);
     out.append_value(static_cast<std::uint32_t>(stats.original_bytes));
   }
-  figures_ = {std::min(stats.original_bytes, window), window};
+  details_ = {std::min(stats.original_bytes, window), window};
 }
 
 }  // namespace lzwd::gzip

@@ -26,7 +26,7 @@ class Encoder final : public BlockEncoder {
   int level_;
 };
 
-// Writes the wrapper's header and trailer round the segments.
+// Writes the wrapper's header and trailer around the segments.
 class MemberWriter final : public Framer {
  public:
   MemberWriter(Wrapper wrapper, int level) : wrapper_(wrapper), level_(level) {}

@@ -29,7 +29,7 @@ template <Wrapper Kind>
 FormatInfo in_wrapper(FormatInfo row) {
   row.algorithm = "deflate";
   row.options = {level_option};
-  row.plan = [](const Options& options, const Context&) -> EncoderPlan {
+  row.plan = [](const Options& options, const EncoderContext&) -> EncoderPlan {
     const int level = options.best ? 9 : static_cast<int>(level_option.value_in(options));
     return {Encoder::segment_size, Encoder::memory, [=] { return std::make_unique<Encoder>(level); },
             [=] { return std::make_unique<MemberWriter>(Kind, level); }};

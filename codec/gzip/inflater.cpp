@@ -48,7 +48,7 @@ class IsalInflater final : public Inflater {
     state_.next_out = out.prepare(room);
     state_.avail_out = static_cast<std::uint32_t>(room);
     const int status = isal_inflate(&state_);
-    // After a fault, its count of the input left can have wrapped round.
+    // After a fault, the library's count of the unread input can have wrapped around.
     input = input.last(state_.avail_in <= input.size() ? state_.avail_in : 0);
     if (status == ISAL_INVALID_LOOKBACK) return {false, "a match reaches before the start of the data"};
     if (status < 0) return {false, status == ISAL_INVALID_BLOCK ? "a block's header is invalid" : "a code is invalid"};

@@ -10,7 +10,7 @@ class Inflater : NonCopyable {
   struct Result {
     bool ended = false;
     const char* fault = nullptr;
-    Buffer read_ahead{};  // At the end: the bytes that it took past it.
+    Buffer read_ahead{};  // The bytes that the library read past the end of the stream.
   };
 
   virtual ~Inflater() = default;

@@ -87,7 +87,7 @@ struct BlockDecoder::Loops {
     std::uint8_t* const window = self.window_.get();
     std::uint8_t* out = window + self.out_;
     const std::uint8_t* const floor = window + self.floor_;
-    const std::uint8_t* const out_limit = window + slice_end;
+    const std::uint8_t* const out_limit = window + step_end;
     std::uint64_t matches = 0;
     std::uint64_t all_literals = 0;
 
@@ -143,23 +143,23 @@ struct BlockDecoder::Loops {
   }
 };
 
-void BlockDecoder::begin_slice() {
-  if (slice_is_full()) {
+void BlockDecoder::begin_output() {
+  if (output_is_full()) {
     const std::size_t kept = std::min(out_ - floor_, max_distance);
     std::memmove(window_.get(), window_.get() + out_ - kept, kept);
     floor_ = 0;
     out_ = kept;
   }
-  slice_start_ = out_;
+  output_start_ = out_;
 }
 
 BlockDecoder::Fault BlockDecoder::decode(ByteView& input) {
   while (true) {
     if (state_ == State::token) Loops::dispatch(*this, input);
     if (state_ == State::literals && literals_due_ == 0) state_ = State::offset_low;
-    if (slice_is_full()) return Fault::none;
+    if (output_is_full()) return Fault::none;
     if (state_ == State::match) {
-      const std::size_t length = std::min<std::uint64_t>(match_due_, slice_end - out_);
+      const std::size_t length = std::min<std::uint64_t>(match_due_, step_end - out_);
       copy_match<PortableShuffle>(window_.get() + out_, offset_, length);
       out_ += length;
       match_due_ -= length;
@@ -208,7 +208,7 @@ BlockDecoder::Fault BlockDecoder::take_byte(std::uint8_t byte) {
 }
 
 std::size_t BlockDecoder::copy_literals(ByteView& input, std::uint64_t count) {
-  const ByteView bytes = take_front(input, std::min<std::uint64_t>(count, slice_end - out_));
+  const ByteView bytes = take_front(input, std::min<std::uint64_t>(count, step_end - out_));
   std::ranges::copy(bytes, window_.get() + out_);
   out_ += bytes.size();
   literals_ += bytes.size();

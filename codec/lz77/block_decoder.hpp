@@ -2,7 +2,7 @@
 //
 // Why it is fast: whole sequences far from the ends of the input and the output take a loop of fixed-size copies;
 // only those at an edge go through the state machine. A block is never gathered, so 8 MiB blocks take no more
-// memory than 64 KiB ones, and the window stays in cache. The cost is moving 64 KiB of history for each slice.
+// memory than 64 KiB ones, and the window stays in cache. The cost is moving 64 KiB of history for each step.
 #pragma once
 
 #include "codec/core/cpu.hpp"
@@ -12,22 +12,22 @@ namespace lzwd::lz77 {
 
 class BlockDecoder {
  public:
-  static constexpr std::size_t slice_end = 320 * KiB;
-  static constexpr std::size_t memory = slice_end + 128;
+  static constexpr std::size_t step_end = 320 * KiB;
+  static constexpr std::size_t memory = step_end + 128;
 
   enum class Fault : std::uint8_t { none, zero_offset, offset_before_start };
 
   explicit BlockDecoder(Isa isa) : isa_(isa) {}
 
-  // Gives up the last slice's output.
-  void begin_slice();
-  [[nodiscard]] bool slice_is_full() const { return out_ >= slice_end; }
-  [[nodiscard]] ByteView slice() const { return {window_.get() + slice_start_, out_ - slice_start_}; }
+  // Gives up the last step's output.
+  void begin_output();
+  [[nodiscard]] bool output_is_full() const { return out_ >= step_end; }
+  [[nodiscard]] ByteView output() const { return {window_.get() + output_start_, out_ - output_start_}; }
 
   void begin_block() { state_ = State::token; }
   void forget_history() { floor_ = out_; }
 
-  // Both go on until `input` is empty or the slice is full.
+  // Both go on until `input` is empty or the output is full.
   [[nodiscard]] Fault decode(ByteView& input);
   void copy_stored(ByteView& input);
 
@@ -46,7 +46,7 @@ class BlockDecoder {
   Isa isa_;
   RawArray<std::uint8_t> window_ = allocate_raw<std::uint8_t>(memory);
   std::size_t floor_ = 0;  // No match reaches below this.
-  std::size_t slice_start_ = 0;
+  std::size_t output_start_ = 0;
   std::size_t out_ = 0;
   State state_ = State::token;
   std::uint64_t literals_due_ = 0;

@@ -12,7 +12,7 @@ std::size_t Encoder::memory(bool best) {
 
 bool Encoder::encode_block(ByteView block, bool /*final_block*/, Buffer& out) {
   if (block.empty()) return true;
-  // Nothing is committed until the block is done, so each slice of the work finds the same memory here.
+  // Nothing is committed until the block is done, so each step of the work finds the same memory here.
   constexpr std::size_t size_field = sizeof(std::uint32_t);
   std::uint8_t* const data = out.prepare(size_field + block_bound(block.size()) + SequenceWriter::slack) + size_field;
   if (!optimal_) writer_ = {.out = data};
@@ -48,15 +48,15 @@ void FrameWriter::begin_segment(Buffer& out) {
 }
 
 void FrameWriter::end_segment(const SegmentEnd& end) {
-  figures_.matches = figures_.matches.value_or(0) + end.figures.matches.value_or(0);
-  figures_.literals = figures_.literals.value_or(0) + end.figures.literals.value_or(0);
+  details_.matches = details_.matches.value_or(0) + end.details.matches.value_or(0);
+  details_.literals = details_.literals.value_or(0) + end.details.literals.value_or(0);
 }
 
 void FrameWriter::finish(const Stats& stats, Buffer& out) {
   out.append_value(std::uint32_t{0});
   out.append_value(checksum_.value());
-  figures_.dictionary_size = std::min<std::uint64_t>(stats.original_bytes, window_);
-  figures_.dictionary_capacity = window_;
+  details_.dictionary_size = std::min<std::uint64_t>(stats.original_bytes, window_);
+  details_.dictionary_capacity = window_;
 }
 
 }  // namespace lzwd::lz77

@@ -18,7 +18,7 @@ class Encoder final : public BlockEncoder {
       : BlockEncoder(block_size_of(block_size_id(best))), limits_(limits), best_(best) {}
 
   [[nodiscard]] static std::size_t memory(bool best);
-  [[nodiscard]] Figures figures() const override { return {.matches = matches_, .literals = literals_}; }
+  [[nodiscard]] FormatDetails details() const override { return {.matches = matches_, .literals = literals_}; }
 
  private:
   bool encode_block(ByteView block, bool final_block, Buffer& out) override;

@@ -10,7 +10,7 @@ constexpr OptionSpec window{
     "window", &Options::window, 1, 65535, 65535, false, "How far back a match may start, in bytes"};
 constexpr OptionSpec lookahead{"lookahead", &Options::lookahead, 4, INT32_MAX, INT32_MAX, false, "The longest match"};
 
-EncoderPlan plan(const Options& options, const Context& /*context*/) {
+EncoderPlan plan(const Options& options, const EncoderContext& /*context*/) {
   const MatchLimits limits{static_cast<std::size_t>(window.value_in(options)),
                            static_cast<std::size_t>(lookahead.value_in(options))};
   const bool best = options.best;

@@ -12,21 +12,21 @@ bool FrameDecoder::opens_member(ByteView head) const {
 }
 
 Step FrameDecoder::step_member(ByteView& input, bool last) {
-  blocks_.begin_slice();
+  blocks_.begin_output();
   const std::uint64_t stop = offset() + input_per_step;
-  while (state_ != State::ended && !blocks_.slice_is_full() && offset() < stop) {
+  while (state_ != State::ended && !blocks_.output_is_full() && offset() < stop) {
     if (advance(input)) continue;
-    if (!last) return {blocks_.slice(), Step::Next::needs_input};
+    if (!last) return {blocks_.output(), Step::Next::needs_input};
     end_with_input();
   }
-  if (state_ != State::ended) return {blocks_.slice(), Step::Next::call_again};
+  if (state_ != State::ended) return {blocks_.output(), Step::Next::call_again};
   state_ = State::magic;
-  return {blocks_.slice(), Step::Next::done};
+  return {blocks_.output(), Step::Next::done};
 }
 
 ByteView FrameDecoder::partial_output() const {
   const std::size_t past_limit = state_ == State::block ? block_output_ - std::min(block_output_, max_block_) : 0;
-  return blocks_.slice().first(blocks_.slice().size() - past_limit);
+  return blocks_.output().first(blocks_.output().size() - past_limit);
 }
 
 // False if it needs more input.
@@ -123,7 +123,7 @@ void FrameDecoder::begin_block(std::uint32_t size_field) {
 bool FrameDecoder::read_block(ByteView& input) {
   ByteView part = input.first(std::min<std::uint64_t>(input.size(), due_));
   const std::size_t offered = part.size();
-  const std::size_t made_before = blocks_.slice().size();
+  const std::size_t made_before = blocks_.output().size();
   BlockDecoder::Fault fault = BlockDecoder::Fault::none;
   if (stored_) {
     blocks_.copy_stored(part);
@@ -131,7 +131,7 @@ bool FrameDecoder::read_block(ByteView& input) {
     fault = blocks_.decode(part);
   }
   const ByteView read = take_front(input, offered - part.size());
-  const ByteView made = blocks_.slice().subspan(made_before);
+  const ByteView made = blocks_.output().subspan(made_before);
   due_ -= read.size();
   block_output_ += made.size();
   frame_output_ += made.size();
@@ -147,7 +147,7 @@ bool FrameDecoder::read_block(ByteView& input) {
   if (has(flag::block_checksums)) block_checksum_.add(read);
   if (has(flag::content_checksum)) content_checksum_.add(made);
 
-  if (blocks_.slice_is_full()) return true;
+  if (blocks_.output_is_full()) return true;
   if (due_ != 0) return false;
   if (!stored_ && !blocks_.can_end_here()) fail("a block ends inside a sequence");
   state_ = has(flag::block_checksums) ? State::block_checksum : State::block_size;
@@ -175,7 +175,7 @@ void FrameDecoder::end_with_input() {
   state_ = State::ended;
 }
 
-Figures FrameDecoder::member_figures() const {
+FormatDetails FrameDecoder::member_details() const {
   return {.dictionary_size = std::min<std::uint64_t>(total_output_, max_distance),
           .dictionary_capacity = max_distance,
           .matches = blocks_.matches(),

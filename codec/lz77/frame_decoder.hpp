@@ -30,7 +30,7 @@ class FrameDecoder final : public MemberReader {
 
   [[nodiscard]] bool opens_member(ByteView head) const override;
   Step step_member(ByteView& input, bool last) override;
-  [[nodiscard]] Figures member_figures() const override;
+  [[nodiscard]] FormatDetails member_details() const override;
 
   bool advance(ByteView& input);
   bool read_descriptor(ByteView& input);

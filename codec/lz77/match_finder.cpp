@@ -7,7 +7,7 @@ constexpr std::size_t ring_size = 2 * (max_distance + 1);
 constexpr std::size_t insert_ahead = 512;
 constexpr unsigned max_hash_bits = 18;  // A false candidate costs a mispredicted branch, so the tables are sparse.
 constexpr std::size_t max_candidates = 2048;
-constexpr std::size_t max_compared = 128 * KiB;  // In one walk.
+constexpr std::size_t max_compared = 128 * KiB;  // The most bytes that one walk of a chain compares.
 constexpr std::size_t max_probe = 64;
 
 template <std::size_t Length>

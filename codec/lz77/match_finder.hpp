@@ -41,8 +41,8 @@ class MatchFinder {
   Chain<4> short_;
   Chain<8> medium_;
   Chain<24> long_;
-  std::size_t unsettled_ = 0;  // The first such place.
-  std::size_t end_ = 0;        // Of the match that reaches furthest.
+  std::size_t unsettled_ = 0;  // The first place whose reach is not yet known.
+  std::size_t end_ = 0;        // The end of the match that reaches furthest.
 };
 
 }  // namespace lzwd::lz77

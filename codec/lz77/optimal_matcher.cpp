@@ -4,7 +4,7 @@ namespace lzwd::lz77 {
 namespace {
 
 constexpr std::size_t stretch_size = 32 * KiB;
-constexpr std::size_t unsure_tail = 1 * KiB;  // Of a stretch: weighed again with the next.
+constexpr std::size_t unsure_tail = 1 * KiB;  // The end of a stretch is parsed again with the next one.
 constexpr std::size_t longest_in_token = min_match + long_length - 1;
 
 }  // namespace

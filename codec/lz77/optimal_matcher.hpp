@@ -21,8 +21,8 @@ class OptimalMatcher {
   std::size_t lookahead_;
   MatchFinder finder_;
   std::vector<MatchFinder::Reach> reaches_;  // These three begin at place_.
-  RawArray<std::uint32_t> costs_;            // In bytes, from there to the stretch's end.
-  RawArray<std::uint32_t> lengths_;          // Of the match to take there, or 0.
+  RawArray<std::uint32_t> costs_;            // The output bytes from each place to the stretch's end.
+  RawArray<std::uint32_t> lengths_;          // The length of the match to take at each place, or 0.
   std::size_t place_ = 0;
   std::size_t anchor_ = 0;  // The first byte not yet written.
 };

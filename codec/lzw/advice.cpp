@@ -9,8 +9,8 @@ namespace {
 bool reads(const Dialect& dialect, ByteView codes) try {
   Decoder decoder(dialect);
   drain(decoder, codes, true, [](ByteView) {});
-  const Figures figures = decoder.figures();
-  return figures.codes > 0 && figures.trailing_bytes <= codes.size() / 4;
+  const FormatDetails details = decoder.details();
+  return details.codes > 0 && details.trailing_bytes <= codes.size() / 4;
 } catch (const Error&) {
   return false;
 }
@@ -24,17 +24,17 @@ Buffer without_lengths(ByteView sub_blocks) {
 
 }  // namespace
 
-std::string advise(const Dialect& dialect, ByteView start) {
+Message advise(const Dialect& dialect, ByteView start) {
   if (start.empty() || reads(dialect, start)) return {};
   if (dialect.high_bit_first) {
     const unsigned other = 1 - dialect.early_change;
-    return reads(Dialect::pdf(other), start)
-               ? "It reads with format=pdf and early_change=" + std::to_string(other) + "."
-               : "";
+    return reads(Dialect::pdf(other), start) ? "It reads with " + option_term("format", "pdf") + " and " +
+                                                   option_term("early_change", std::to_string(other)) + "."
+                                             : Message();
   }
   if (reads(dialect, without_lengths(start).view())) return "It reads once the GIF sub-block lengths are taken out.";
   if (start[0] >= 1 && start[0] <= 11 && reads(Dialect::gif(start[0]), without_lengths(start.subspan(1)).view())) {
-    return "It reads with min_code_size=" + std::to_string(start[0]) +
+    return "It reads with " + option_term("min_code_size", std::to_string(start[0])) +
            " once that first byte and the GIF sub-block lengths are taken out.";
   }
   return {};

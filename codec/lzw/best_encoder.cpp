@@ -55,11 +55,11 @@ void BestEncoder::encode_baseline(ByteView text) {
   ByteView rest = text.subspan(offset_);
   const ByteView block = take_front(rest, GreedyEncoder::block_size);
   const bool last = block.size() < GreedyEncoder::block_size;
-  drain(*baseline_, block, last, [this](ByteView piece) { result_.append(piece); });
+  drain(*baseline_, block, last, [this](ByteView chunk) { result_.append(chunk); });
   ending_ = baseline_->ending();
 
   const std::uint64_t spacing = dialect_.capacity / ClearSearch::places_per_table(dialect_);
-  const std::uint64_t codes = ending_.figures.codes.value_or(0);
+  const std::uint64_t codes = ending_.details.codes.value_or(0);
   const std::uint64_t new_places = std::min<std::uint64_t>((codes - placed_codes_) / spacing, block.size());
   placed_codes_ += new_places * spacing;
   for (std::size_t i = 1; i <= new_places; ++i) places_.push_back(offset_ + block.size() * i / new_places);
@@ -104,7 +104,7 @@ void BestEncoder::encode_flexibly(ByteView text) {
     } else if (table_.room() > 0) {
       table_.learn(phrase, rest[length]);
     }
-    const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.deferred_clear);
+    const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.is_z);
     if (must_clear && offset_ < text.size()) {
       writer_.put(codes, flexible_);
       codes.clear();

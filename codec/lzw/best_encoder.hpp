@@ -13,7 +13,7 @@ class BestEncoder final : public BlockEncoder {
 
   [[nodiscard]] static std::size_t memory(const Dialect& dialect, std::size_t segment_size);
 
-  [[nodiscard]] Figures figures() const override { return ending_.figures; }
+  [[nodiscard]] FormatDetails details() const override { return ending_.details; }
   [[nodiscard]] SegmentEnd ending() const override { return ending_; }
 
  private:

@@ -24,7 +24,7 @@ class BitWriter {
   void pack(std::span<const Code> codes, unsigned width, Buffer& out);
 
   bool high_bit_first_;
-  std::uint64_t pending_ = 0;  // In the low bits.
+  std::uint64_t pending_ = 0;  // Bits not yet written, at the low end.
   unsigned pending_bits_ = 0;  // 0..7 between calls.
 };
 

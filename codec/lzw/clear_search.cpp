@@ -32,7 +32,7 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
   std::array<Code, 2048> codes;
   std::uint64_t count = 2;  // The open phrase and the clear code.
   std::uint64_t forced_bits = 0;
-  std::uint64_t last_lag = 0;  // Behind the cheapest path known so far.
+  std::uint64_t last_lag = 0;  // How far this path last lay behind the cheapest one.
 
   for (std::size_t end = start + 1; end < places_.size(); ++end) {
     ByteView input = text.subspan(offset, places_[end].offset - offset);
@@ -40,7 +40,7 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
     while (!input.empty()) {
       const std::size_t room = table.room() > 0 ? std::min<std::size_t>(table.room(), codes.size()) : codes.size();
       count += table.parse(open, input, std::span(codes).first(room));
-      if (table.room() == 0 && !dialect_.deferred_clear) {
+      if (table.room() == 0 && !dialect_.is_z) {
         forced_bits += dialect_.bits_of(count - 1);
         count = 2;
         table.reset(dialect_, text.size());
@@ -51,7 +51,7 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
     const std::uint64_t lag = bits - places_[end].bits;
     const bool promising = lag <= std::exchange(last_lag, lag);
     if (end - start >= horizon) {
-      if (!dialect_.deferred_clear || start % long_start_interval != 0 || !promising || long_steps_left_ == 0) break;
+      if (!dialect_.is_z || start % long_start_interval != 0 || !promising || long_steps_left_ == 0) break;
       --long_steps_left_;
     }
   }

@@ -15,7 +15,7 @@ std::size_t Decoder::memory(const Dialect& dialect) {
 Step Decoder::step(ByteView& input, bool last) {
   ByteView output;
   bool starved = true;
-  slice_limit_ = 0;
+  output_limit_ = 0;
   if (!ended_) {
     refill(input);
     if (!expander_ && start(last)) expander_.emplace(dialect_, isa_);
@@ -24,7 +24,7 @@ Step Decoder::step(ByteView& input, bool last) {
     if (wanted_ == 0 && !dialect_.is_z) {
       starved = !look_for_end_code(*expander_);
     } else {
-      output = decode_slice(*expander_, starved);
+      output = decode_step(*expander_, starved);
     }
   }
   if (ended_) {
@@ -39,25 +39,25 @@ Step Decoder::step(ByteView& input, bool last) {
   return {output, next_after(input, last)};
 }
 
-ByteView Decoder::decode_slice(Expander& expander, bool& starved) {
-  slice_limit_ = wanted_;
-  expander.begin_slice(dialect_.is_z ? UINT64_MAX : wanted_);
+ByteView Decoder::decode_step(Expander& expander, bool& starved) {
+  output_limit_ = wanted_;
+  expander.begin_output(dialect_.is_z ? UINT64_MAX : wanted_);
   starved = false;
-  while (!starved && !ended_ && !expander.slice_is_full()) starved = !decode_batch(expander);
+  while (!starved && !ended_ && !expander.output_is_full()) starved = !decode_batch(expander);
   const ByteView output = partial_output();
   wanted_ -= output.size();
   // Padding reads as code 0, which gives one byte.
-  surplus_ += expander.slice().size() - output.size();
+  surplus_ += expander.output().size() - output.size();
   if (dialect_.is_z && surplus_ > zero_codes_) {
-    throw Error(Error::Kind::size_mismatch,
-                "The output is longer than the option 'size'. Check that the size belongs to this data.");
+    throw AdvisedError(Error::Kind::size_mismatch, "The output is longer than the option " + option_term("size") +
+                                                       ". Check that the size belongs to this data.");
   }
   return output;
 }
 
 ByteView Decoder::partial_output() const {
-  if (slice_limit_ == 0) return {};
-  return expander_->slice().first(std::min<std::uint64_t>(expander_->slice().size(), slice_limit_));
+  if (output_limit_ == 0) return {};
+  return expander_->output().first(std::min<std::uint64_t>(expander_->output().size(), output_limit_));
 }
 
 // A writer fills its last byte with zeros and stops. The padding of a group may hold anything, but lies before bit_.
@@ -137,7 +137,7 @@ bool Decoder::decode_batch(Expander& expander) {
   longest_count_ = std::max(longest_count_, count + taken);
 
   if (taken == run) skip_rest_of_group(width);
-  if (taken == available || expander.slice_is_full()) return true;
+  if (taken == available || expander.output_is_full()) return true;
   if (is_no_byte(codes[taken])) {
     fail_at(Error::Kind::corrupt, dialect_.name, offset(),
             "the colour " + std::to_string(codes[taken]) + " is over 255");
@@ -210,14 +210,14 @@ void Decoder::end_here(bool with_end_code) {
   trailing_bytes_ = input_.size() - (bit_ + 7) / 8;
 }
 
-Figures Decoder::figures() const {
-  Figures figures{dialect_.entries_after(longest_count_), dialect_.capacity, resets_, total_codes_};
-  figures.warnings = warnings_;
+FormatDetails Decoder::details() const {
+  FormatDetails details{dialect_.entries_after(longest_count_), dialect_.capacity, resets_, total_codes_};
+  details.warnings = warnings_;
   if (!dialect_.is_z) {
-    figures.end_code = end_code_;
-    figures.trailing_bytes = trailing_bytes_;
+    details.end_code = end_code_;
+    details.trailing_bytes = trailing_bytes_;
   }
-  return figures;
+  return details;
 }
 
 }  // namespace lzwd::lzw

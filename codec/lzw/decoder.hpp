@@ -20,7 +20,7 @@ class Decoder final : public FormatDecoder {
   [[nodiscard]] static std::size_t memory(const Dialect& dialect);
 
   Step step(ByteView& input, bool last) override;
-  [[nodiscard]] Figures figures() const override;
+  [[nodiscard]] FormatDetails details() const override;
   [[nodiscard]] ByteView partial_output() const override;
   [[nodiscard]] bool can_fail() const override { return !end_code_; }
 
@@ -31,7 +31,7 @@ class Decoder final : public FormatDecoder {
   void refill(ByteView& input);
   bool start(bool last);
   void read_z_header();
-  ByteView decode_slice(Expander& expander, bool& starved);
+  ByteView decode_step(Expander& expander, bool& starved);
   void check_z_ending();
   bool decode_batch(Expander& expander);
   bool look_for_end_code(const Expander& expander);
@@ -47,10 +47,10 @@ class Decoder final : public FormatDecoder {
   Isa isa_;
   std::uint64_t wanted_;
   std::optional<Expander> expander_;
-  std::uint64_t slice_limit_ = 0;  // How much of the slice is this step's output.
+  std::uint64_t output_limit_ = 0;  // How much of the output is this step's output.
 
   Buffer input_;
-  std::size_t bit_ = 0;        // In input_; past its end while padding is due.
+  std::size_t bit_ = 0;        // The position in input_. It is past the end while padding has yet to arrive.
   std::uint64_t dropped_ = 0;  // The bytes before input_.
   std::size_t group_codes_ = 0;
   std::array<Code, batch_codes + unpack_slack> codes_;
@@ -58,7 +58,7 @@ class Decoder final : public FormatDecoder {
   bool ended_ = false;
   bool end_code_ = false;
   std::optional<std::uint64_t> narrow_end_at_;
-  std::uint64_t zero_codes_ = 0;  // In a row, up to the latest.
+  std::uint64_t zero_codes_ = 0;  // How many of the latest codes in a row were 0.
   std::uint64_t surplus_ = 0;     // Output past `stop_at`.
   std::vector<Warning> warnings_;
   std::uint64_t trailing_bytes_ = 0;

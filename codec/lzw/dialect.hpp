@@ -27,8 +27,7 @@ struct Dialect {
   unsigned max_width;
   unsigned early_change;
   bool high_bit_first;
-  bool is_z;                   // A header, and codes in padded groups of 8.
-  bool deferred_clear = is_z;  // We may go on writing with a full table.
+  bool is_z;  // A header, and codes in padded groups of 8.
 
   static constexpr Dialect z(unsigned max_bits, bool block_mode = true) {
     // gzip reads a 9-bit limit as 512 entries whose codes still grow to 10 bits.
@@ -90,7 +89,7 @@ struct Dialect {
   // The entries that we learn between clears. Many 12-bit readers fail on a full table, so those stop at 4094.
   // Code 65535 marks a free node in FrozenTable and is never used.
   [[nodiscard]] constexpr std::uint32_t entries_to_learn() const {
-    return (deferred_clear ? std::min(capacity, 65535U) : 4094) - first_entry;
+    return (is_z ? std::min(capacity, 65535U) : 4094) - first_entry;
   }
 };
 

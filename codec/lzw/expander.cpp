@@ -7,7 +7,7 @@ namespace lzwd::lzw {
 namespace {
 
 constexpr std::uint32_t front = 256;
-constexpr std::uint32_t slice_bytes = 128 * KiB;
+constexpr std::uint32_t step_bytes = 128 * KiB;
 constexpr std::uint32_t copy_bytes = 32;
 constexpr std::size_t group = 4;
 constexpr std::uint32_t rewind_after = 48 * KiB;
@@ -18,7 +18,7 @@ std::uint32_t history_limit(const Dialect& dialect) {
 
 // No string is longer than the table has entries.
 std::size_t storage_size(const Dialect& dialect) {
-  const std::size_t bytes = std::size_t{history_limit(dialect)} + slice_bytes + dialect.capacity + copy_bytes;
+  const std::size_t bytes = std::size_t{history_limit(dialect)} + step_bytes + dialect.capacity + copy_bytes;
   return (dialect.capacity + 1) * sizeof(std::uint32_t) + dialect.capacity * sizeof(Code) + bytes;
 }
 
@@ -128,7 +128,7 @@ Expander::Expander(const Dialect& dialect, Isa isa)
       history_(reinterpret_cast<Code*>(starts_ + dialect.capacity + 1)),
       bytes_(reinterpret_cast<std::uint8_t*>(history_ + dialect.capacity)),
       table_end_(front),
-      slice_start_(front),
+      output_start_(front),
       out_(front),
       limit_(front) {
   std::iota(bytes_, bytes_ + front, std::uint8_t{0});
@@ -139,10 +139,10 @@ std::size_t Expander::memory(const Dialect& dialect) {
   return storage_size(dialect) + ChainTable::memory(dialect);
 }
 
-void Expander::begin_slice(std::uint64_t wanted) {
+void Expander::begin_output(std::uint64_t wanted) {
   if (table_end_ > history_limit(dialect_)) switch_to_chains();
-  slice_start_ = out_ = table_end_;
-  limit_ = out_ + static_cast<std::uint32_t>(std::min<std::uint64_t>(wanted, slice_bytes));
+  output_start_ = out_ = table_end_;
+  limit_ = out_ + static_cast<std::uint32_t>(std::min<std::uint64_t>(wanted, step_bytes));
 }
 
 std::size_t Expander::expand(std::span<const Code> codes) {
@@ -180,7 +180,7 @@ void Expander::switch_to_chains() {
 std::size_t Expander::expand_chains(std::span<const Code> codes) {
   std::uint32_t next_entry = dialect_.entries_after(count_);
   std::size_t taken = 0;
-  for (; taken < codes.size() && !slice_is_full(); ++taken) {
+  for (; taken < codes.size() && !output_is_full(); ++taken) {
     const Code code = codes[taken];
     const bool learning = next_entry < dialect_.capacity;
     std::uint8_t* const out = bytes_ + out_;

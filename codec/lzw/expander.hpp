@@ -16,16 +16,16 @@ class Expander {
 
   [[nodiscard]] static std::size_t memory(const Dialect& dialect);
 
-  // Gives up the last slice's output and starts another, which is full after at most `wanted` bytes plus the rest
+  // Gives up the last step's output and starts another, which is full after at most `wanted` bytes plus the rest
   // of the string that reaches them.
-  void begin_slice(std::uint64_t wanted);
-  [[nodiscard]] bool slice_is_full() const { return out_ >= limit_; }
-  [[nodiscard]] ByteView slice() const { return {bytes_ + slice_start_, out_ - slice_start_}; }
+  void begin_output(std::uint64_t wanted);
+  [[nodiscard]] bool output_is_full() const { return out_ >= limit_; }
+  [[nodiscard]] ByteView output() const { return {bytes_ + output_start_, out_ - output_start_}; }
 
-  // Returns how many codes it took. That is fewer than all if the slice fills or the next code is not defined.
+  // Returns how many codes it took. That is fewer than all if the output fills or the next code is not defined.
   std::size_t expand(std::span<const Code> codes);
 
-  // May also end the slice.
+  // May also end the output.
   void clear();
 
   [[nodiscard]] std::uint64_t codes_since_clear() const { return count_; }
@@ -39,7 +39,7 @@ class Expander {
 
   Dialect dialect_;
   Isa isa_;
-  RawArray<std::uint8_t> storage_;  // For the next three, because a strip is soon done and each allocation counts.
+  RawArray<std::uint8_t> storage_;  // One allocation for the next three arrays, since a strip is soon done.
   std::uint32_t* starts_;           // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
   Code* history_;                   // The codes since the clear, while the table fills.
   std::uint8_t* bytes_;             // The 256 single bytes, then output.
@@ -48,7 +48,7 @@ class Expander {
   Code previous_ = 0;  // Kept only while chained.
   std::uint64_t count_ = 0;
   std::uint32_t table_end_;  // The table's strings lie below this.
-  std::uint32_t slice_start_;
+  std::uint32_t output_start_;
   std::uint32_t out_;
   std::uint32_t limit_;
 };

@@ -48,7 +48,7 @@ template <Dialect (*DialectOf)(const Options&)>
 FormatInfo in_dialect(FormatInfo row) {
   row.algorithm = "lzw";
   row.dictionary_unit = "entries";
-  row.plan = [](const Options& options, const Context&) { return plan(DialectOf(options), options.best); };
+  row.plan = [](const Options& options, const EncoderContext&) { return plan(DialectOf(options), options.best); };
   row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<FormatDecoder> {
     return std::make_unique<Decoder>(DialectOf(setup.options), setup.options.size.value_or(UINT64_MAX));
   };

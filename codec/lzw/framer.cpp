@@ -12,11 +12,12 @@ void StreamFramer::observe(ByteView plain) {
     for (const std::uint8_t byte : plain) bits_seen |= byte;
     if (bits_seen >= dialect_.literals) {
       const auto large = std::ranges::find_if(plain, [this](std::uint8_t byte) { return byte >= dialect_.literals; });
-      throw Error(Error::Kind::not_encodable,
-                  "The value " + std::to_string(*large) + " at byte " +
-                      std::to_string(observed_ + static_cast<std::size_t>(large - plain.begin())) +
-                      " is too large for min_code_size=" + std::to_string(dialect_.min_width - 1) +
-                      ", which takes 0 to " + std::to_string(dialect_.literals - 1) + ". Raise min_code_size.");
+      throw AdvisedError(
+          Error::Kind::not_encodable,
+          "The value " + std::to_string(*large) + " at byte " +
+              std::to_string(observed_ + static_cast<std::size_t>(large - plain.begin())) + " is too large for " +
+              option_term("min_code_size", std::to_string(dialect_.min_width - 1)) + ", which takes 0 to " +
+              std::to_string(dialect_.literals - 1) + ". Raise " + option_term("min_code_size") + ".");
     }
   }
   observed_ += plain.size();
@@ -34,30 +35,30 @@ void StreamFramer::begin_segment(Buffer& out) {
   started_ = true;
 }
 
-ByteView StreamFramer::relay(ByteView piece, Buffer& scratch) {
-  if (piece.empty()) return {};
+ByteView StreamFramer::relay(ByteView chunk, Buffer& scratch) {
+  if (chunk.empty()) return {};
   scratch.clear();
-  scratch.prepare(piece.size() + 32);
+  scratch.prepare(chunk.size() + 32);
   if (held_) bits_.put(*held_, 8, scratch);
-  bits_.put_packed(piece.first(piece.size() - 1), scratch);
-  held_ = piece.back();
+  bits_.put_packed(chunk.first(chunk.size() - 1), scratch);
+  held_ = chunk.back();
   return scratch.view();
 }
 
 void StreamFramer::end_segment(const SegmentEnd& end) {
   last_end_ = end;
-  entries_ = std::max(entries_, end.figures.dictionary_size.value_or(0));
-  resets_ += end.figures.dictionary_resets.value_or(0);
-  codes_ += end.figures.codes.value_or(0);
+  entries_ = std::max(entries_, end.details.dictionary_size.value_or(0));
+  resets_ += end.details.dictionary_resets.value_or(0);
+  codes_ += end.details.codes.value_or(0);
 }
 
 void StreamFramer::finish(const Stats& /*stats*/, Buffer& out) {
-  figures_ = {entries_, dialect_.capacity, resets_, codes_};
+  details_ = {entries_, dialect_.capacity, resets_, codes_};
   put_held_byte(out);
   if (!dialect_.is_z) {
     bits_.put(dialect_.end_code, dialect_.width_after(last_end_.codes_since_clear), out);
-    figures_.end_code = true;
-    figures_.trailing_bytes = 0;
+    details_.end_code = true;
+    details_.trailing_bytes = 0;
   }
   bits_.flush(out);
 }

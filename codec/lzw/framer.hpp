@@ -12,7 +12,7 @@ class StreamFramer final : public Framer {
 
   void observe(ByteView plain) override;
   void begin_segment(Buffer& out) override;
-  ByteView relay(ByteView piece, Buffer& scratch) override;
+  ByteView relay(ByteView chunk, Buffer& scratch) override;
   void end_segment(const SegmentEnd& end) override;
   void finish(const Stats& stats, Buffer& out) override;
 

@@ -16,10 +16,10 @@ class FrozenTable {
  public:
   struct Phrases {
     std::span<const Code> codes;
-    std::span<const std::uint16_t> ends;  // The offset of the byte that ended each.
+    std::span<const std::uint16_t> ends;  // The offset of the byte that ended each phrase.
   };
 
-  // Apart from the storage that build() is given.
+  // The memory needed beside the storage that build() is given.
   [[nodiscard]] static std::size_t memory(const Dialect& dialect);
 
   // `history` is the codes since the clear: those that each learnt an entry, and one more. The open phrase becomes
@@ -39,7 +39,7 @@ class FrozenTable {
 
   struct Guess {
     Code code;
-    std::uint16_t end;  // In the lane.
+    std::uint16_t end;  // An offset in the lane.
   };
 
   struct Lane {

@@ -50,7 +50,7 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
   const auto next = static_cast<std::uint8_t>(open_->code);
   if (!learning) {
     end_window(next, out);
-  } else if (dialect_.deferred_clear) {
+  } else if (dialect_.is_z) {
     staleness_.begin(writer_.codes_since_clear(), bytes_since_clear_);
   } else {
     clear(next, out);
@@ -89,7 +89,7 @@ void GreedyEncoder::end_window(std::uint8_t next, Buffer& out) {
   if (is_frozen_ || !pays || history_.empty()) return;
   if (!frozen_) frozen_ = std::make_unique_for_overwrite<FrozenTable>();
   is_frozen_ = frozen_->build(dialect_, history_, next, table_.storage());
-  // Chosen input must not make it try again and again.
+  // Crafted input must not cause one failed build after another.
   if (!is_frozen_) history_.resize(history_size_ = 0);
 }
 

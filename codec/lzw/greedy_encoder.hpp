@@ -26,7 +26,7 @@ class GreedyEncoder final : public BlockEncoder {
            (may_freeze(dialect) ? to_freeze : 0);
   }
 
-  [[nodiscard]] Figures figures() const override { return ending().figures; }
+  [[nodiscard]] FormatDetails details() const override { return ending().details; }
   [[nodiscard]] SegmentEnd ending() const override { return writer_.ending(); }
 
  private:

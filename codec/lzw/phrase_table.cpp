@@ -3,7 +3,7 @@
 namespace lzwd::lzw {
 namespace {
 
-constexpr unsigned small_table = 14, medium_table = 16, large_table = 18;  // In bits.
+constexpr unsigned small_table = 14, medium_table = 16, large_table = 18;  // Bits of the hash.
 constexpr unsigned probe_limit = 48;
 constexpr unsigned word_bytes = 8;
 constexpr std::uint64_t multiplier = 0x9E3779B185EBCA87;
@@ -207,7 +207,7 @@ struct PhraseTable::WordParser {
   std::uint32_t code;
   const std::uint8_t* in;
   Code* out;
-  bool is_single;  // If so, `code` is not kept.
+  bool is_single;  // For a single byte, `code` is not kept.
 };
 
 // Goes a byte at a time only to finish a word that began in earlier input, and near the end.

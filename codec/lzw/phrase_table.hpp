@@ -1,5 +1,15 @@
 // The encoder's dictionary, and greedy parsing with it.
 //
+// For example, "ABABABA" is parsed like this, if the first free entry is 257:
+//
+//   phrase   next byte   code written   entry learned   its slot is found from   and holds {parent, code}
+//   A        B           65             AB  = 257       the pair "AB"            {65, 257}
+//   B        A           66             BA  = 258       the pair "BA"            {66, 258}
+//   AB       A           257            ABA = 259       a hash of "ABA"          {257, 259}
+//   ABA      none        259
+//
+// A look-up for "ABA" hits if its slot is in use and the slot's parent is 257, the code that "AB" gave.
+//
 // Why it is fast: a hash of the phrase's bytes picks the slot, so the load for one byte never waits for the load
 // before it. One multiplication of 8 bytes hashes all their prefixes, because a product's low bits depend only on the
 // factors' low bits. A slot is 4 bytes that both verify the match and give its code. Most of the time goes to the
@@ -18,8 +28,8 @@ class PhraseTable {
   // A string that the table holds. It is hashed in words of 8 bytes, each starting on the last byte of the one before.
   struct Phrase {
     std::uint32_t code;
-    unsigned length;     // Of the last word, 1 to 7.
-    std::uint64_t word;  // Its bytes.
+    unsigned length;     // The bytes in the last word, 1 to 7.
+    std::uint64_t word;  // The last word.
     std::uint64_t base;  // The hash of the earlier words.
   };
 
@@ -69,8 +79,8 @@ class PhraseTable {
   [[nodiscard]] Slots slots() const;
   [[nodiscard]] std::size_t find(const Phrase& phrase, std::uint8_t byte) const;
 
-  RawArray<Slot> slots_;            // Those of the pairs, then of the jumps, then the hashed ones.
-  RawArray<std::uint64_t> in_use_;  // A bit for each slot. The others hold anything.
+  RawArray<Slot> slots_;            // The slots of the pairs, then of the jumps, then the hashed ones.
+  RawArray<std::uint64_t> in_use_;  // A bit for each slot. An unused slot may hold anything.
   std::size_t allocated_ = 0;
   unsigned table_bits_ = 0;
   std::uint32_t first_entry_ = 0;

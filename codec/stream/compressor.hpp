@@ -7,12 +7,13 @@ namespace lzwd {
 // Compresses to any format on one thread, a segment at a time.
 class Compressor final : public Coder {
  public:
-  explicit Compressor(const Options& options, const Context& context = {}) : stream_(options, context) {}
+  explicit Compressor(const Options& options, const EncoderContext& context = {}) : stream_(options, context) {}
 
   Step step(ByteView& input, bool last) override;
-  [[nodiscard]] Figures figures() const override { return report().figures; }
+  [[nodiscard]] FormatDetails details() const override { return report().details; }
   [[nodiscard]] const Stats& stats() const { return stream_.stats(); }
-  [[nodiscard]] Report report() const { return stream_.report(); }
+  [[nodiscard]] const std::string& revised_head() const { return stream_.revised_head(); }
+  [[nodiscard]] StreamReport report() const { return stream_.report(); }
 
  private:
   SegmentedStream stream_;

@@ -15,7 +15,8 @@ bool is_fault_in_data(Error::Kind kind) {
 
 }  // namespace
 
-Decompressor::Decompressor(const Options& options, Context context) : options_(options), context_(std::move(context)) {
+Decompressor::Decompressor(const Options& options, DecoderContext context)
+    : options_(options), context_(std::move(context)) {
   validate(options, Direction::decompress);
 }
 
@@ -88,7 +89,7 @@ bool Decompressor::gather_head(ByteView& input, bool last) {
 }
 
 void Decompressor::choose_decoder(ByteView& input, bool last) {
-  // Most data is told at once, and left where it is.
+  // The first input usually shows the format, and then need not be copied.
   if (head_.empty() && skipped_ == 0 && input.size() >= detection_bytes)
     format_ = choose_format(options_.format, input.first(detection_bytes));
   if ((format_ == nullptr || skipped_ != 0) && !gather_head(input, last)) return;
@@ -122,13 +123,13 @@ ByteView Decompressor::accept(ByteView output, std::optional<std::uint32_t> crc3
 }
 
 Step Decompressor::meet_fault(const Error& error) {
-  if (!is_fault_in_data(error.kind())) throw Error(error.kind(), error.what());
+  if (!is_fault_in_data(error.kind())) throw AdvisedError(error.kind(), message_of(error));
   if (complete_at_) {
     has_tail_ = true;
     phase_ = Phase::skipping;
     return {{}, Step::Next::call_again};
   }
-  fault_ = {error.kind(), error.what()};
+  fault_ = {error.kind(), message_of(error)};
   phase_ = Phase::diagnosing;
   return {options_.recover && decoder_ ? accept(decoder_->partial_output()) : ByteView(), Step::Next::call_again};
 }
@@ -137,7 +138,7 @@ void Decompressor::diagnose() {
   const ByteView start = start_.view();
   const bool unsure = format_ != nullptr && (format_->magics.empty() || format_->weak_magic);
   if (format_ == nullptr || (unsure && is_other_data(start, *format_))) {
-    throw_with_advice({Error::Kind::wrong_format, wrong_format(options_.format, start).what()});
+    throw_with_advice({Error::Kind::wrong_format, wrong_format_message(options_.format, start)});
   }
   if (!options_.recover) throw_with_advice(*fault_);
   phase_ = Phase::skipping;
@@ -146,37 +147,33 @@ void Decompressor::diagnose() {
 void Decompressor::check_end() try {
   if (fault_) return;
   if (surplus_ != 0 && !has_tail_) {
-    throw Error(Error::Kind::checksum_mismatch, "The output goes on past the part that has crc32=" +
-                                                    crc_in_hex(stats_.crc32) + ", in further members.");
+    throw AdvisedError(Error::Kind::checksum_mismatch, "The output goes on past the part that has " +
+                                                           option_term("crc32", crc_in_hex(stats_.crc32)) +
+                                                           ", in further members.");
   }
   check_expected(options_, stats_);
 } catch (const Error& error) {
-  fault_ = {error.kind(), error.what()};
+  fault_ = {error.kind(), message_of(error)};
   if (!options_.recover) throw_with_advice(*fault_);
 }
 
 void Decompressor::throw_with_advice(const Fault& fault) const {
-  std::string message = fault.message;
-  const auto add = [&message](std::string_view sentence) {
-    message.append(sentence.empty() ? "" : " ").append(sentence);
-  };
-  const bool in_data = is_fault_in_data(fault.kind);
-  if (in_data && format_->advise != nullptr) add(format_->advise(options_, start_.view()));
-  if (in_data) add(context_.advice);
-  if (in_data) add("With recover=true you get all that can be decoded.");
-  throw Error(fault.kind, message);
+  if (!is_fault_in_data(fault.kind)) throw AdvisedError(fault.kind, fault.message);
+  const Message advice = format_->advise != nullptr ? format_->advise(options_, start_.view()) : Message();
+  throw AdvisedError(fault.kind, fault.message + (advice.empty() ? "" : " ") + advice + " With " +
+                                     option_term("recover", "true") + " you get all that can be decoded.");
 }
 
-Report Decompressor::report() const {
-  Report report{format_ != nullptr ? format_->format : Format::z, stats_, decoder_ ? decoder_->figures() : Figures{},
-                fault_};
-  std::vector<Warning>& warnings = report.figures.warnings;
+StreamReport Decompressor::report() const {
+  StreamReport report{format_ != nullptr ? format_->format : Format::z, stats_,
+                      decoder_ ? decoder_->details() : FormatDetails{}, fault_};
+  std::vector<Warning>& warnings = report.details.warnings;
   if (has_tail_) {
     warnings = {Warning::trailing_data};
-    report.figures.trailing_bytes = stats_.compressed_bytes - *complete_at_;
+    report.details.trailing_bytes = stats_.compressed_bytes - *complete_at_;
   }
   // How far a decoder had read when it failed is no fact about the data.
-  if (fault_) report.figures.trailing_bytes.reset();
+  if (fault_) report.details.trailing_bytes.reset();
   if (looks_compressed(output_head_.view())) warnings.push_back(Warning::still_compressed);
   if (fault_) warnings.push_back(Warning::incomplete);
   return report;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -8,16 +8,16 @@ namespace lzwd {
 // explains or recovers from faults.
 class Decompressor final : public Coder {
  public:
-  explicit Decompressor(const Options& options, Context context = {});
+  explicit Decompressor(const Options& options, DecoderContext context = {});
 
   // What decoding will take, given the data's first bytes if they are known. Only a zstd frame that `head` does not
   // show can need more, and it then calls the claim.
   [[nodiscard]] static std::size_t memory(const Options& options, ByteView head);
 
   Step step(ByteView& input, bool last) override;
-  [[nodiscard]] Figures figures() const override { return report().figures; }
+  [[nodiscard]] FormatDetails details() const override { return report().details; }
   [[nodiscard]] const Stats& stats() const { return stats_; }
-  [[nodiscard]] Report report() const;
+  [[nodiscard]] StreamReport report() const;
 
  private:
   enum class Phase : std::uint8_t {
@@ -38,7 +38,7 @@ class Decompressor final : public Coder {
   [[noreturn]] void throw_with_advice(const Fault& fault) const;
 
   Options options_;
-  Context context_;
+  DecoderContext context_;
   Phase phase_ = Phase::detecting;
   Buffer head_;
   ByteView unread_head_;

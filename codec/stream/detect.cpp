@@ -14,9 +14,8 @@ struct ForeignKind {
   std::optional<Format> holds{};
 };
 
-constexpr std::string_view tiff_file =
-    "a whole TIFF file, and no code stream. Use /recompress, or /decompress with no format";
-constexpr std::string_view gif_file = "a whole GIF file, which has no uncompressed form. /recompress makes it smaller";
+constexpr std::string_view tiff_file = "a whole TIFF file, and no code stream";
+constexpr std::string_view gif_file = "a whole GIF file, which has no uncompressed form";
 constexpr std::string_view pdf_file =
     "a whole PDF file, which is qpdf's job: 'qpdf --stream-data=uncompress in.pdf out.pdf' decompresses its streams, "
     "and 'qpdf --recompress-flate in.pdf out.pdf' moves them from LZW to Deflate";
@@ -111,7 +110,7 @@ bool is_base64(std::string_view text) {
   return std::ranges::all_of(text, is_digit) && (known || mixed);
 }
 
-// Empty if it is no text.
+// Empty if `head` is not text.
 std::string_view describe_text(ByteView head) {
   std::string_view text = as_text(head).substr(0, description_bytes);
   if (is_utf16(text)) {
@@ -154,14 +153,19 @@ bool is_whole_file(Format format, ByteView head) {
 bool looks_compressed(ByteView head) {
   if (const ForeignKind* const kind = find_foreign(head, 0)) return kind->compressed;
   const FormatInfo* const format = detect(head);
-  // Of a weak magic, only the usual form counts, and only if it is no text.
+  // Text can begin with a weak magic by chance, so only its most usual form counts, and only if it is not text.
   return format != nullptr &&
          (!format->weak_magic || (as_text(head)[0] == format->magics[0][0] && !is_text(as_text(head).substr(0, 2))));
 }
 
-std::string describe_data(ByteView head) {
+Message describe_data(ByteView head) {
   if (head.empty()) return "empty";
-  if (const ForeignKind* const kind = find_foreign(head, 0)) return std::string(kind->what_and_advice);
+  if (const ForeignKind* const kind = find_foreign(head, 0)) {
+    const std::string what(kind->what_and_advice);
+    if (kind->holds == Format::gif) return what + ". " + operation_term("recompress") + " makes it smaller";
+    if (kind->holds != Format::tiff) return what;
+    return what + ". Use " + operation_term("recompress") + ", or " + operation_term("decompress") + " with no format";
+  }
   if (const FormatInfo* const format = detect(head); format != nullptr && looks_compressed(head))
     return std::string(format->name);
   if (const std::string_view text = describe_text(head); !text.empty()) return std::string(text);
@@ -185,23 +189,22 @@ bool is_other_data(ByteView head, const FormatInfo& tried) {
          (head.size() >= (tried.weak_magic ? 3 : 16) && !describe_text(head).empty());
 }
 
-Error wrong_format(std::optional<Format> requested, ByteView head) {
-  std::string what = describe_data(head);
+Message wrong_format_message(std::optional<Format> requested, ByteView head) {
+  const Message what = "The data is " + describe_data(head);
   const FormatInfo* const found = looks_compressed(head) ? detect(head) : nullptr;
-  if (head.empty()) {
-    what += ", so there is nothing to decompress";
-  } else if (found != nullptr && requested) {
-    what += ", not " + std::string(info_of(*requested).name) +
-            ", going by its magic bytes. Use format=" + std::string(found->name) +
-            ", or leave the format out to have it detected";
-  } else if (find_foreign(head, 0) == nullptr && describe_text(head).empty()) {
-    what += requested && !info_of(*requested).magics.empty()
-                ? ", and " + std::string(info_of(*requested).description) + " begins with" +
-                      in_hex(as_bytes(info_of(*requested).magics[0]))
-                : ", which is not .Z, LZ4, gzip, zlib or zstd. A bare LZW code stream has no magic bytes, and needs "
-                  "format=tiff, pdf or gif";
+  if (head.empty()) return what + ", so there is nothing to decompress.";
+  if (found != nullptr && requested) {
+    return what + ", not " + std::string(info_of(*requested).name) + ", going by its magic bytes. Use " +
+           option_term("format", found->name) + ", or leave the format out to have it detected.";
   }
-  return {Error::Kind::wrong_format, "The data is " + what + "."};
+  if (find_foreign(head, 0) != nullptr || !describe_text(head).empty()) return what + ".";
+  if (requested && !info_of(*requested).magics.empty()) {
+    const FormatInfo& wanted = info_of(*requested);
+    return what + ", and " + std::string(wanted.description) + " begins with" + in_hex(as_bytes(wanted.magics[0])) +
+           ".";
+  }
+  return what + ", which is not .Z, LZ4, gzip, zlib or zstd. A bare LZW code stream has no magic bytes, and needs " +
+         option_term("format", "tiff") + ", pdf or gif.";
 }
 
 }  // namespace lzwd

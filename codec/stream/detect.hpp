@@ -1,7 +1,7 @@
 // Tells what data is from its first bytes.
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -21,7 +21,7 @@ inline constexpr std::size_t description_bytes = 96;
 [[nodiscard]] bool looks_compressed(ByteView head);
 
 // What the data is and what to do with it, to follow "The data is".
-[[nodiscard]] std::string describe_data(ByteView head);
+[[nodiscard]] Message describe_data(ByteView head);
 
 // The format to read `head` as, or null if it is not `requested` or, without a request, nothing that can be detected.
 [[nodiscard]] const FormatInfo* choose_format(std::optional<Format> requested, ByteView head);
@@ -30,7 +30,7 @@ inline constexpr std::size_t description_bytes = 96;
 // number counts against it sooner, because a short one can begin a valid code stream.
 [[nodiscard]] bool is_other_data(ByteView head, const FormatInfo& tried);
 
-// The error for data that is not `requested`.
-[[nodiscard]] Error wrong_format(std::optional<Format> requested, ByteView head);
+// Says why the data is not in the `requested` format, and what to do.
+[[nodiscard]] Message wrong_format_message(std::optional<Format> requested, ByteView head);
 
 }  // namespace lzwd

@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-SegmentedStream::SegmentedStream(const Options& options, const Context& context)
+SegmentedStream::SegmentedStream(const Options& options, const EncoderContext& context)
     : format_(target_of(options).format), max_output_(options.max_output) {
   validate(options, Direction::compress);
   plan_ = info_of(format_).plan(options, context);
@@ -24,8 +24,8 @@ ByteView SegmentedStream::begin_segment() {
   return counted(scratch_.view());
 }
 
-ByteView SegmentedStream::relay(ByteView piece) {
-  return counted(framer_->relay(piece, scratch_));
+ByteView SegmentedStream::relay(ByteView chunk) {
+  return counted(framer_->relay(chunk, scratch_));
 }
 
 ByteView SegmentedStream::finish() {
@@ -34,9 +34,9 @@ ByteView SegmentedStream::finish() {
   return counted(scratch_.view());
 }
 
-Report SegmentedStream::report() const {
-  Report report{format_, stats_, framer_->figures()};
-  if (is_whole_file(format_, head_.view())) report.figures.warnings.push_back(Warning::whole_file);
+StreamReport SegmentedStream::report() const {
+  StreamReport report{format_, stats_, framer_->details()};
+  if (is_whole_file(format_, head_.view())) report.details.warnings.push_back(Warning::whole_file);
   return report;
 }
 

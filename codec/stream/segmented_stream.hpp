@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -9,7 +9,7 @@ namespace lzwd {
 // side in order.
 class SegmentedStream {
  public:
-  SegmentedStream(const Options& options, const Context& context);
+  SegmentedStream(const Options& options, const EncoderContext& context);
 
   [[nodiscard]] const EncoderPlan& plan() const { return plan_; }
 
@@ -17,14 +17,19 @@ class SegmentedStream {
   void observe(ByteView plain);
 
   // Each segment's output, then its end; at least one segment, even for no input. The returned bytes are the next
-  // of the stream, and are valid until the next joining call or the end of `piece`.
+  // of the stream, and are valid until the next joining call or the end of `chunk`.
   [[nodiscard]] ByteView begin_segment();
-  [[nodiscard]] ByteView relay(ByteView piece);
-  void end_segment(const SegmentEnd& end) { framer_->end_segment(end); }
+  [[nodiscard]] ByteView relay(ByteView chunk);
+  void end_segment(const SegmentEnd& end) {
+    framer_->end_segment(end);
+    revised_head_ = end.revised_head;
+  }
   [[nodiscard]] ByteView finish();
 
   [[nodiscard]] const Stats& stats() const { return stats_; }
-  [[nodiscard]] Report report() const;
+  [[nodiscard]] StreamReport report() const;
+  // See SegmentEnd.
+  [[nodiscard]] const std::string& revised_head() const { return revised_head_; }
 
  private:
   ByteView counted(ByteView output);
@@ -36,6 +41,7 @@ class SegmentedStream {
   Buffer head_;
   Buffer scratch_;
   Stats stats_;
+  std::string revised_head_;
 };
 
 }  // namespace lzwd

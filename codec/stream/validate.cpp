@@ -1,17 +1,18 @@
 // Checks options against the table of formats.
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 namespace {
 
-[[noreturn]] void reject(std::string_view name, const std::string& why) {
-  throw Error(Error::Kind::bad_option, "The option '" + std::string(name) + "' " + why + ".");
+[[noreturn]] void reject(std::string_view name, const Message& why) {
+  throw AdvisedError(Error::Kind::bad_option, "The option " + option_term(name) + " " + why + ".");
 }
 
-std::string formats_taking(std::string_view name) {
-  std::string names;
+Message formats_taking(std::string_view name) {
+  Message names;
   for (const FormatInfo& format : all_formats()) {
-    if (format.option(name) != nullptr) names += (names.empty() ? "format=" : " or ") + std::string(format.name);
+    if (format.option(name) == nullptr) continue;
+    names = names.empty() ? option_term("format", format.name) : names + " or " + std::string(format.name);
   }
   return names;
 }

@@ -16,7 +16,7 @@ struct Entry {
 
 // One code, written or read.
 struct LzwStep {
-  std::size_t position;  // Of the phrase in the text.
+  std::size_t position;  // Where the phrase begins in the text.
   Symbols phrase;
   std::size_t code;
   std::optional<Entry> added;

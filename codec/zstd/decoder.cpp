@@ -8,10 +8,10 @@ namespace lzwd::zstd {
 namespace {
 
 constexpr std::uint64_t usual_window = 8 * MiB;
-constexpr std::uint64_t max_unclaimed_window = 128 * MiB;  // As the zstd tool has it.
+constexpr std::uint64_t max_unclaimed_window = 128 * MiB;  // The zstd tool's default limit.
 
 std::size_t memory_for_window(std::uint64_t window) {
-  return ZSTD_estimateDStreamSize(std::min<std::uint64_t>(window, std::uint64_t{1} << 48)) + slice_bytes;
+  return ZSTD_estimateDStreamSize(std::min<std::uint64_t>(window, std::uint64_t{1} << 48)) + step_bytes;
 }
 
 // libzstd keeps no more history than the frame says it holds.
@@ -40,7 +40,7 @@ class Decoder final : public MemberReader {
   [[nodiscard]] bool opens_member(ByteView head) const override {
     return agrees(head, "\x28\xB5\x2F\xFD") || opens_skippable_frame(head);
   }
-  [[nodiscard]] Figures member_figures() const override {
+  [[nodiscard]] FormatDetails member_details() const override {
     return with_dictionary({std::min(total_output_, window_), window_}, latest_.get());
   }
 
@@ -54,7 +54,7 @@ class Decoder final : public MemberReader {
     }
     // libzstd takes repeated calls that can do nothing for a fault.
     if (in_frame_ && (!input.empty() || output_due_)) {
-      in_frame_ = exact_ ? decode_exactly(input) : decode(input, slice_bytes);
+      in_frame_ = exact_ ? decode_exactly(input) : decode(input, step_bytes);
       if (!in_frame_) return {output_.view(), Step::Next::done};
     }
     if (!input.empty() || output_due_) return {output_.view(), Step::Next::call_again};
@@ -87,8 +87,9 @@ class Decoder final : public MemberReader {
                              : find_dictionary_                      ? find_dictionary_(id)
                                                                      : nullptr;
     if (id != 0 && !found) {
-      throw Error(Error::Kind::wrong_format, "The zstd frame needs the dictionary with id " + std::to_string(id) +
-                                                 ", which is not in any file of --dictionary-dir.");
+      throw AdvisedError(Error::Kind::wrong_format, "The zstd frame needs the dictionary with id " +
+                                                        std::to_string(id) + ", which is not in any file of " +
+                                                        setting_term("dictionary_dir") + ".");
     }
     std::ignore =
         checked(ZSTD_DCtx_refDDict(context_.get(), found ? PreparedDictionary::of(*found).for_decoding() : nullptr));
@@ -97,8 +98,8 @@ class Decoder final : public MemberReader {
 
   // False at the end of the frame.
   bool decode(ByteView& input, std::size_t room) {
-    ZSTD_inBuffer from{input.data(), std::min(input.size(), slice_bytes), 0};
-    ZSTD_outBuffer to{output_.prepare(slice_bytes), room, 0};
+    ZSTD_inBuffer from{input.data(), std::min(input.size(), step_bytes), 0};
+    ZSTD_outBuffer to{output_.prepare(step_bytes), room, 0};
     const bool more = checked(ZSTD_decompressStream(context_.get(), &to, &from)) != 0;
     take_front(input, from.pos);
     output_.commit(to.pos);
@@ -110,12 +111,13 @@ class Decoder final : public MemberReader {
   // A call that fails reports no output, so each call here either decodes a block or hands one over.
   bool decode_exactly(ByteView& input) {
     ByteView nothing;
-    return (output_due_ || decode(input, 0)) && decode(nothing, slice_bytes);
+    return (output_due_ || decode(input, 0)) && decode(nothing, step_bytes);
   }
 
   [[noreturn]] void refuse_window(const std::string& limit) const {
     throw Error(Error::Kind::too_large, "The zstd frame at byte " + std::to_string(offset()) +
-                                            " needs a window of over " + limit + ". Compress it again without --long.");
+                                            " needs a window of over " + limit +
+                                            ". Compress it again with a smaller one.");
   }
 
   [[nodiscard]] std::size_t checked(std::size_t result) const {

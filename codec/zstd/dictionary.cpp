@@ -9,7 +9,7 @@ SharedDictionary PreparedDictionary::load(std::string name, Buffer bytes, Memory
   made->name = std::move(name);
   made->size = bytes.size();
   made->id = ZSTD_getDictID_fromDict(bytes.view().data(), bytes.size());
-  if (made->id == 0) return nullptr;  // No frame could name it.
+  if (made->id == 0) return nullptr;  // A frame could not name a dictionary that has no id.
   made->bytes_ = std::move(bytes);
   made->claim_ = std::move(claim);
   made->claim_more(made->size + ZSTD_estimateDDictSize(made->size, ZSTD_dlm_byRef));

@@ -39,12 +39,12 @@ class PreparedDictionary final : public Dictionary {
   mutable std::array<std::unique_ptr<ZSTD_CDict, Free>, 23> encoding_;
 };
 
-// Makes `figures` tell of the trained dictionary, if there is one, in place of the window.
-[[nodiscard]] inline Figures with_dictionary(Figures figures, const Dictionary* dictionary) {
-  if (dictionary == nullptr) return figures;
-  figures.dictionary = dictionary->name;
-  figures.dictionary_size = figures.dictionary_capacity = dictionary->size;
-  return figures;
+// Makes `details` tell of the trained dictionary, if there is one, in place of the window.
+[[nodiscard]] inline FormatDetails with_dictionary(FormatDetails details, const Dictionary* dictionary) {
+  if (dictionary == nullptr) return details;
+  details.dictionary = dictionary->name;
+  details.dictionary_size = details.dictionary_capacity = dictionary->size;
+  return details;
 }
 
 }  // namespace lzwd::zstd

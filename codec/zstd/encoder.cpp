@@ -33,8 +33,8 @@ std::size_t checked(std::size_t result) {
 
 class Encoder final : public BlockEncoder {
  public:
-  Encoder(int level, unsigned threads, const Context& context)
-      : BlockEncoder(slice_bytes),
+  Encoder(int level, unsigned threads, const EncoderContext& context)
+      : BlockEncoder(step_bytes),
         dictionary_(context.dictionary),
         level_(level),
         threads_(threads),
@@ -44,13 +44,17 @@ class Encoder final : public BlockEncoder {
     if (long_ || ZSTD_sizeof_CCtx(context_.get()) > max_kept_context) context_.discard();
   }
 
-  [[nodiscard]] Figures figures() const override {
-    Figures figures = with_dictionary({std::min(total_input_, window_), window_}, dictionary_.get());
+  [[nodiscard]] FormatDetails details() const override {
+    return with_dictionary({std::min(total_input_, window_), window_}, dictionary_.get());
+  }
+
+  [[nodiscard]] SegmentEnd ending() const override {
+    SegmentEnd end{details()};
     if (size_at_ != 0 && !input_size_) {
-      figures.revised_head = as_text(head_.view());
-      store(&figures.revised_head[size_at_], total_input_);
+      end.revised_head = as_text(head_.view());
+      store(&end.revised_head[size_at_], total_input_);
     }
-    return figures;
+    return end;
   }
 
  private:
@@ -106,7 +110,7 @@ class Encoder final : public BlockEncoder {
   }
 
   std::size_t call(ZSTD_inBuffer& from, Buffer& out, ZSTD_EndDirective directive) {
-    ZSTD_outBuffer to{out.prepare(2 * slice_bytes), 2 * slice_bytes, 0};
+    ZSTD_outBuffer to{out.prepare(2 * step_bytes), 2 * step_bytes, 0};
     const std::size_t unflushed = checked(ZSTD_compressStream2(context_.get(), &to, &from, directive));
     out.commit(to.pos);
     return unflushed;
@@ -131,7 +135,7 @@ class Encoder final : public BlockEncoder {
       size_at_ = checked(ZSTD_frameHeaderSize(rest.data(), rest.size()));
       Buffer widened(take_front(rest, size_at_));
       widened.from(4)[0] |= 0xC0;
-      // Until it is revised, this makes any reader fail.
+      // A size of 0 makes any reader fail, so a header that was never revised cannot pass for a good one.
       widened.append_value(input_size_.value_or(0));
       widened.append(rest);
       out = std::move(widened);
@@ -157,7 +161,7 @@ class Encoder final : public BlockEncoder {
 
 }  // namespace
 
-EncoderPlan plan_for_level(int level, const Context& context) {
+EncoderPlan plan_for_level(int level, const EncoderContext& context) {
   const ZSTD_compressionParameters parameters = parameters_for(level, ZSTD_CONTENTSIZE_UNKNOWN);
   // libzstd holds the input of each thread's job and of three more, and the output of each and of up to three more.
   const std::size_t job = job_size_for(parameters);
@@ -168,7 +172,7 @@ EncoderPlan plan_for_level(int level, const Context& context) {
       has_threads && context.threads_memory > shared ? (context.threads_memory - shared) / each : 0;
   const auto threads = static_cast<unsigned>(fitting < 2 ? 0 : std::min<std::size_t>(fitting, context.threads));
   const std::size_t memory = threads != 0 ? shared + threads * each : ZSTD_estimateCStreamSize_usingCParams(parameters);
-  EncoderPlan plan{UINT64_MAX, memory + max_short_input + 4 * slice_bytes,
+  EncoderPlan plan{UINT64_MAX, memory + max_short_input + 4 * step_bytes,
                    [=] { return std::make_unique<Encoder>(level, threads, context); }};
   plan.memory_per_thread = threads != 0 && threads < fitting ? each : 0;
   return plan;

@@ -9,7 +9,7 @@ namespace {
 
 constexpr OptionSpec level_option{"level", &Options::level, 1, 22, 3, false, "libzstd's level; best is 19"};
 
-EncoderPlan plan(const Options& options, const Context& context) {
+EncoderPlan plan(const Options& options, const EncoderContext& context) {
   return plan_for_level(options.best ? 19 : static_cast<int>(level_option.value_in(options)), context);
 }
 

@@ -9,7 +9,7 @@
 
 namespace lzwd::zstd {
 
-inline constexpr std::size_t slice_bytes = 128 * KiB;
+inline constexpr std::size_t step_bytes = 128 * KiB;
 inline constexpr std::size_t max_kept_context = 3 * MiB;  // A thread keeps its last context if it is no larger.
 
 }  // namespace lzwd::zstd

@@ -1,4 +1,4 @@
-// Standard base64, a piece at a time.
+// Standard base64, a chunk at a time.
 #pragma once
 
 #include "codec/core/coder.hpp"

@@ -28,7 +28,9 @@ bool wraps_compressed_data(Format encoding, ByteView head, const Options& decode
   // Other JSON is what a labelled body most often holds.
   const bool is_document =
       JsonDocument::begins(inner.view()) && as_text(inner.view()).find("\"compressed_bytes\"") != std::string::npos;
-  return is_document || (looks_compressed(inner.view()) && choose_format(decode.format, inner.view()) != nullptr);
+  const bool is_tiff_file = !decode.format && is_whole_file(Format::tiff, inner.view());
+  return is_document || is_tiff_file ||
+         (looks_compressed(inner.view()) && choose_format(decode.format, inner.view()) != nullptr);
 }
 
 }  // namespace lzwd

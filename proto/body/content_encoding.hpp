@@ -2,7 +2,7 @@
 // undo it and leave the header. So the bytes decide.
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -11,7 +11,7 @@ namespace lzwd {
 
 [[nodiscard]] bool is_encoded(Format encoding, ByteView head);
 
-// False for data that is one layer of `encoding` round plain bytes, which the decoder proper then reads.
+// False for data that is one layer of `encoding` around plain bytes, which the decoder proper then reads.
 [[nodiscard]] bool wraps_compressed_data(Format encoding, ByteView head, const Options& decode);
 
 }  // namespace lzwd

@@ -2,9 +2,9 @@
 
 #include <nlohmann/json.hpp>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 #include "proto/request/codec_request.hpp"
-#include "proto/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -14,11 +14,11 @@ using Json = nlohmann::json;
 constexpr std::size_t max_bytes = 64 * MiB;
 constexpr std::size_t telling_bytes = 256;
 constexpr std::size_t max_field_bytes = 8 * KiB;
-constexpr std::size_t piece_bytes = 64 * KiB;
+constexpr std::size_t block_bytes = 64 * KiB;
 
-[[noreturn]] void reject(const std::string& why) {
-  throw Problem(Problem::wrong_format, "The data is JSON, but " + why +
-                                           ". Send compressed bytes, or a document from /compress?response=json.");
+[[noreturn]] void reject(const Message& why) {
+  throw Problem(Problem::wrong_format,
+                "The data is JSON, but " + why + ". Send compressed bytes, or a document that has them as 'data'.");
 }
 
 std::optional<std::string> text_field(const Json& fields, const std::string& name) {
@@ -41,7 +41,7 @@ template <class T>
 void adopt(std::optional<T>& option, const std::optional<T>& stated, std::string_view name) {
   if (option && stated && option != stated) {
     throw Problem(Problem::bad_option,
-                  "The option " + in_quotes(name) + " disagrees with the JSON document. Leave the option out.");
+                  "The option " + option_term(name) + " disagrees with the JSON document. Leave the option out.");
   }
   if (stated) option = stated;
 }
@@ -64,7 +64,7 @@ std::size_t JsonDocument::head_bytes(ByteView head) {
 }
 
 std::size_t JsonDocument::memory(std::uint64_t document_bytes) {
-  return std::min<std::uint64_t>(document_bytes, max_bytes) / 4 * 3 + piece_bytes + 32 * max_field_bytes;
+  return std::min<std::uint64_t>(document_bytes, max_bytes) / 4 * 3 + block_bytes + 32 * max_field_bytes;
 }
 
 Step JsonDocument::step(ByteView& input, bool last) {
@@ -124,7 +124,7 @@ void JsonDocument::add_to_data(char letter) {
     const Json meant = Json::parse('"' + std::exchange(escape_, {}) + '"', nullptr, false);
     letter = meant.is_string() ? meant.get<std::string>()[0] : '\\';
   }
-  if (data_.back().size() == piece_bytes) data_.emplace_back().prepare(piece_bytes);
+  if (data_.back().size() == block_bytes) data_.emplace_back().prepare(block_bytes);
   if (!base64_.add(static_cast<std::uint8_t>(letter), data_.back())) reject("its 'data' is not base64");
 }
 
@@ -136,7 +136,8 @@ void JsonDocument::apply_fields() {
   if (!base64_.can_end_here()) reject("its 'data' is not base64");
   if (text_field(fields, "operation") == name_of(Operation::decompress)) reject("its data is already decompressed");
 
-  if (const auto name = text_field(fields, "format")) {
+  // The data of a document with a container is a whole file, which is known by its own first bytes.
+  if (const auto name = text_field(fields, "format"); name && !fields.contains("container")) {
     const FormatInfo* const format = format_named(*name);
     if (format == nullptr) reject("its format " + in_quotes(*name) + " is unknown");
     adopt(given.format, {format->format}, "format");

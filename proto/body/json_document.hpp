@@ -35,7 +35,7 @@ class JsonDocument final : public Coder {
   bool in_string_ = false;
   bool in_data_ = false;
   bool escaped_ = false;
-  std::string escape_;  // Within the data: an unfinished one.
+  std::string escape_;  // An escape sequence in the data that is not yet complete.
   int depth_ = 0;
   Base64Decoder base64_;
   std::deque<Buffer> data_;

@@ -1,9 +1,9 @@
 #include "proto/body/multipart.hpp"
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 #include "proto/request/codec_request.hpp"
 #include "proto/request/media_type.hpp"
-#include "proto/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -71,7 +71,7 @@ Step MultipartReader::step(ByteView& input, bool last) {
   if (moved) return {output, Step::Next::call_again};
   if (!input.empty()) {
     window_.drop_front(window_.size() - unread_.size());
-    window_.fill_from(input, slice_bytes);
+    window_.fill_from(input, step_bytes);
     unread_ = as_text(window_.view());
     return {{}, Step::Next::call_again};
   }

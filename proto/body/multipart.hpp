@@ -7,9 +7,9 @@ namespace lzwd {
 // Passes on the one file part of a multipart/form-data body. Other fields are skipped, unless they look like options.
 class MultipartReader final : public Coder {
  public:
-  static constexpr std::size_t slice_bytes = 128 * KiB;
+  static constexpr std::size_t step_bytes = 128 * KiB;
   static constexpr std::size_t max_part_header = 16 * KiB;
-  static constexpr std::size_t memory = 2 * slice_bytes;
+  static constexpr std::size_t memory = 2 * step_bytes;
 
   explicit MultipartReader(const std::string& boundary, Operation operation = Operation::convert);
 

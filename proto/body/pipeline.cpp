@@ -2,9 +2,11 @@
 
 namespace lzwd {
 
-Pipeline::Pipeline(std::span<const Layer> layers, std::function<void(std::size_t)> grow) : grow_(std::move(grow)) {
-  slots_.reserve(layers.size());
-  for (const Layer& layer : layers) slots_.push_back({&layer, layer.memory});
+Pipeline::Pipeline(std::span<const Layer> first, std::span<const Layer> then, MoreMemory grow)
+    : grow_(std::move(grow)) {
+  slots_.reserve(first.size() + then.size());
+  for (const Layer& layer : first) slots_.push_back({layer});
+  for (const Layer& layer : then) slots_.push_back({layer});
 }
 
 // Starts at the last layer that has work, because an earlier one's output is valid only until its next step.
@@ -28,11 +30,11 @@ Step Pipeline::step(ByteView& input, bool last) {
 Step Pipeline::advance(Slot& slot, ByteView& input, bool last) {
   if (!slot.coder) {
     const auto head = [&] { return slot.head.empty() ? input : slot.head.view(); };
-    const std::size_t wanted = slot.layer->head_bytes != nullptr ? slot.layer->head_bytes(head()) : 0;
+    const std::size_t wanted = head_bytes(slot.layer, head());
     if (head().size() < wanted && !slot.head.fill_from(input, wanted) && !last) return {{}, Step::Next::needs_input};
     slot.unread_head = slot.head.view();
-    slot.coder = slot.layer->make(head(), [this, &slot](std::size_t bytes) {
-      if (bytes > slot.memory && grow_) grow_(bytes - std::exchange(slot.memory, bytes));
+    slot.coder = make_coder(slot.layer, head(), [this, &slot](std::size_t bytes) {
+      if (bytes > slot.layer.memory && grow_) grow_(bytes - std::exchange(slot.layer.memory, bytes));
     });
     if (!slot.coder) slot.coder = std::make_unique<PassThrough>();
   }

@@ -1,28 +1,28 @@
 #pragma once
 
-#include "codec/core/coder.hpp"
+#include "proto/body/plan.hpp"
 
 namespace lzwd {
 
-// One step on a body's path. Its coder is made when its first bytes arrive.
-struct Layer {
-  std::size_t memory;  // A forecast. The coder's claim asks for any more.
-  std::function<std::unique_ptr<Coder>(ByteView head, const MemoryClaim&)> make;  // May decline: the bytes then pass.
-  std::size_t (*head_bytes)(ByteView head) = nullptr;  // How many first bytes `make` must see, given some of them.
-};
-
-// Runs any list of layers as one coder. The caller's input must stay in place until step() says needs_input.
-class Pipeline final : public Coder {
+// Runs a list of layers as one coder. The caller's input must stay in place until step() says needs_input.
+class Pipeline : public Coder {
  public:
-  // `grow` hears of each need past the forecasts, and throws to refuse it.
-  explicit Pipeline(std::span<const Layer> layers, std::function<void(std::size_t more)> grow = {});
+  // Hears of each need for memory past a layer's forecast, and throws to refuse it.
+  using MoreMemory = std::function<void(std::size_t more)>;
 
-  Step step(ByteView& input, bool last) override;
+  Step step(ByteView& input, bool last) final;
+
+ protected:
+  Pipeline(std::span<const Layer> first, std::span<const Layer> then, MoreMemory grow);
+
+  // How many first bytes make_coder() must see, given some of them.
+  [[nodiscard]] virtual std::size_t head_bytes(const Layer& layer, ByteView head) const = 0;
+  // Called when a layer's first bytes arrive. If it returns null, the bytes pass unchanged.
+  virtual std::unique_ptr<Coder> make_coder(const Layer& layer, ByteView head, const MemoryClaim& claim) = 0;
 
  private:
   struct Slot {
-    const Layer* layer;
-    std::size_t memory;
+    Layer layer;
     std::unique_ptr<Coder> coder{};
     Buffer head{};
     ByteView unread_head{};
@@ -34,7 +34,7 @@ class Pipeline final : public Coder {
   Step advance(Slot& slot, ByteView& input, bool last);
 
   std::vector<Slot> slots_;
-  std::function<void(std::size_t)> grow_;
+  MoreMemory grow_;
 };
 
 }  // namespace lzwd

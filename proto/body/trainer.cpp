@@ -2,8 +2,8 @@
 
 #include "codec/core/stats.hpp"
 #include "codec/stream/compressor.hpp"
-#include "proto/reply/problem.hpp"
-#include "proto/text.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -80,14 +80,14 @@ void Trainer::train() {
 }
 
 // One frame for each, as a sidecar's messages go.
-Report Trainer::compress_held_out(const SharedDictionary& dictionary) const {
-  Report report{Format::zstd, {}, {}};
+StreamReport Trainer::compress_held_out(const SharedDictionary& dictionary) const {
+  StreamReport report{Format::zstd, {}, {}};
   ByteView rest = held_out_.bytes.view();
   for (const std::size_t size : held_out_.sizes) {
     Compressor compressor({Format::zstd}, {.dictionary = dictionary});
     drain(compressor, take_front(rest, size), true, [](ByteView) {});
     append_stats(report.stats, compressor.stats());
-    report.figures = compressor.figures();
+    report.details = compressor.details();
   }
   return report;
 }

@@ -15,12 +15,12 @@ class Trainer final : public Coder {
 
   [[nodiscard]] static std::size_t memory(std::uint64_t body_bytes);
 
-  // For a sample that may hold line ends. Before any step.
+  // Adds a sample that may hold line ends. Call it before any step.
   void add_sample(ByteView sample);
 
   Step step(ByteView& input, bool last) override;
 
-  // Once step() has said done.
+  // Complete once step() has said done.
   [[nodiscard]] const Training& training() const { return training_; }
 
  private:
@@ -33,7 +33,7 @@ class Trainer final : public Coder {
   void count_bytes(std::size_t more);
   void keep(ByteView sample);
   void train();
-  [[nodiscard]] Report compress_held_out(const SharedDictionary& dictionary) const;
+  [[nodiscard]] StreamReport compress_held_out(const SharedDictionary& dictionary) const;
 
   std::size_t max_size_;
   std::size_t bytes_ = 0;

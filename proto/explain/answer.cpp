@@ -2,10 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "codec/core/stats.hpp"
 #include "codec/textbook/lzw.hpp"
-#include "proto/explain/utf8.hpp"
-#include "proto/reply/metadata.hpp"
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/utf8.hpp"
 
 namespace lzwd {
 namespace {

@@ -1,11 +1,11 @@
 #include "proto/explain/explainer.hpp"
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 
 namespace lzwd {
 
 Step Explainer::step(ByteView& input, bool last) {
-  if (answer_) return write_slice(*answer_);
+  if (answer_) return write_items(*answer_);
   if (body_.fill_from(input, max_question_bytes + 1)) {
     throw Problem(Problem::too_large, "/explain takes a body of up to 2 MiB, and a text of up to 64 KiB. Send less.");
   }
@@ -16,20 +16,20 @@ Step Explainer::step(ByteView& input, bool last) {
   return {summary.first(summary.size() - 1), Step::Next::call_again};
 }
 
-Step Explainer::write_slice(const Answer& answer) {
+Step Explainer::write_items(const Answer& answer) {
   if (array_ == answer.arrays.size()) return {as_bytes("}\n"), Step::Next::done};
   const Answer::Array& array = answer.arrays[array_];
-  slice_ = item_ == 0 ? ",\n\"" + std::string(array.name) + "\":[" : "";
-  for (; item_ < array.size && slice_.size() < 16 * KiB; ++item_) {
-    if (item_ != 0) slice_ += ',';
-    slice_ += array.item(item_);
+  text_ = item_ == 0 ? ",\n\"" + std::string(array.name) + "\":[" : "";
+  for (; item_ < array.size && text_.size() < 16 * KiB; ++item_) {
+    if (item_ != 0) text_ += ',';
+    text_ += array.item(item_);
   }
   if (item_ == array.size) {
-    slice_ += ']';
+    text_ += ']';
     ++array_;
     item_ = 0;
   }
-  return {as_bytes(slice_), Step::Next::call_again};
+  return {as_bytes(text_), Step::Next::call_again};
 }
 
 }  // namespace lzwd

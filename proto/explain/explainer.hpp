@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-// Reads the body of a request to /explain, and writes the reply in slices.
+// Reads the body of a request to /explain, and writes the reply in steps.
 class Explainer final : public Coder {
  public:
   // The steps of a text take some hundreds of bytes for each symbol, and a few triples can make the longest text.
@@ -16,13 +16,13 @@ class Explainer final : public Coder {
   Step step(ByteView& input, bool last) override;
 
  private:
-  Step write_slice(const Answer& answer);
+  Step write_items(const Answer& answer);
 
   Buffer body_;
   std::optional<Answer> answer_;
   std::size_t array_ = 0;
   std::size_t item_ = 0;
-  std::string slice_;
+  std::string text_;
 };
 
 }  // namespace lzwd

@@ -3,9 +3,9 @@
 #include <nlohmann/json.hpp>
 #include <set>
 
-#include "proto/explain/utf8.hpp"
-#include "proto/reply/problem.hpp"
-#include "proto/text.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
+#include "proto/common/utf8.hpp"
 
 namespace lzwd {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 

@@ -3,14 +3,14 @@
 #include <array>
 
 #include "codec/core/stats.hpp"
-#include "proto/reply/json_object.hpp"
-#include "proto/reply/problem.hpp"
+#include "proto/common/json_object.hpp"
+#include "proto/common/problem.hpp"
 
 namespace lzwd {
 namespace {
 
 void describe(const CodecResult& side, JsonObject& json, const FileReport* file = nullptr) {
-  const auto& [format, stats, figures, fault] = side.report;
+  const auto& [format, stats, details, fault] = side.report;
   const FormatInfo& info = info_of(format);
   const auto figure = [&json](std::string_view name, const std::optional<std::uint64_t>& value) {
     if (value) json.number(name, *value);
@@ -23,16 +23,16 @@ void describe(const CodecResult& side, JsonObject& json, const FileReport* file 
   }
   json.number("original_bytes", stats.original_bytes).number("compressed_bytes", stats.compressed_bytes);
   json.decimal("ratio", ratio_of(stats.original_bytes, stats.compressed_bytes));
-  if (!figures.dictionary.empty()) json.text("dictionary", figures.dictionary);
-  figure("dictionary_size", figures.dictionary_size);
-  figure("dictionary_capacity", figures.dictionary_capacity);
+  if (!details.dictionary.empty()) json.text("dictionary", details.dictionary);
+  figure("dictionary_size", details.dictionary_size);
+  figure("dictionary_capacity", details.dictionary_capacity);
   json.text("dictionary_unit", file != nullptr && file->algorithm != info.algorithm ? "bytes" : info.dictionary_unit);
-  figure("dictionary_resets", figures.dictionary_resets);
-  figure("codes", figures.codes);
-  figure("matches", figures.matches);
-  figure("literals", figures.literals);
-  if (figures.end_code) json.flag("end_code", *figures.end_code);
-  figure("trailing_bytes", figures.trailing_bytes);
+  figure("dictionary_resets", details.dictionary_resets);
+  figure("codes", details.codes);
+  figure("matches", details.matches);
+  figure("literals", details.literals);
+  if (details.end_code) json.flag("end_code", *details.end_code);
+  figure("trailing_bytes", details.trailing_bytes);
   json.text("crc32", crc_in_hex(stats.crc32));
 }
 
@@ -65,9 +65,12 @@ std::string_view code_of(Warning warning) {
 
 std::vector<Warning> warnings_of(const Outcome& outcome) {
   std::vector<Warning> found;
-  if (outcome.file) found = outcome.file->samples.figures.warnings;
+  if (outcome.file) found = outcome.file->samples.details.warnings;
   for (const auto* const side : {&outcome.decoded, &outcome.encoded}) {
-    if (*side) std::ranges::copy((*side)->report.figures.warnings, std::back_inserter(found));
+    if (*side) std::ranges::copy((*side)->report.details.warnings, std::back_inserter(found));
+  }
+  for (const Warning warning : outcome.other_warnings) {
+    if (std::ranges::count(found, warning) == 0) found.push_back(warning);
   }
   return found;
 }
@@ -88,10 +91,8 @@ std::string metadata_document(Operation operation, const Outcome& outcome) {
   std::vector<std::string_view> warnings;
   std::ranges::transform(warnings_of(outcome), std::back_inserter(warnings), code_of);
   if (!warnings.empty()) json.texts("warnings", warnings);
-  if (outcome.decoded && outcome.decoded->report.fault) {
-    const Fault& fault = *outcome.decoded->report.fault;
-    Problem::from(Error(fault.kind, fault.message)).describe(json.object("problem"));
-  }
+  if (const std::optional<Fault>& fault = outcome.fault)
+    Problem::from(AdvisedError(fault->kind, fault->message)).describe(json.object("problem"));
   json.decimal("elapsed_ms", std::chrono::duration<double, std::milli>(outcome.elapsed).count()).close();
   return out;
 }

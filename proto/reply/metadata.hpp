@@ -3,7 +3,8 @@
 
 #include <chrono>
 
-#include "codec/files/rewriter.hpp"
+#include "codec/core/stats.hpp"
+#include "codec/files/core/rewriter.hpp"
 #include "proto/request/codec_request.hpp"
 
 namespace lzwd {
@@ -11,17 +12,18 @@ namespace lzwd {
 // One direction of the work, and the options that it ran with.
 struct CodecResult {
   Options options;
-  Report report;
+  StreamReport report;
 };
 
 struct Training {
   std::uint32_t dictionary_id = 0;
   std::size_t samples = 0;
   std::size_t held_out = 0;
-  Report with_dictionary;  // These two are of the samples held out.
+  StreamReport with_dictionary;  // This and the next field are measured on the held-out samples.
   std::uint64_t bytes_without_dictionary = 0;
 };
 
+// All that a finished request or command has to tell.
 struct Outcome {
   std::optional<CodecResult> decoded{};
   std::optional<CodecResult> encoded{};
@@ -29,6 +31,9 @@ struct Outcome {
   std::optional<Training> training{};
   std::chrono::nanoseconds elapsed{};
   std::string disposition{};
+  std::vector<Warning> other_warnings{};  // Those that came from undoing a Content-Encoding.
+  std::optional<Fault> fault{};           // The fault that `recover` skipped.
+  std::string revised_head{};             // Whoever stores the output must write this over its first bytes.
 
   // The side that the reply's bytes come from. None for /explain.
   [[nodiscard]] const std::optional<CodecResult>& last() const { return encoded ? encoded : decoded; }
@@ -43,10 +48,5 @@ struct Outcome {
 // A response=json document is its opening, the output in base64, and its closing.
 [[nodiscard]] std::string json_document_opening(std::string metadata);
 inline constexpr std::string_view json_document_closing = "\"}\n";
-
-// 0 if either is.
-[[nodiscard]] inline double ratio_of(std::uint64_t original, std::uint64_t compressed) {
-  return compressed == 0 ? 0 : static_cast<double>(original) / static_cast<double>(compressed);
-}
 
 }  // namespace lzwd

@@ -1,7 +1,7 @@
 #include "proto/reply/result_name.hpp"
 
-#include "proto/explain/utf8.hpp"
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
+#include "proto/common/utf8.hpp"
 
 namespace lzwd {
 namespace {

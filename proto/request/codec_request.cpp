@@ -1,9 +1,9 @@
 #include "proto/request/codec_request.hpp"
 
-#include "codec/files/rewriter.hpp"
-#include "proto/reply/problem.hpp"
+#include "codec/files/whole_file.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 #include "proto/request/media_type.hpp"
-#include "proto/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -19,9 +19,12 @@ std::string listed(const Names& names) {
   return list;
 }
 
+[[noreturn]] void reject_option(std::string_view name, const Message& why) {
+  throw Problem(Problem::bad_option, "The option " + option_term(name.substr(0, 60)) + " " + why + ".");
+}
+
 [[noreturn]] void reject(const Parameter& given, const std::string& allowed) {
-  throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " must be " + allowed + ", not " +
-                                         in_quotes(given.value) + ".");
+  reject_option(given.name, "must be " + allowed + ", not " + in_quotes(given.value));
 }
 
 const OptionSpec* any_spec(std::string name) {
@@ -53,9 +56,8 @@ bool is(const Parameter& given, std::string_view name) {
 }
 
 [[noreturn]] void reject_unknown(const Parameter& given, Operation operation) {
-  throw Problem(Problem::bad_option, "The option " + in_quotes(given.name) + " is unknown. /" +
-                                         std::string(name_of(operation)) + " takes " + listed(option_names(operation)) +
-                                         ".");
+  reject_option(given.name,
+                "is unknown. " + operation_term(name_of(operation)) + " takes " + listed(option_names(operation)));
 }
 
 // `numbers` is the range of the format's levels, if it has any.
@@ -101,15 +103,15 @@ class QueryReader {
       source_.crc32 = parse_crc(given);
     } else if (is(given, "dictionary")) {
       if (target_of(target_).load_dictionary == nullptr)
-        throw Problem(Problem::bad_option, "The option 'dictionary' applies only to format=zstd.");
+        reject_option("dictionary", "applies only to " + option_term("format", "zstd"));
       if (given.value.empty()) reject(given, "the name of one");
       request_.dictionary_name = given.value;
     } else if (is(given, "recover")) {
-      if (!request_.decode) throw Problem(Problem::bad_option, "The option 'recover' applies only to decompressing.");
+      if (!request_.decode) reject_option("recover", "applies only to decompressing");
       constexpr std::array<std::string_view, 2> truths{"false", "true"};
       source_.recover = parse_choice<bool>(given, truths);
     } else if (is(given, "level")) {
-      if (!request_.encode) throw Problem(Problem::bad_option, "The option 'level' applies only to compressing.");
+      if (!request_.encode) reject_option("level", "applies only to compressing");
       read_level(given, target_of(target_).option("level"), target_);
     } else if (const OptionSpec* spec = any_spec(given.name)) {
       read_format_option(given, *spec);
@@ -137,11 +139,10 @@ class QueryReader {
 };
 
 void reject_repeats(std::span<const Parameter> query) {
-  // More than there are options cannot all be known, and the readers say so.
+  // Looking at 32 is enough: a longer query must hold an unknown option, which is refused later.
   for (std::size_t i = 0; i < std::min<std::size_t>(query.size(), 32); ++i) {
     for (const Parameter& earlier : query.first(i)) {
-      if (!is(earlier, query[i].name)) continue;
-      throw Problem(Problem::bad_option, "The option " + in_quotes(earlier.name) + " is given twice. Give it once.");
+      if (is(earlier, query[i].name)) reject_option(earlier.name, "is given twice. Give it once");
     }
   }
 }
@@ -184,7 +185,8 @@ void read_query(CodecRequest& request, std::span<const Parameter> query) {
   for (const Parameter& given : query) reader.read_format(given);
   for (const Parameter& given : query) reader.read_option(given);
   if (request.decode && request.encode && !request.encode->format) {
-    throw Problem(Problem::bad_option, "The option 'format' is missing. /convert needs it, as in format=zstd.");
+    reject_option("format",
+                  "is missing. " + operation_term("convert") + " needs it, as in " + option_term("format", "zstd"));
   }
   if (request.decode) validate(*request.decode, Direction::decompress);
   if (request.encode) validate(*request.encode, Direction::compress);
@@ -246,8 +248,7 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
     if (operation != Operation::decompress) request.encode = Options{.max_output = max_output};
     read_query(request, query);
   } else if (!query.empty()) {
-    throw Problem(Problem::bad_option, "The option " + in_quotes(query[0].name) +
-                                           " is unknown. /explain takes its settings in the JSON body.");
+    reject_option(query[0].name, "is unknown. /explain takes its settings in the JSON body");
   }
   read_body_form(request, headers);
   return request;

@@ -1,7 +1,7 @@
 // What a request asks for, read from its query and headers.
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -21,10 +21,10 @@ struct CodecRequest {
   std::optional<FileOptions> rewrite{};     // For a whole TIFF or GIF file.
   std::string boundary{};                   // Empty unless the body is multipart.
   std::vector<Format> content_encodings{};  // In the order to undo them.
-  std::size_t dictionary_size = 64 * KiB;   // The most that training may make.
+  std::size_t dictionary_size = 64 * KiB;   // The largest dictionary that training may make.
   std::string dictionary_name{};
-  SharedDictionary dictionary{};  // The host finds it by that name.
-  std::string name{};             // Of the file, as the client gave it.
+  SharedDictionary dictionary{};  // Filled in by whoever has the dictionary folder.
+  std::string name{};             // The file's name, as the client gave it.
   bool url_encoded = false;       // The type that curl -d gives a body.
 };
 
@@ -43,7 +43,7 @@ struct RequestHeaders {
 
 [[nodiscard]] std::string_view name_of(Operation operation);
 
-// By its name or an alias, in any letter case.
+// Finds a format by its name or an alias, in any letter case. Null if there is none.
 [[nodiscard]] const FormatInfo* format_named(std::string_view name);
 
 }  // namespace lzwd

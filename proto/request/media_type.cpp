@@ -1,6 +1,6 @@
 #include "proto/request/media_type.hpp"
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {

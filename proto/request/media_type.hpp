@@ -9,7 +9,7 @@ namespace lzwd {
 
 [[nodiscard]] bool has_type(std::string_view value, std::string_view type);
 
-// Without its quotes.
+// The value of a parameter, without its quotes.
 [[nodiscard]] std::optional<std::string> parameter_of(std::string_view value, std::string_view name);
 
 // The name in a Content-Disposition value.

@@ -4,7 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 #include "server/config/cgroup.hpp"
 
 namespace lzwd {
@@ -61,17 +61,6 @@ std::string meaning_of(std::string_view option) {
       return "For " + std::string(format.name) + ". " + std::string(spec->meaning);
   }
   return {};
-}
-
-std::string flag_for(std::string_view option) {
-  std::string flag = "--" + std::string(option);
-  std::ranges::replace(flag, '_', '-');
-  return flag;
-}
-
-void replace_all(std::string& text, const std::string& from, const std::string& to) {
-  for (std::size_t at = 0; (at = text.find(from, at)) != std::string::npos; at += to.size())
-    text.replace(at, from.size(), to);
 }
 
 void check_destination(const Command& command) {
@@ -154,24 +143,16 @@ std::optional<Command> read_command(Operation operation, int argc, const char* c
   check_destination(command);
   return command;
 } catch (const std::exception& error) {
-  throw UsageError(in_terms_of_flags(error.what()));
+  throw UsageError(in_command_words(message_of(error)));
 }
 
-std::string in_terms_of_flags(std::string_view message) {
-  std::string text(message);
-  replace_all(text, "recover=true", "--recover");
-  replace_all(text, "--spool-dir. For all but whole files, response=stream needs none", "TMPDIR");
-  for (const Help& help : helps) {
-    const std::string name(name_of(help.operation));
-    replace_all(text, " /" + name, " lzwd " + name);
-    for (const std::string_view option : option_names(help.operation)) {
-      const std::string plain(option);
-      replace_all(text, "'" + plain + "'", flag_for(option));
-      replace_all(text, " " + plain + "=", " " + flag_for(option) + " ");
-      if (plain.find('_') != std::string::npos) replace_all(text, plain, flag_for(option));
-    }
-  }
-  return text;
+std::string in_command_words(const Message& message) {
+  return message.worded([](const Term& term) -> std::string {
+    if (term.kind == Term::Kind::service_text) return {};
+    if (term.kind == Term::Kind::operation) return "lzwd " + term.name;
+    if (term.name == "spool_dir") return "TMPDIR";
+    return flag_for(term.name) + (term.value.empty() || term.value == "true" ? "" : " " + term.value);
+  });
 }
 
 }  // namespace lzwd

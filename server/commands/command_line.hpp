@@ -32,7 +32,7 @@ struct UsageError : std::runtime_error {
 // argv[0] is the command's name. Empty if it has answered --help. Throws UsageError.
 [[nodiscard]] std::optional<Command> read_command(Operation operation, int argc, const char* const* argv);
 
-// A message of the routes, with flags in place of their options and commands in place of their paths.
-[[nodiscard]] std::string in_terms_of_flags(std::string_view message);
+// The wording for a command line: --size 5, lzwd recompress and TMPDIR.
+[[nodiscard]] std::string in_command_words(const Message& message);
 
 }  // namespace lzwd

@@ -80,7 +80,7 @@ void Console::report(const FileTask& task, const FileResult& result) {
   output_bytes_ += result.output_bytes;
   for (const Warning warning : warnings_of(result.outcome)) {
     std::string text(warning_texts.at(static_cast<std::size_t>(warning)));
-    if (warning == Warning::incomplete) text += " " + in_terms_of_flags(result.outcome.decoded->report.fault->message);
+    if (warning == Warning::incomplete) text += " " + in_command_words(result.outcome.fault->message);
     say(stderr, about(task, "warning (" + std::string(code_of(warning)) + "): " + text));
   }
   if (const std::optional<Training>& training = result.outcome.training) {
@@ -101,8 +101,7 @@ void Console::report(const FileTask& task, const FileResult& result) {
 
 void Console::report(const FileTask& task, const std::exception& failure) {
   const Problem problem = Problem::from(failure);
-  // The others are the system's or this command's own, and may hold names that must stay as they are.
-  const std::string detail = problem.status() == 500 ? failure.what() : in_terms_of_flags(problem.what());
+  const std::string detail = in_command_words(problem.message);
   const std::lock_guard lock(mutex_);
   ++failed_;
   say(stderr, about(task, detail));

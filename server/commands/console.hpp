@@ -38,7 +38,7 @@ class Console {
   std::size_t left_alone_ = 0;
   std::uint64_t input_bytes_ = 0;
   std::uint64_t output_bytes_ = 0;
-  std::string summary_;  // In place of the usual one.
+  std::string summary_;  // Training's summary, which replaces the usual one.
   std::jthread bar_;
 };
 

@@ -6,10 +6,9 @@
 #include <fstream>
 #include <set>
 
-#include "codec/files/rewriter.hpp"
 #include "codec/stream/detect.hpp"
+#include "proto/common/text.hpp"
 #include "proto/reply/result_name.hpp"
-#include "proto/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -108,7 +107,8 @@ class Lister {
     const std::optional<std::string> plain_name = decompressed_name(name);
     if (request_.rewrite) {
       const std::string head = head_of(path);
-      return is_tiff_file(as_bytes(head)) || is_gif_file(as_bytes(head)) || access(path.c_str(), R_OK) != 0;
+      return is_whole_file(Format::tiff, as_bytes(head)) || is_whole_file(Format::gif, as_bytes(head)) ||
+             access(path.c_str(), R_OK) != 0;
     }
     if (!request_.decode) return !plain_name && !(training() && name.ends_with(".dict"));
     return plain_name && (command_.output || result_name(request_, name) != name);
@@ -129,8 +129,9 @@ class Lister {
       if (!fs::is_regular_file(task.output, ignored) && fs::exists(input, ignored))
         task.refusal = "It is no regular file, so it cannot be replaced.";
     } else if (into_folder_) {
-      task.output = *command_.output / relative.parent_path() /
-                    (nameless && is_tiff_file(as_bytes(head_of(input))) ? name : result_name(request_, name));
+      task.output =
+          *command_.output / relative.parent_path() /
+          (nameless && is_whole_file(Format::tiff, as_bytes(head_of(input))) ? name : result_name(request_, name));
     } else if (command_.output) {
       task.output = *command_.output;
     } else if (!command_.to_standard_output) {

@@ -16,30 +16,28 @@ struct FileResult {
   bool left_alone = false;  // With --in-place, because it would not shrink.
 };
 
-// Takes files through the same BodyPath as a request: a small one on the caller's thread, and a large one on the pool.
-// Several threads may call it at once.
+// Takes files through the same plan as a request: a small one on the caller's thread, and a large one as a job on the
+// pool. Several threads may call it at once.
 class FileRunner {
  public:
-  // `callers` is how many will.
+  // `callers` is the number of threads that will call run().
   FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress);
 
   [[nodiscard]] FileResult run(const FileTask& task);
 
  private:
-  FileResult train(const FileTask& task);
-  static Outcome run_here(BodyPath& path, Buffer piece, InputFile& input, OutputFile& output);
-  Outcome run_on_pool(std::unique_ptr<BodyPath> path, Buffer piece, InputFile& input, OutputFile& output);
-  FileReport rewrite(const BodyPath& path, const Buffer& head, const std::shared_ptr<InputFile>& input,
-                     const std::shared_ptr<OutputFile>& output);
-  FileReport rewrite(std::shared_ptr<const Source> source, std::shared_ptr<Store> result, const FileOptions& options,
-                     Context context);
-  void verify(const Source& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected);
+  Outcome run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output);
+  Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
+  void verify(InputFile& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected);
 
   const Command& command_;
   unsigned callers_;
   std::atomic<std::uint64_t>& progress_;
   std::counting_semaphore<> pool_turns_{2};  // Each job on the pool holds buffers for every worker.
-  JobResources resources_;
+  MemoryBudget budget_;
+  SpoolFolder spool_folder_;
+  DictionaryFolder dictionaries_;
+  WorkerPool pool_;
   CodecRequest request_;
 };
 

@@ -5,7 +5,7 @@
 #include <atomic>
 #include <filesystem>
 
-#include "codec/files/rewriter.hpp"
+#include "codec/files/core/rewriter.hpp"
 #include "server/commands/file_access.hpp"
 
 namespace lzwd {

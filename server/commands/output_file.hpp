@@ -4,7 +4,7 @@
 
 #include <filesystem>
 
-#include "codec/files/rewriter.hpp"
+#include "codec/files/core/rewriter.hpp"
 
 namespace lzwd {
 
@@ -12,7 +12,7 @@ namespace lzwd {
 // that, a hidden one that is removed on any failure or signal. Failures throw std::system_error.
 class OutputFile final : public Store {
  public:
-  // Before any other thread starts.
+  // Makes a stop signal remove the hidden files. Call it before any other thread starts.
   static void clean_up_on_signals();
 
   // An empty path is standard output. That, a pipe and a device are written as they are, and only in order.

@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "server/commands/console.hpp"
+#include "server/commands/train_command.hpp"
 #include "server/config/allocation.hpp"
 #include "server/config/process.hpp"
 
@@ -44,7 +45,10 @@ int run_command(const Command& command) {
     const ThreadCache cache;
     for (std::size_t i = next++; i < files.tasks.size(); i = next++) {
       try {
-        console.report(files.tasks[i], runner.run(files.tasks[i]));
+        const FileTask& task = files.tasks[i];
+        if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
+        console.report(task, command.request.operation == Operation::train ? train(command, task, console.progress())
+                                                                           : runner.run(task));
       } catch (const std::exception& failure) {
         console.report(files.tasks[i], failure);
       }

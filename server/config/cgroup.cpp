@@ -5,7 +5,7 @@
 #include <fstream>
 #include <thread>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {

@@ -7,7 +7,7 @@
 #include <CLI/Formatter.hpp>
 #include <fstream>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 #include "server/config/cgroup.hpp"
 #include "server/config/units.hpp"
 

@@ -21,7 +21,7 @@ inline constexpr std::size_t default_memory_budget = std::size_t{256} << 20;
 struct ListenAddress {
   std::string host{};
   std::uint16_t port = 0;
-  std::string unix_path{};  // If not empty, the other two are unused.
+  std::string unix_path{};  // When this is set, host and port are unused.
 };
 
 struct Settings {
@@ -43,7 +43,7 @@ struct Settings {
   std::string dictionary_dir;
   std::vector<std::string> allowed_origins;
   std::optional<unsigned> socket_mode;
-  std::vector<std::string> warnings;  // Of settings that are likely mistakes.
+  std::vector<std::string> warnings;  // Messages about settings that are likely mistakes.
 };
 
 // Gives the workers and the budget, where they are 0, the defaults that suit `cpus` and `limit` bytes of memory. It

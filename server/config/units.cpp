@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdlib>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {

@@ -8,7 +8,7 @@
 #include <boost/asio/post.hpp>
 #include <boost/container/static_vector.hpp>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 
 namespace lzwd {
 namespace {

@@ -55,7 +55,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   void wake();
   [[nodiscard]] Waker waker();
 
-  // For a writer that goes round flush(), to use the descriptor itself.
+  // For a writer that bypasses flush(), to use the descriptor itself.
   [[nodiscard]] int descriptor() { return socket_.native_handle(); }
   void note_written(std::size_t bytes, bool blocked);
 
@@ -101,7 +101,8 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   Clock::time_point alarm_ = Clock::time_point::max();
 
   std::deque<Buffer> outbox_;
-  std::size_t written_ = 0;  // Of the outbox's first buffer, even if that is yet to come.
+  std::size_t written_ =
+      0;  // The bytes already written of the outbox's first buffer, even if that is yet to be queued.
   bool output_blocked_ = false;
   bool output_ended_ = false;
 

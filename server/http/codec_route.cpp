@@ -1,5 +1,6 @@
 #include "server/http/codec_route.hpp"
 
+#include "server/config/process.hpp"
 #include "server/http/result_reply.hpp"
 #include "server/jobs/small_job.hpp"
 
@@ -31,35 +32,43 @@ class CodecRoute : NonCopyable {
     resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
   }
 
-  // False while more must come before the work can be placed.
-  bool read_head() {
+  // False while more of the body must come before the work can begin.
+  bool read_body_start() {
     const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
-    request_.read_body(piece_, small_lease_.size() == 0 ? head_bytes : max_small_input);
+    request_.read_body(chunk_, small_lease_.size() == 0 ? head_bytes : max_small_input);
     if (request_.body_done()) return true;
-    if (piece_.size() == head_bytes && small_lease_.size() == 0)
-      return !may_be_small || !take_small_lease() || read_head();
+    if (chunk_.size() == head_bytes && small_lease_.size() == 0)
+      return !may_be_small || !take_small_lease() || read_body_start();
     // On a quiet server a slow stream starts at once, and so does an early error.
-    if (piece_.empty() || may_be_small) return false;
-    const std::unique_ptr<BodyPath> path = make_path();
-    return path->is_settled() && lease_.try_add(Job::memory(*path), MemoryBudget::Ceiling::quarter);
+    if (chunk_.empty() || may_be_small) return false;
+    return lease_.try_add(Job::memory(plan()), MemoryBudget::Ceiling::quarter);
   }
 
   bool try_on_this_thread() {
     const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
     std::optional<SmallResult> result =
-        request_.body_done() ? run_small_job(work_, piece_.view(), resources_.host(), may_hold) : std::nullopt;
+        request_.body_done() ? run_small_job(work_, chunk_.view(), resources_, may_hold) : std::nullopt;
     if (result) send_small_result(exchange_, work_, std::move(*result));
     return result.has_value();
+  }
+
+  // curl -d drops line ends and zeros, and gives the body the type of a form.
+  [[nodiscard]] bool looks_sent_by_curl_d() const {
+    const std::string_view start = as_text(chunk_.view());
+    return work_.url_encoded && work_.decode && start.find_first_of({"\r\n\0", 3}) == std::string::npos &&
+           !start.starts_with('{');
   }
 
   [[nodiscard]] bool holds_memory() const { return small_lease_.size() != 0; }
 
   Async<> run_on_pool() {
-    std::unique_ptr<BodyPath> path = make_path();
+    Plan planned = plan();
     small_lease_.release();
     channel_.release_memory();
-    if (lease_.size() == 0) co_await wait_for_memory(Job::memory(*path));
-    job_ = std::make_shared<Job>(resources_, std::move(path), std::move(lease_), channel_.waker());
+    if (lease_.size() == 0) co_await wait_for_memory(Job::memory(planned));
+    // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
+    if (lease_.size() > 32 * MiB) resources_.pool.post(WorkerPool::Kind::new_job, return_free_memory);
+    job_ = Job::start(resources_, std::move(planned), std::move(lease_), channel_.waker());
     channel_.hold_memory();
     while (!job_->succeeded()) {
       const Progress input = feed_input();
@@ -70,7 +79,7 @@ class CodecRoute : NonCopyable {
       co_await channel_.wait(input == Progress::starved);
     }
     const Outcome outcome = job_->outcome();
-    const std::unique_ptr<Spooled> result = job_->take_result();
+    const std::shared_ptr<Spool> result = job_->take_result();
     job_.reset();
     co_await send_spooled_result(exchange_, work_, outcome, result.get());
   }
@@ -79,9 +88,9 @@ class CodecRoute : NonCopyable {
   // Starved is waiting on the client, and blocked is waiting on anything else.
   enum class Progress : std::uint8_t { moved, starved, blocked, ended };
 
-  [[nodiscard]] std::unique_ptr<BodyPath> make_path() const {
-    const std::uint64_t most = request_.body_done() ? piece_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
-    return std::make_unique<BodyPath>(work_, piece_.view(), most, resources_.host());
+  [[nodiscard]] Plan plan() const {
+    const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
+    return make_plan(work_, chunk_.view(), most, resources_.encoder_context());
   }
 
   bool take_small_lease() {
@@ -107,27 +116,27 @@ class CodecRoute : NonCopyable {
   Progress feed_input() {
     if (input_closed_) return Progress::ended;
     const std::uint64_t before = request_.body_bytes_read();
-    if (!request_.body_done() && piece_.size() < piece_bytes) request_.read_body(piece_, piece_bytes);
+    if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
-    if (request_.body_done() || piece_.size() == piece_bytes) {
-      if (!job_->input().try_push(piece_)) return Progress::blocked;
+    if (request_.body_done() || chunk_.size() == chunk_bytes) {
+      if (!job_->input().try_push(chunk_)) return Progress::blocked;
       if (request_.body_done()) input_closed_ = job_->input().close();
       return Progress::moved;
     }
     if (arrived) return Progress::moved;
-    // Part of a piece goes only to a job that has nothing else to do.
-    if (!piece_.empty()) std::ignore = job_->input().try_push(piece_, 1);
+    // Part of a chunk goes only to a job that has nothing else to do.
+    if (!chunk_.empty()) std::ignore = job_->input().try_push(chunk_, 1);
     return Progress::starved;
   }
 
   Progress relay_stream() {
     if (!channel_.flush()) return channel_.output_blocked() ? Progress::blocked : Progress::moved;
-    std::optional<Pipe::Piece> piece = job_->stream().pop();
-    if (!piece) return Progress::blocked;
+    std::optional<Pipe::Chunk> chunk = job_->stream().pop();
+    if (!chunk) return Progress::blocked;
     // The header waits for the first output, so that an early failure still gets its status.
     if (!exchange_.reply.begun()) begin_stream(exchange_, job_->disposition());
-    exchange_.reply.send_chunk(std::move(piece->bytes));
-    if (!piece->last) return Progress::moved;
+    exchange_.reply.send_chunk(std::move(chunk->bytes));
+    if (!chunk->last) return Progress::moved;
     end_stream(exchange_, work_, job_->outcome());
     return Progress::ended;
   }
@@ -143,10 +152,10 @@ class CodecRoute : NonCopyable {
   const CodecRequest& work_;
   Channel& channel_;
   RequestReader& request_;
-  JobResources& resources_;
+  const JobResources& resources_;
   MemoryBudget::Lease lease_;
   MemoryBudget::Lease small_lease_;
-  Buffer piece_;
+  Buffer chunk_;
   std::shared_ptr<Job> job_;
   bool input_closed_ = false;
   Clock::time_point next_check_;
@@ -160,11 +169,19 @@ Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work) {
     co_await exchange.channel.flush_all();
   }
   CodecRoute route(exchange, work);
-  while (!route.read_head()) {
+  while (!route.read_body_start()) {
     const Duration at_most = route.holds_memory() ? Channel::tick : exchange.service.settings.idle_timeout;
     co_await exchange.channel.wait(true, at_most);
   }
-  if (!route.try_on_this_thread()) co_await route.run_on_pool();
+  const bool blame_curl = route.looks_sent_by_curl_d();
+  try {
+    if (!route.try_on_this_thread()) co_await route.run_on_pool();
+  } catch (const std::runtime_error& failure) {
+    const Problem problem = Problem::from(failure);
+    if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;
+    throw Problem(problem.kind(),
+                  problem.message + " It looks sent by curl -d, which drops line ends and zeros: use curl -T.");
+  }
   if (route.holds_memory()) co_await exchange.channel.flush_all();
 }
 

@@ -2,7 +2,7 @@
 
 #include <random>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 #include "server/http/codec_route.hpp"
 #include "server/http/metrics_route.hpp"
 #include "server/http/routes.hpp"
@@ -50,7 +50,7 @@ bool report_failure(Exchange& exchange, const std::exception& failure) {
 Connection::Connection(Service& service, Socket socket, bool over_limit)
     : service_(service),
       channel_(std::make_shared<Channel>(
-          std::move(socket), over_limit ? timeout_over_limit : service.settings.idle_timeout, service.jobs.budget)),
+          std::move(socket), over_limit ? timeout_over_limit : service.settings.idle_timeout, service.budget)),
       request_(*channel_, service.settings.max_input),
       over_limit_(over_limit) {}
 
@@ -91,7 +91,7 @@ Async<bool> Connection::await_head() {
     if (dismissed_ && !request_.has_input() && !channel_->has_unread_input()) co_return false;
     if (!dismissed_ && !request_.has_input()) channel_->read_ahead();
     co_await channel_->wait(true, service_.settings.idle_timeout);
-    const bool complete = request_.read_head();
+    const bool complete = request_.read_header();
     // The time that the connection stood idle does not count against the request.
     if ((complete || request_.has_input()) && std::exchange(idle, false)) channel_->renew_timeout();
     if (complete) co_return true;
@@ -164,7 +164,7 @@ Async<> Connection::linger(Duration limit) {
     const bool holds_up_stop = request_.body_done() && !finished_;
     if (holds_up_stop && channel_->undelivered() == 0) finish();
     // The buffer goes with this statement, so a lingering connection holds none.
-    channel_->read_some({Buffer().prepare(piece_bytes), piece_bytes});
+    channel_->read_some({Buffer().prepare(chunk_bytes), chunk_bytes});
     const Duration at_most = holds_up_stop ? Channel::delivery_tick : end - Clock::now();
     co_await channel_->wait(true, at_most);
   }

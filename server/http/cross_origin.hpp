@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 #include "server/http/reply.hpp"
 
 namespace lzwd {

@@ -2,7 +2,7 @@
 
 #include "server/http/channel.hpp"
 #include "server/http/reply.hpp"
-#include "server/service.hpp"
+#include "server/http/service.hpp"
 
 namespace lzwd {
 

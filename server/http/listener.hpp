@@ -17,7 +17,7 @@ class Listener : NonCopyable {
   Listener(const Executor& executor, const ListenAddress& address, const Settings& settings);
   ~Listener() { close(); }
 
-  // With the port that was picked.
+  // The address, with the port that was picked if 0 was asked for.
   [[nodiscard]] const std::string& url() const { return url_; }
 
   [[nodiscard]] bool is_beyond_loopback() const { return beyond_loopback_; }

@@ -2,7 +2,7 @@
 
 #include <ctime>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {

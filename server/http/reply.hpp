@@ -1,6 +1,6 @@
 #pragma once
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 #include "server/http/request_reader.hpp"
 #include "server/telemetry/request_record.hpp"
 
@@ -15,7 +15,7 @@ class Reply {
   Reply(Transport& transport, RequestReader& request, RequestRecord& record)
       : transport_(transport), request_(request), record_(record) {}
 
-  // Before the reply begins.
+  // Call these before the reply begins.
   void add_field(std::string_view name, std::string_view value);
   void close_after() { keep_alive_ = false; }
   void close_after_if_it_can_say_so() { may_close_ = true; }

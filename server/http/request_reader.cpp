@@ -5,8 +5,8 @@
 #include <boost/beast/http/basic_parser.hpp>
 #include <boost/version.hpp>
 
-#include "proto/reply/problem.hpp"
-#include "proto/text.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -139,7 +139,7 @@ bool RequestReader::receive(std::size_t most) {
   return count != 0;
 }
 
-bool RequestReader::read_head() {
+bool RequestReader::read_header() {
   for (bool received = false;; received = true) {
     while (as_text(unread_).starts_with("\r\n")) take_front(unread_, 2);
     if (unread_.size() > 1) {

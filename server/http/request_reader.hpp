@@ -38,7 +38,7 @@ class RequestReader {
   [[nodiscard]] bool has_input() const { return !unread_.empty(); }
 
   // True once head() is complete.
-  bool read_head();
+  bool read_header();
   [[nodiscard]] const RequestHead& head() const { return head_; }
 
   // Throws a 413 Problem if the header declares too long a body.

@@ -100,7 +100,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
     if (channel.output_blocked()) co_await channel.wait(false);
     channel.note_written(0, false);
     transfer->running = true;
-    exchange.service.jobs.pool.post(WorkerPool::Kind::woken, task);
+    exchange.service.pool.post(WorkerPool::Kind::woken, task);
     while (transfer->running) co_await channel.wait(false);
     if (transfer->failed) throw ClientGone();
     channel.note_written(transfer->sent, transfer->blocked);
@@ -121,10 +121,10 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
   end_body(exchange, work);
 }
 
-Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spooled* result) {
+Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spool* result) {
   begin_body(exchange, work, outcome, {}, result != nullptr ? result->size() : 0);
   if (result == nullptr) co_return;
-  for (Buffer& piece : result->take_pieces()) exchange.channel.send(std::move(piece));
+  for (Buffer& chunk : result->take_chunks()) exchange.channel.send(std::move(chunk));
   if (!result->file()) end_body(exchange, work);
   co_await exchange.channel.flush_all();
   result->release_memory();

@@ -1,11 +1,11 @@
 #include "server/http/routes.hpp"
 
+#include "proto/common/text.hpp"
 #include "proto/reply/catalog.hpp"
-#include "proto/text.hpp"
 #include "server/http/cross_origin.hpp"
 #include "server/http/embedded_files.hpp"
+#include "server/http/service.hpp"
 #include "server/http/target.hpp"
-#include "server/service.hpp"
 
 namespace lzwd {
 namespace {
@@ -39,7 +39,7 @@ void formats(Service& /*service*/, Reply& reply) {
 }
 
 void dictionaries(Service& service, Reply& reply) {
-  reply.send(200, json_type, as_bytes(dictionaries_document(service.jobs.dictionaries.all())));
+  reply.send(200, json_type, as_bytes(dictionaries_document(service.dictionaries.all())));
 }
 
 void openapi(Service& /*service*/, Reply& reply) {
@@ -129,7 +129,7 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
     throw Problem(Problem::bad_option,
                   "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
   }
-  service.jobs.find_dictionary(work);
+  work.dictionary = service.dictionaries.named(work.dictionary_name);
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;

@@ -3,7 +3,7 @@
 #include <boost/url/parse.hpp>
 #include <boost/url/url_view.hpp>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 
 namespace lzwd {
 

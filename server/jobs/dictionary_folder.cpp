@@ -4,9 +4,9 @@
 
 #include <fstream>
 
-#include "codec/formats.hpp"
-#include "proto/reply/problem.hpp"
-#include "proto/text.hpp"
+#include "codec/stream/formats.hpp"
+#include "proto/common/problem.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 
@@ -33,18 +33,22 @@ SharedDictionary DictionaryFolder::find(Matches matches) {
 
 // A name is only compared with those that the folder lists, so it can never be a path.
 SharedDictionary DictionaryFolder::named(const std::string& name) {
+  if (name.empty()) return nullptr;
   const std::lock_guard lock(mutex_);
   if (SharedDictionary found = find([&name](const Dictionary& each) { return each.name == name; })) return found;
   const std::string why = path_.empty() ? "--dictionary-dir is not set"
                           : files_.contains(name)
                               ? "its file is no zstd dictionary of up to 4 MiB, or --memory-budget has no room for it"
                               : "--dictionary-dir has no such .dict file";
-  throw Problem(Problem::bad_option, "The option 'dictionary' names " + in_quotes(name) + ", but " + why + ".");
+  throw Problem(Problem::bad_option,
+                "The option " + option_term("dictionary") + " names " + in_quotes(name) + ", but " + why + ".");
 }
 
-SharedDictionary DictionaryFolder::with_id(std::uint32_t id) {
-  const std::lock_guard lock(mutex_);
-  return find([id](const Dictionary& each) { return each.id == id; });
+DictionaryFinder DictionaryFolder::finder() {
+  return [this](std::uint32_t id) {
+    const std::lock_guard lock(mutex_);
+    return find([id](const Dictionary& each) { return each.id == id; });
+  };
 }
 
 std::vector<SharedDictionary> DictionaryFolder::all() {

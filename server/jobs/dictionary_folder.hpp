@@ -19,15 +19,15 @@ class DictionaryFolder : NonCopyable {
   // `path` may be empty, for none. `warn` hears once of each file that is passed over.
   DictionaryFolder(std::filesystem::path path, MemoryBudget& budget, std::function<void(const std::string&)> warn);
 
-  // Throws a 400 Problem if there is none.
+  // Null for an empty name. Throws a 400 Problem if there is no such dictionary.
   [[nodiscard]] SharedDictionary named(const std::string& name);
-  [[nodiscard]] SharedDictionary with_id(std::uint32_t id);
+  [[nodiscard]] DictionaryFinder finder();
   [[nodiscard]] std::vector<SharedDictionary> all();
 
  private:
   struct File {
     std::array<std::int64_t, 4> version;  // Changes when the file does.
-    SharedDictionary dictionary;          // Null if it is none.
+    SharedDictionary dictionary;          // Null if the file is not a usable dictionary.
     bool wants_memory = false;
   };
 

@@ -1,45 +1,41 @@
 #include "server/jobs/job.hpp"
 
-#include "codec/files/reading.hpp"
-#include "server/config/process.hpp"
+#include "codec/core/stats.hpp"
+#include "codec/files/whole_file.hpp"
+#include "proto/body/base64.hpp"
 
 namespace lzwd {
 namespace {
 
-constexpr std::size_t input_pieces = 3;
-constexpr std::size_t stream_pieces = 3;
-constexpr std::size_t large_job_bytes = 32 * MiB;
+constexpr std::size_t input_chunks = 3;
+constexpr std::size_t stream_chunks = 3;
+constexpr std::size_t whole_file_memory = 2 * Spool::assured_bytes + chunk_bytes;
 
-class Discard final : public Destination {
+// A destination that never blocks.
+class Sink final : public Destination {
  public:
-  explicit Discard(JobControl& job) : job_(job) {}
-
-  void write(ByteView& bytes) override { bytes = {}; }
+  Sink(std::function<void(ByteView)> take, std::function<void()> end) : take_(std::move(take)), end_(std::move(end)) {}
+  void write(ByteView& bytes) override { take_(std::exchange(bytes, {})); }
   bool close() override {
-    job_.succeed();
+    end_();
     return true;
   }
 
  private:
-  JobControl& job_;
+  std::function<void(ByteView)> take_;
+  std::function<void()> end_;
 };
 
-// Runs layers on whatever is written to it. They must copy what they take.
-class LayerWriter final : public Destination {
+class Base64Writer final : public Destination {
  public:
-  LayerWriter(std::span<const Layer> layers, Destination& next) : layers_(layers), next_(next) {}
+  explicit Base64Writer(Destination& next) : next_(next) {}
 
   void write(ByteView& bytes) override {
-    while (flush() && !bytes.empty()) unwritten_ = layers_.step(bytes, false).output;
+    while (flush() && !bytes.empty()) unwritten_ = encoder_.step(bytes, false).output;
   }
-
   bool close() override {
-    for (ByteView nothing; flush() && !done_;) {
-      const Step step = layers_.step(nothing, true);
-      unwritten_ = step.output;
-      done_ = step.next == Step::Next::done;
-    }
-    return unwritten_.empty() && next_.close();
+    if (ByteView nothing; flush() && !std::exchange(ended_, true)) unwritten_ = encoder_.step(nothing, true).output;
+    return flush() && next_.close();
   }
 
  private:
@@ -48,136 +44,123 @@ class LayerWriter final : public Destination {
     return unwritten_.empty();
   }
 
-  Pipeline layers_;
+  Base64Encoder encoder_;
   Destination& next_;
   ByteView unwritten_;
-  bool done_ = false;
+  bool ended_ = false;
 };
 
 std::size_t output_memory(ResponseMode mode) {
   if (mode == ResponseMode::metadata) return 0;
-  return mode == ResponseMode::stream ? Pipe::memory(stream_pieces) : Spool::memory;
+  return mode == ResponseMode::stream ? Pipe::memory(stream_chunks) : SpoolWriter::memory;
 }
 
 }  // namespace
 
-// Takes the upload, has it rewritten, and hands the result on.
-class Job::WholeFile final : public Destination {
- public:
-  static constexpr std::size_t memory = 2 * Spooled::assured_bytes + piece_bytes;
-
-  explicit WholeFile(Job& job)
-      : job_(job),
-        upload_(job.make_spooled()),
-        rewritten_(job.make_spooled()),
-        rewriter_(job, job.resources_.budget, *upload_, *rewritten_, *job.path_->request().rewrite, context(),
-                  [this](const FileReport& made) { finish(made); }) {
-    const ResponseMode mode = job.path_->request().mode;
-    if (mode == ResponseMode::json || mode == ResponseMode::stream) output_ = &job.make_output(sender_);
-  }
-
-  void write(ByteView& bytes) override { upload_->write(upload_->size(), std::exchange(bytes, {})); }
-  bool close() override {
-    rewriter_.start();
-    return true;
-  }
-
-  FileReport report;
-
- private:
-  Context context() {
-    Context context = job_.path_->context();
-    context.threads = static_cast<unsigned>(job_.pool().size());
-    context.claim = [this](std::size_t bytes) {
-      if (bytes > claimed_) job_.grow(bytes - std::exchange(claimed_, bytes));
-    };
-    return context;
-  }
-
-  void finish(const FileReport& made) {
-    job_.path_->check(made);
-    report = made;
-    upload_.reset();
-    if (output_ != nullptr) {
-      unsent_.emplace(*rewritten_, 0, rewritten_->size());
-      return sender_.wake();
-    }
-    if (job_.path_->request().mode == ResponseMode::binary) job_.result_ = std::move(rewritten_);
-    job_.succeed();
-  }
-
-  bool send() {
-    output_->write(unwritten_);
-    if (!unwritten_.empty() || closed_) return false;
-    piece_.clear();
-    unsent_->read_into(piece_, piece_bytes);
-    unwritten_ = piece_.view();
-    if (piece_.empty()) closed_ = output_->close();
-    return !piece_.empty();
-  }
-
-  Job& job_;
-  std::size_t claimed_ = rewriter_memory(*job_.path_->request().rewrite);
-  std::unique_ptr<Spooled> upload_;
-  std::unique_ptr<Spooled> rewritten_;
-  ParallelRewriter rewriter_;
-
-  FunctionStage sender_{job_, [this] { return send(); }};
-  Destination* output_ = nullptr;
-  std::optional<SourceRange> unsent_;
-  Buffer piece_;
-  ByteView unwritten_;
-  bool closed_ = false;
-};
-
-std::size_t Job::memory(const BodyPath& path) {
-  const CodecRequest& request = path.request();
-  // The connection fills one more piece.
-  return Pipe::memory(input_pieces + 1) + path.memory() + (request.encode ? ParallelEncoder::memory : 0) +
-         (request.rewrite ? WholeFile::memory : 0) + output_memory(request.mode);
+std::size_t Job::memory(const Plan& plan) {
+  // The front fills one more chunk while the pipe is full.
+  return Pipe::memory(input_chunks + 1) + plan.memory + (plan.request.encode ? ParallelEncoder::memory : 0) +
+         (plan.request.rewrite ? whole_file_memory : 0) + output_memory(plan.request.mode);
 }
 
-Job::Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection)
-    : JobControl(resources.pool, std::move(connection)),
+std::shared_ptr<Job> Job::start(const JobResources& resources, Plan plan, MemoryBudget::Lease lease, Waker front,
+                                JobFiles files) {
+  auto job = std::make_shared<Job>(resources, std::move(plan), std::move(lease), std::move(front), std::move(files));
+  if (job->files_.source) {
+    job->input_done_ = true;
+    job->begin_whole_file();
+    job->rewriter_->start();
+  }
+  return job;
+}
+
+Job::Job(const JobResources& resources, Plan plan, MemoryBudget::Lease lease, Waker front, JobFiles files)
+    : JobControl(resources.pool, std::move(front)),
       resources_(resources),
       lease_(std::move(lease)),
-      path_(std::move(path)),
-      first_layers_(path_->first_layers(), [this](std::size_t more) { grow(more); }),
-      input_(*this, first_stage_, input_pieces) {
-  // Large blocks are mapped afresh, and would come on top of the pieces that the allocator keeps.
-  if (lease_.size() > large_job_bytes && resources.trims_memory)
-    pool().post(WorkerPool::Kind::new_job, return_free_memory);
-  if (const std::optional<Options>& options = path_->request().encode) {
-    after_first_layers_ = &encoder_.emplace(*this, resources.budget, *options, path_->context(), first_stage_);
-    encoder_->connect(make_output(*encoder_));
-  } else if (path_->request().rewrite) {
-    after_first_layers_ = (whole_file_ = std::make_unique<WholeFile>(*this)).get();
+      run_(std::move(plan), BodyRun::Scope::before_encoder, resources.dictionaries.finder(),
+           [this](std::size_t more) { grow(more); }),
+      input_(*this, first_stage_, input_chunks),
+      files_(std::move(files)) {
+  if (const std::optional<Options>& options = run_.request().encode) {
+    encoder_.emplace(*this, resources.budget, *options, run_.plan().context, first_stage_)
+        .connect(make_output(*encoder_));
   } else {
-    after_first_layers_ = &make_output(first_stage_);
+    output_ = &make_output(first_stage_);
   }
 }
 
-Job::~Job() = default;
-
-std::unique_ptr<Spooled> Job::make_spooled() {
-  return std::make_unique<Spooled>(resources_.spool_folder, pool(), lease_.split_off(Spooled::assured_bytes));
+// A spool that the plan did not forecast has no memory of its own, and so uses spare memory or the disk.
+std::shared_ptr<Spool> Job::make_spool(bool forecast) {
+  return std::make_shared<Spool>(resources_.spool_folder, pool(),
+                                 lease_.split_off(forecast ? Spool::assured_bytes : 0));
 }
 
 Destination& Job::make_output(Wakeable& writer) {
-  const ResponseMode mode = path_->request().mode;
-  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_pieces);
-  if (mode == ResponseMode::metadata) return *(end_ = std::make_unique<Discard>(*this));
-  result_ = make_spooled();
-  end_ = std::make_unique<Spool>(*this, *result_, writer);
-  if (path_->last_layers().empty()) return *end_;
-  return *(last_layers_ = std::make_unique<LayerWriter>(path_->last_layers(), *end_));
+  const ResponseMode mode = run_.request().mode;
+  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_chunks);
+  if (mode == ResponseMode::metadata) return *(end_ = std::make_unique<Sink>([](ByteView) {}, [this] { succeed(); }));
+  result_ = make_spool(true);
+  end_ = std::make_unique<SpoolWriter>(*this, *result_, writer);
+  return mode == ResponseMode::json ? *(base64_ = std::make_unique<Base64Writer>(*end_)) : *end_;
 }
 
-bool Job::run_first_layers() {
-  if (input_done_) return false;
-  const Pump::Result result = pump_.advance(input_, [this]() -> Coder& { return first_layers_; }, *after_first_layers_);
-  if (result == Pump::Result::done) input_done_ = after_first_layers_->close();
+bool Job::advance() {
+  if (input_done_) return sending_ && send_whole_file();
+  const Pump::Result result = pump_.advance(input_, [this]() -> Coder& { return run_; }, after_layers());
+  if (result == Pump::Result::done) input_done_ = after_layers().close();
   return result == Pump::Result::moved;
+}
+
+// This can change until the layers give their first output, which may turn out to be a whole file.
+Destination& Job::after_layers() {
+  if (encoder_) return *encoder_;
+  if (!run_.request().rewrite) return *output_;
+  if (!upload_) {
+    const std::shared_ptr<Spool> spool = make_spool(forecast_whole_file_);
+    files_.source = spool;
+    upload_ = std::make_unique<Sink>([&to = *spool](ByteView bytes) { to.write(to.size(), bytes); },
+                                     [this] { rewriter_->start(); });
+    begin_whole_file();
+  }
+  return *upload_;
+}
+
+void Job::begin_whole_file() {
+  const FileOptions& options = *run_.request().rewrite;
+  if (!files_.result && run_.request().mode == ResponseMode::binary) files_.result = result_;
+  if (!files_.result) {
+    files_.result = make_spool(forecast_whole_file_);
+    if (run_.request().mode != ResponseMode::metadata) unsent_.emplace(*files_.result, 0, 0);
+  }
+  FileContext context{.encoder = run_.plan().context};
+  context.encoder.threads = static_cast<unsigned>(pool().size());
+  const auto claimed = std::make_shared<std::size_t>(forecast_whole_file_ ? rewriter_memory(options) : 0);
+  context.decoder.claim = [this, claimed](std::size_t bytes) {
+    if (bytes > *claimed) grow(bytes - std::exchange(*claimed, bytes));
+  };
+  rewriter_.emplace(*this, resources_.budget, *files_.source, *files_.result, options, std::move(context),
+                    [this](const FileReport& report) { finish_whole_file(report); });
+}
+
+void Job::finish_whole_file(const FileReport& report) {
+  if (run_.request().decode) check_expected(*run_.request().decode, report.samples.stats);
+  file_report_ = report;
+  files_.source.reset();
+  if (!unsent_) return succeed();
+  unsent_.emplace(*files_.result, 0, files_.result->size());
+  sending_ = true;
+  first_stage_.wake();
+}
+
+bool Job::send_whole_file() {
+  output_->write(unwritten_);
+  if (!unwritten_.empty()) return false;
+  chunk_.clear();
+  unsent_->read_into(chunk_, chunk_bytes);
+  unwritten_ = chunk_.view();
+  if (chunk_.empty()) sending_ = !output_->close();
+  return !chunk_.empty();
 }
 
 // Only data that hides its needs past its first bytes comes here, such as a later zstd frame with a larger window.
@@ -187,19 +170,23 @@ void Job::grow(std::size_t more) {
   throw Problem(Problem::overloaded, "The data needs more memory than its start showed, and none is free. Try again.");
 }
 
-std::unique_ptr<Spooled> Job::take_result() {
-  if (result_ && encoder_) {
-    Pipeline last_layers(path_->last_layers());
-    const std::string head = encoder_->report().figures.revised_head;
-    if (!head.empty()) drain(last_layers, as_bytes(head), true, [this](ByteView bytes) { result_->write(0, bytes); });
+std::shared_ptr<Spool> Job::take_result() {
+  if (result_ && encoder_ && !encoder_->stream().revised_head().empty()) {
+    const auto write = [this](ByteView bytes) { result_->write(0, bytes); };
+    const ByteView head = as_bytes(encoder_->stream().revised_head());
+    Base64Encoder base64;
+    base64_ ? drain(base64, head, true, write) : write(head);
   }
   return std::move(result_);
 }
 
 Outcome Job::outcome() const {
-  Outcome outcome = path_->outcome();
-  if (encoder_) outcome.encoded = {*path_->request().encode, encoder_->report()};
-  if (whole_file_) outcome.file = whole_file_->report;
+  Outcome outcome = run_.outcome();
+  if (encoder_) {
+    outcome.encoded = {*run_.request().encode, encoder_->stream().report()};
+    outcome.revised_head = encoder_->stream().revised_head();
+  }
+  outcome.file = file_report_;
   outcome.elapsed = std::chrono::steady_clock::now() - start_;
   return outcome;
 }

@@ -1,81 +1,92 @@
 #pragma once
 
-#include "proto/body/body_path.hpp"
+#include "codec/files/core/reading.hpp"
+#include "proto/body/body_run.hpp"
 #include "server/jobs/dictionary_folder.hpp"
 #include "server/jobs/parallel_encoder.hpp"
 #include "server/jobs/parallel_rewriter.hpp"
-#include "server/jobs/spool.hpp"
+#include "server/jobs/spool_writer.hpp"
 
 namespace lzwd {
 
+// What a front lends to its jobs. All of it outlives them.
 struct JobResources {
-  MemoryBudget budget;
-  SpoolFolder spool_folder;
-  DictionaryFolder dictionaries;
-  bool trims_memory;
-  WorkerPool pool;  // Last, because its tasks use the others.
+  MemoryBudget& budget;
+  SpoolFolder& spool_folder;
+  DictionaryFolder& dictionaries;
+  WorkerPool& pool;
 
-  [[nodiscard]] Host host() {
-    return {budget.total() / 2, [this](std::uint32_t id) { return dictionaries.with_id(id); }};
-  }
-
-  // Throws a Problem if the request names a dictionary that is not there.
-  void find_dictionary(CodecRequest& request) {
-    if (!request.dictionary_name.empty()) request.dictionary = dictionaries.named(request.dictionary_name);
-  }
+  [[nodiscard]] EncoderContext encoder_context() const { return {.threads_memory = budget.total() / 2}; }
 };
 
-// Runs one request's BodyPath on the pool:
+// Files that a rewriter may use directly, in place of the job's pipes. Either may be null. They are shared because,
+// after a failure, other workers may still be using them.
+struct JobFiles {
+  std::shared_ptr<const Source> source{};
+  std::shared_ptr<Store> result{};
+};
+
+// Runs one plan on the pool, for a request or a command:
 //
-//   input -> first layers -> ParallelEncoder ------------------------> last layers -> spool, or the stream pipe
-//                         or spooled upload -> ParallelRewriter ->
+//   input -> BodyRun -> ParallelEncoder --------------> base64 -> spool, or the stream pipe
+//                    or a spool -> ParallelRewriter ->
 //
-// The public calls are for the connection's thread.
+// The public calls are for the thread that feeds it.
 class Job final : public JobControl {
  public:
   // All that a job needs to finish.
-  [[nodiscard]] static std::size_t memory(const BodyPath& path);
+  [[nodiscard]] static std::size_t memory(const Plan& plan);
 
-  Job(JobResources& resources, std::unique_ptr<BodyPath> path, MemoryBudget::Lease lease, Waker connection);
-  ~Job() override;
+  [[nodiscard]] static std::shared_ptr<Job> start(const JobResources& resources, Plan plan, MemoryBudget::Lease lease,
+                                                  Waker front, JobFiles files = {});
+  // Only for start().
+  Job(const JobResources& resources, Plan plan, MemoryBudget::Lease lease, Waker front, JobFiles files);
 
   [[nodiscard]] Pipe& input() { return input_; }
-
-  // For response=stream. The job has succeeded when this gives its last piece.
+  // For response=stream. The job has succeeded when this gives its last chunk.
   [[nodiscard]] Pipe& stream() { return stream_.value(); }
-
   // Once there is output.
-  [[nodiscard]] std::string disposition() const { return path_->disposition(); }
+  [[nodiscard]] std::string disposition() const { return run_.disposition(); }
 
   // Once the job has succeeded. There is no result for response=metadata.
   [[nodiscard]] Outcome outcome() const;
-  [[nodiscard]] std::unique_ptr<Spooled> take_result();
+  [[nodiscard]] std::shared_ptr<Spool> take_result();
 
  private:
-  class WholeFile;
-
-  bool run_first_layers();
+  bool advance();
   Destination& make_output(Wakeable& writer);
-  [[nodiscard]] std::unique_ptr<Spooled> make_spooled();
+  Destination& after_layers();
+  void begin_whole_file();
+  void finish_whole_file(const FileReport& report);
+  bool send_whole_file();
+  [[nodiscard]] std::shared_ptr<Spool> make_spool(bool forecast);
   void grow(std::size_t more);
 
-  JobResources& resources_;
+  JobResources resources_;
   MemoryBudget::Lease lease_;
-  std::unique_ptr<BodyPath> path_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  BodyRun run_;
+  bool forecast_whole_file_ = run_.request().rewrite.has_value();
 
-  Pipeline first_layers_;
-  FunctionStage first_stage_{*this, [this] { return run_first_layers(); }};
+  FunctionStage first_stage_{*this, [this] { return advance(); }};
   Pipe input_;
   Pump pump_;
   bool input_done_ = false;
-  Destination* after_first_layers_;
-
   std::optional<ParallelEncoder> encoder_;
-  std::unique_ptr<WholeFile> whole_file_;
 
-  std::unique_ptr<Destination> last_layers_;
-  std::unique_ptr<Spooled> result_;
+  // For a whole file.
+  JobFiles files_;
+  std::unique_ptr<Destination> upload_;
+  std::optional<ParallelRewriter> rewriter_;
+  std::optional<FileReport> file_report_;
+  std::optional<SourceRange> unsent_;  // The part of its result that has yet to go to the output.
+  std::atomic<bool> sending_ = false;
+  Buffer chunk_;
+  ByteView unwritten_;
+
+  Destination* output_ = nullptr;
+  std::shared_ptr<Spool> result_;
+  std::unique_ptr<Destination> base64_;
   std::unique_ptr<Destination> end_;
   std::optional<Pipe> stream_;
 };

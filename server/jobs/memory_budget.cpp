@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 
 namespace lzwd {
 

@@ -12,7 +12,7 @@ namespace lzwd {
 using Waker = std::function<void()>;
 
 // The memory that all requests share. A job is admitted with all that it needs to finish. What merely speeds it up,
-// such as more lanes or a result kept off the disk, is spare, and is granted only while half the budget stays free.
+// such as more workers or a result kept off the disk, is spare, and is granted only while half the budget stays free.
 class MemoryBudget {
  public:
   // How full the budget may be once a grant is made.
@@ -86,7 +86,7 @@ class MemoryBudget {
   std::size_t total_;
   mutable std::mutex mutex_;
   std::size_t in_use_ = 0;
-  std::size_t reserved_ = 0;  // Of that.
+  std::size_t reserved_ = 0;  // The part of in_use_ that dictionaries hold.
   bool released_any_ = false;
   std::list<Waker> queue_;
 };

@@ -2,16 +2,16 @@
 
 namespace lzwd {
 
-class ParallelEncoder::Lane final : public Stage {
+class ParallelEncoder::SegmentStage final : public Stage {
  public:
-  explicit Lane(ParallelEncoder& owner)
+  explicit SegmentStage(ParallelEncoder& owner)
       : Stage(owner.job()),
         lease(owner.budget_),
-        input(owner.writer_, *this, narrow_pieces),
-        output(*this, owner, narrow_pieces),
+        input(owner.writer_, *this, narrow_chunks),
+        output(*this, owner, narrow_chunks),
         plan_(owner.stream_.plan()) {}
 
-  MemoryBudget::Lease lease;  // Empty while the lane is narrow.
+  MemoryBudget::Lease lease;  // Empty while the stage is narrow.
   Pipe input;
   Pipe output;
   SegmentEnd ending;  // Written before the output is closed.
@@ -34,8 +34,8 @@ class ParallelEncoder::Lane final : public Stage {
   Pump pump_;
 };
 
-ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, const Context& context,
-                                 Wakeable& writer)
+ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options,
+                                 const EncoderContext& context, Wakeable& writer)
     : Stage(job),
       budget_(budget),
       writer_(writer),
@@ -43,7 +43,7 @@ ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Op
       stream_(options, with_more_threads(options, context)) {}
 
 // For a format that cannot be cut, and whose library has threads instead.
-Context ParallelEncoder::with_more_threads(const Options& options, Context context) {
+EncoderContext ParallelEncoder::with_more_threads(const Options& options, EncoderContext context) {
   while (context.threads < job().pool().size()) {
     const std::size_t more = target_of(options).plan(options, context).memory_per_thread;
     if (more == 0 || !threads_lease_.try_add(more, MemoryBudget::Ceiling::half)) break;
@@ -55,10 +55,10 @@ Context ParallelEncoder::with_more_threads(const Options& options, Context conte
 ParallelEncoder::~ParallelEncoder() = default;
 
 void ParallelEncoder::write(ByteView& bytes) {
-  while (!bytes.empty() && (filling_ != nullptr || open_lane())) {
+  while (!bytes.empty() && (filling_ != nullptr || open_segment())) {
     // Observed first, because that is where input that cannot be encoded is refused.
     if (observed_ == 0) {
-      observed_ = std::min<std::uint64_t>({bytes.size(), room_, piece_bytes});
+      observed_ = std::min<std::uint64_t>({bytes.size(), room_, chunk_bytes});
       stream_.observe(bytes.first(observed_));
     }
     ByteView part = bytes.first(observed_);
@@ -71,7 +71,7 @@ void ParallelEncoder::write(ByteView& bytes) {
 }
 
 bool ParallelEncoder::close() {
-  if (!opened_any_) open_lane();
+  if (!opened_any_) open_segment();
   if (filling_ != nullptr) std::exchange(filling_, nullptr)->input.close();
   {
     const std::lock_guard lock(mutex_);
@@ -81,14 +81,14 @@ bool ParallelEncoder::close() {
   return true;
 }
 
-bool ParallelEncoder::open_lane() {
+bool ParallelEncoder::open_segment() {
   const EncoderPlan& plan = stream_.plan();
   const std::size_t workers = job().pool().size();
   {
     const std::lock_guard lock(mutex_);
-    // One more lane than workers, so that the next segment is ready when a worker is.
+    // One more stage than workers, so that the next segment is ready when a worker is.
     if (busy_.size() > workers) return false;
-    // Output takes the place of input as a lane works, and is at most twice as long.
+    // Output takes the place of input as a stage works, and is at most twice as long.
     MemoryBudget::Lease lease(budget_);
     const bool wide = workers > 1 && plan.segment_size != UINT64_MAX &&
                       lease.try_add(plan.memory + 2 * plan.segment_size, MemoryBudget::Ceiling::half);
@@ -97,9 +97,9 @@ bool ParallelEncoder::open_lane() {
     busy_.splice(busy_.end(), idle_, idle_.begin());
     filling_ = &busy_.back();
     filling_->lease = std::move(lease);
-    const std::size_t pieces = wide ? plan.segment_size / piece_bytes + 1 : narrow_pieces;
-    filling_->input.resize(pieces);
-    filling_->output.resize(pieces);
+    const std::size_t chunks = wide ? plan.segment_size / chunk_bytes + 1 : narrow_chunks;
+    filling_->input.resize(chunks);
+    filling_->output.resize(chunks);
     opened_any_ = true;
   }
   room_ = plan.segment_size;
@@ -117,14 +117,14 @@ bool ParallelEncoder::advance() {
     return false;
   }
   if (joining_ == nullptr) return begin_next();
-  if (std::exchange(piece_, {}).last) {
-    retire_lane();
+  if (std::exchange(chunk_, {}).last) {
+    retire_segment();
     return true;
   }
-  std::optional<Pipe::Piece> next = joining_->output.pop();
+  std::optional<Pipe::Chunk> next = joining_->output.pop();
   if (!next) return false;
-  piece_ = std::move(*next);
-  unwritten_ = stream_.relay(piece_.bytes.view());
+  chunk_ = std::move(*next);
+  unwritten_ = stream_.relay(chunk_.bytes.view());
   return true;
 }
 
@@ -140,7 +140,7 @@ bool ParallelEncoder::begin_next() {
   return !busy_.empty() || closed_;
 }
 
-void ParallelEncoder::retire_lane() {
+void ParallelEncoder::retire_segment() {
   stream_.end_segment(joining_->ending);
   std::exchange(joining_, nullptr)->lease.release();
   {

@@ -1,9 +1,11 @@
 #include "server/jobs/parallel_rewriter.hpp"
 
+#include "codec/files/whole_file.hpp"
+
 namespace lzwd {
 
-ParallelRewriter::Lane::Lane(ParallelRewriter& owner)
-    : stage(owner.job_, [this, &owner] {
+ParallelRewriter::TaskStage::TaskStage(ParallelRewriter& owner)
+    : runner(owner.job_, [this, &owner] {
         if (state != State::running) return false;
         if (task && task->advance()) return true;
         state = State::done;
@@ -12,7 +14,7 @@ ParallelRewriter::Lane::Lane(ParallelRewriter& owner)
       }) {}
 
 ParallelRewriter::ParallelRewriter(JobControl& job, MemoryBudget& budget, const Source& source, Store& result,
-                                   const FileOptions& options, Context context,
+                                   const FileOptions& options, FileContext context,
                                    std::function<void(const FileReport&)> done)
     : job_(job),
       spare_(budget),
@@ -27,30 +29,30 @@ void ParallelRewriter::open() {
   // Twice the workers, so that each has a task ready while an earlier one waits for its commit.
   const std::size_t workers = job_.pool().size();
   do {
-    lanes_.emplace_back(*this);
-  } while (workers > 1 && lanes_.size() < 2 * workers &&
+    stages_.emplace_back(*this);
+  } while (workers > 1 && stages_.size() < 2 * workers &&
            spare_.try_add(rewriter_->task_memory(), MemoryBudget::Ceiling::half));
 }
 
 bool ParallelRewriter::make_task() {
   if (!rewriter_) open();
-  Lane& lane = lanes_[made_ % lanes_.size()];
-  if (all_made_ || lane.state != Lane::State::free) return false;
-  lane.task = rewriter_->next_task();
-  all_made_ = !lane.task;
+  TaskStage& stage = stages_[made_ % stages_.size()];
+  if (all_made_ || stage.state != TaskStage::State::free) return false;
+  stage.task = rewriter_->next_task();
+  all_made_ = !stage.task;
   ++made_;
-  lane.state = Lane::State::running;
-  lane.stage.wake();
+  stage.state = TaskStage::State::running;
+  stage.runner.wake();
   return true;
 }
 
 bool ParallelRewriter::commit_task() {
-  Lane& lane = lanes_[committed_ % lanes_.size()];
-  if (lane.state != Lane::State::done) return false;
-  const std::unique_ptr<Rewriter::Task> task = std::move(lane.task);
+  TaskStage& stage = stages_[committed_ % stages_.size()];
+  if (stage.state != TaskStage::State::done) return false;
+  const std::unique_ptr<Rewriter::Task> task = std::move(stage.task);
   if (task) task->commit();
   ++committed_;
-  lane.state = Lane::State::free;
+  stage.state = TaskStage::State::free;
   if (!task) {
     if (const std::optional<FileReport> report = rewriter_->end_round()) {
       spare_.release();

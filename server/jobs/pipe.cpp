@@ -4,32 +4,32 @@ namespace lzwd {
 
 void Pipe::write(ByteView& bytes) {
   while (!bytes.empty()) {
-    // The piece leaves the queue while it is filled, so that the copy holds no lock.
-    Buffer piece;
+    // The chunk leaves the queue while it is filled, so that the copy holds no lock.
+    Buffer chunk;
     std::unique_lock lock(mutex_);
-    if (!pieces_.empty() && pieces_.back().size() < piece_bytes) {
-      piece = std::move(pieces_.back());
-      pieces_.pop_back();
-    } else if (pieces_.size() >= max_pieces_) {
+    if (!chunks_.empty() && chunks_.back().size() < chunk_bytes) {
+      chunk = std::move(chunks_.back());
+      chunks_.pop_back();
+    } else if (chunks_.size() >= max_chunks_) {
       writer_waits_ = true;
       return;
     }
     lock.unlock();
-    piece.prepare(piece_bytes - piece.size());
-    piece.fill_from(bytes, piece_bytes);
+    chunk.prepare(chunk_bytes - chunk.size());
+    chunk.fill_from(bytes, chunk_bytes);
     lock.lock();
-    pieces_.push_back(std::move(piece));
+    chunks_.push_back(std::move(chunk));
     deliver(lock);
   }
 }
 
 bool Pipe::try_push(Buffer& bytes, std::size_t max_queued) {
   std::unique_lock lock(mutex_);
-  if (pieces_.size() >= std::min(max_queued, max_pieces_)) {
+  if (chunks_.size() >= std::min(max_queued, max_chunks_)) {
     writer_waits_ = true;
     return false;
   }
-  pieces_.push_back(std::exchange(bytes, {}));
+  chunks_.push_back(std::exchange(bytes, {}));
   deliver(lock);
   return true;
 }
@@ -42,33 +42,33 @@ bool Pipe::close() {
 }
 
 void Pipe::deliver(std::unique_lock<std::mutex>& lock) {
-  if ((pieces_.size() < batch_ && !closed_) || !std::exchange(reader_waits_, false)) return;
+  if ((chunks_.size() < batch_ && !closed_) || !std::exchange(reader_waits_, false)) return;
   lock.unlock();
   reader_.wake();
 }
 
-std::optional<Pipe::Piece> Pipe::pop() {
+std::optional<Pipe::Chunk> Pipe::pop() {
   std::unique_lock lock(mutex_);
-  if (pieces_.empty() && !closed_) {
+  if (chunks_.empty() && !closed_) {
     reader_waits_ = true;
     return std::nullopt;
   }
-  Piece piece;
-  if (!pieces_.empty()) {
-    piece.bytes = std::move(pieces_.front());
-    pieces_.pop_front();
+  Chunk chunk;
+  if (!chunks_.empty()) {
+    chunk.bytes = std::move(chunks_.front());
+    chunks_.pop_front();
   }
-  piece.last = pieces_.empty() && std::exchange(closed_, false);
+  chunk.last = chunks_.empty() && std::exchange(closed_, false);
   if (std::exchange(writer_waits_, false)) {
     lock.unlock();
     writer_.wake();
   }
-  return piece;
+  return chunk;
 }
 
-void Pipe::resize(std::size_t max_pieces) {
+void Pipe::resize(std::size_t max_chunks) {
   const std::lock_guard lock(mutex_);
-  max_pieces_ = max_pieces;
+  max_chunks_ = max_chunks;
 }
 
 }  // namespace lzwd

@@ -8,7 +8,7 @@
 namespace lzwd {
 
 // The size of the buffers that data moves in. They are all alike, so the allocator reuses them.
-inline constexpr std::size_t piece_bytes = 256 * KiB;
+inline constexpr std::size_t chunk_bytes = 256 * KiB;
 
 // Where a stage puts its output. When a call cannot finish, the stage is woken once it is worth repeating.
 class Destination : NonCopyable {
@@ -20,20 +20,20 @@ class Destination : NonCopyable {
   [[nodiscard]] virtual bool close() = 0;
 };
 
-// A bounded queue of bytes from one thread to another. Once its last piece is taken it can carry another stream.
+// A bounded queue of bytes from one thread to another. Once its last chunk is taken it can carry another stream.
 class Pipe final : public Destination {
  public:
-  struct Piece {
+  struct Chunk {
     Buffer bytes;
     bool last = false;
   };
 
-  // Waking a thread can cost as much as a piece does, so a reader in no hurry may sleep until there are `batch`.
-  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_pieces, std::size_t batch = 1)
-      : writer_(writer), reader_(reader), batch_(batch), max_pieces_(max_pieces) {}
+  // Waking a thread can cost as much as a chunk does, so a reader in no hurry may sleep until there are `batch`.
+  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_chunks, std::size_t batch = 1)
+      : writer_(writer), reader_(reader), batch_(batch), max_chunks_(max_chunks) {}
 
-  // With the piece that the reader holds.
-  [[nodiscard]] static constexpr std::size_t memory(std::size_t max_pieces) { return (max_pieces + 1) * piece_bytes; }
+  // A pipe's memory, counting the chunk that the reader holds.
+  [[nodiscard]] static constexpr std::size_t memory(std::size_t max_chunks) { return (max_chunks + 1) * chunk_bytes; }
 
   void write(ByteView& bytes) override;
   bool close() override;
@@ -42,9 +42,9 @@ class Pipe final : public Destination {
   [[nodiscard]] bool try_push(Buffer& bytes, std::size_t max_queued = SIZE_MAX);
 
   // If it gives nothing, the reader is woken when there is something.
-  [[nodiscard]] std::optional<Piece> pop();
+  [[nodiscard]] std::optional<Chunk> pop();
 
-  void resize(std::size_t max_pieces);
+  void resize(std::size_t max_chunks);
 
  private:
   void deliver(std::unique_lock<std::mutex>& lock);
@@ -53,8 +53,8 @@ class Pipe final : public Destination {
   Wakeable& reader_;
   std::size_t batch_;
   std::mutex mutex_;
-  std::size_t max_pieces_;
-  std::deque<Buffer> pieces_;
+  std::size_t max_chunks_;
+  std::deque<Buffer> chunks_;
   bool closed_ = false;
   bool writer_waits_ = false;
   bool reader_waits_ = true;
@@ -74,18 +74,18 @@ class Pump {
     }
     if (step_.next == Step::Next::done) return Result::done;
     if (step_.next == Step::Next::needs_input) {
-      piece_ = {};
-      std::optional<Pipe::Piece> next = from.pop();
+      chunk_ = {};
+      std::optional<Pipe::Chunk> next = from.pop();
       if (!next) return Result::blocked;
-      piece_ = std::move(*next);
-      input_ = piece_.bytes.view();
+      chunk_ = std::move(*next);
+      input_ = chunk_.bytes.view();
     }
-    step_ = coder().step(input_, piece_.last);
+    step_ = coder().step(input_, chunk_.last);
     return Result::moved;
   }
 
  private:
-  Pipe::Piece piece_;
+  Pipe::Chunk chunk_;
   ByteView input_;
   Step step_{{}, Step::Next::needs_input};
 };

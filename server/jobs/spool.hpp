@@ -1,36 +1,44 @@
 #pragma once
 
-#include "server/jobs/spooled.hpp"
+#include "server/jobs/pipe.hpp"
+#include "server/jobs/spool_file.hpp"
 
 namespace lzwd {
 
-// Holds a result until it is complete, and then ends the job. The disk is written by this stage, so that the
-// writer goes on coding meanwhile.
-class Spool final : public Stage, public Destination {
+// Bytes held whole: in chunks while spare memory lasts, and the rest in a file.
+class Spool final : public Store {
  public:
-  static constexpr std::size_t disk_pieces = 4;
-  static constexpr std::size_t memory = Spooled::assured_bytes + Pipe::memory(disk_pieces);
+  // The part that never needs the disk, however busy the server is.
+  static constexpr std::size_t assured_bytes = 2 * chunk_bytes;
 
-  Spool(JobControl& job, Spooled& result, Wakeable& writer)
-      : Stage(job), result_(result), to_disk_(writer, *this, disk_pieces, disk_pieces - 1) {}
+  // `lease` covers assured_bytes.
+  Spool(SpoolFolder& folder, WorkerPool& pool, MemoryBudget::Lease lease)
+      : lease_(std::move(lease)), folder_(folder), pool_(pool) {}
 
-  void write(ByteView& bytes) override {
-    result_.append_in_memory(bytes);
-    to_disk_.write(bytes);
-  }
-  bool close() override { return to_disk_.close(); }
+  [[nodiscard]] std::uint64_t size() const override { return in_memory_ + (file_ ? file_->size() : 0); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
+  void write(std::uint64_t offset, ByteView bytes) override;
+  void clear() override;
+
+  // The two halves of appending, which may be on two threads. The first removes what it takes from `bytes`.
+  void append_in_memory(ByteView& bytes);
+  void append_to_file(ByteView bytes);
+
+  // These three are for sending the bytes to a client.
+  [[nodiscard]] std::vector<Buffer> take_chunks() { return std::move(chunks_); }
+  void release_memory() { lease_.release(); }
+  [[nodiscard]] const std::shared_ptr<SpoolFile>& file() const { return file_; }
 
  private:
-  bool advance() override {
-    const std::optional<Pipe::Piece> piece = to_disk_.pop();
-    if (!piece) return false;
-    result_.append_to_file(piece->bytes.view());
-    if (piece->last) job().succeed();
-    return true;
-  }
+  bool add_chunk();
 
-  Spooled& result_;
-  Pipe to_disk_;
+  MemoryBudget::Lease lease_;
+  SpoolFolder& folder_;
+  WorkerPool& pool_;
+  std::vector<Buffer> chunks_;
+  std::uint64_t in_memory_ = 0;
+  bool overflowed_ = false;
+  std::shared_ptr<SpoolFile> file_;
 };
 
 }  // namespace lzwd

@@ -5,19 +5,19 @@
 
 #include <system_error>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 #include "server/jobs/file_io.hpp"
 
 namespace lzwd {
 namespace {
 
-[[noreturn]] void fail(const std::string& cause) {
-  throw Problem(Problem::spool_unavailable, "Data too large for memory needs the spool, and " + cause +
-                                                ". For all but whole files, response=stream needs none.");
+[[noreturn]] void fail(const Message& cause) {
+  throw Problem(Problem::spool_unavailable, "Data too large for memory needs the spool, and " + cause + "." +
+                                                service_text(" For all but whole files, response=stream needs none."));
 }
 
 [[noreturn]] void fail_with_errno() {
-  fail("it cannot be written: " + std::generic_category().message(errno) + ". Check --spool-dir");
+  fail("it cannot be written: " + std::generic_category().message(errno) + ". Check " + setting_term("spool_dir"));
 }
 
 int open_unnamed(const std::string& folder) {

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <string>
 
-#include "codec/files/rewriter.hpp"
+#include "codec/files/core/rewriter.hpp"
 
 namespace lzwd {
 

@@ -4,7 +4,7 @@
 #include <atomic>
 #include <memory>
 
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 #include "server/jobs/memory_budget.hpp"
 #include "server/jobs/worker_pool.hpp"
 
@@ -17,12 +17,12 @@ class Wakeable : NonCopyable {
   virtual void wake() = 0;
 };
 
-// What the stages of one job share. Waking it wakes the job's connection.
+// What the stages of one job share. Waking it wakes the connection or command that started it.
 class JobControl : public Wakeable, public std::enable_shared_from_this<JobControl> {
  public:
-  JobControl(WorkerPool& pool, Waker connection) : pool_(pool), connection_(std::move(connection)) {}
+  JobControl(WorkerPool& pool, Waker front) : pool_(pool), front_(std::move(front)) {}
 
-  void wake() override { connection_(); }
+  void wake() override { front_(); }
   [[nodiscard]] WorkerPool& pool() const { return pool_; }
 
   // Counts a stage's waking, and says how to queue it.
@@ -30,7 +30,7 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
     return ++wakings_ <= 8 ? WorkerPool::Kind::new_job : WorkerPool::Kind::woken;
   }
 
-  // Only the first of these three counts. Each stops the stages.
+  // Each of these three stops the stages, and only the first call has any effect.
   void succeed();
   void fail(const Problem& problem);
   void cancel() { stopped_ = true; }
@@ -41,14 +41,14 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
 
  private:
   WorkerPool& pool_;
-  Waker connection_;
+  Waker front_;
   std::atomic<std::uint64_t> wakings_ = 0;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> settled_ = false;
   std::optional<Problem> failure_;  // Written before settled_.
 };
 
-// Runs on one worker at a time, in slices. It must be owned by its job.
+// Runs on one worker at a time, for a time slice at once. It must be owned by its job.
 class Stage : public Wakeable {
  public:
   explicit Stage(JobControl& job) : job_(job) {}
@@ -66,7 +66,7 @@ class Stage : public Wakeable {
   void run_slice();
 
   JobControl& job_;
-  std::atomic<std::size_t> wakes_ = 0;  // Not yet acted on. Above 0 exactly while queued or running.
+  std::atomic<std::size_t> wakes_ = 0;  // Calls of wake() not yet acted on. Above 0 exactly while queued or running.
 };
 
 // A stage whose work is a function.

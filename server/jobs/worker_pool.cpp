@@ -26,6 +26,11 @@ void WorkerPool::stop() {
   }
   ready_.notify_all();
   for (std::thread& thread : threads_) thread.join();
+  run_queued();
+}
+
+void WorkerPool::run_queued() {
+  for (Turn turn; queue_depth() != 0;) next_task(turn)();
 }
 
 void WorkerPool::post(Kind kind, std::function<void()> task) {

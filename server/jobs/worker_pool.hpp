@@ -17,23 +17,25 @@ namespace lzwd {
 // bounds the queues.
 class WorkerPool : NonCopyable {
  public:
-  // A worker gives each kind of work a turn of one slice. So a small job passes any number of large ones, the light
-  // stages of a large job pass its heavy ones, and nothing can starve.
+  // A worker gives each kind of work a turn of one time slice. So a small job passes any number of large ones, the
+  // light stages of a large job pass its heavy ones, and nothing can starve.
   enum class Kind : std::uint8_t {
-    new_job,    // Of a job that has had little time so far.
-    woken,      // Has just become possible.
-    continued,  // Has used up a slice. Only a worker may post this.
+    new_job,    // The task belongs to a job that has had little time so far.
+    woken,      // The task was blocked, and can now go on.
+    continued,  // The task has used up a time slice. Only a worker may post this.
   };
 
   static constexpr std::chrono::milliseconds slice{1};
 
+  // With a size of 0 there are no threads, and the owner calls run_queued().
   explicit WorkerPool(unsigned size);
   ~WorkerPool();  // Runs what is queued first.
 
   // `task` must not throw.
   void post(Kind kind, std::function<void()> task);
 
-  [[nodiscard]] std::size_t size() const { return threads_.size(); }
+  [[nodiscard]] std::size_t size() const { return std::max<std::size_t>(threads_.size(), 1); }
+  void run_queued();
   [[nodiscard]] std::size_t queue_depth() const;
 
  private:

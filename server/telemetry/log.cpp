@@ -3,8 +3,8 @@
 #include <spdlog/async.h>
 #include <spdlog/sinks/stdout_sinks.h>
 
-#include "proto/reply/json_object.hpp"
-#include "proto/text.hpp"
+#include "proto/common/json_object.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {

@@ -56,7 +56,7 @@ void add(const std::string& name, const Sample& sample, const Work& work, const 
 Work ours(Stream (*open)(const lzwd::Options&, Stream::Sink), const lzwd::Options& options, ByteView input) {
   return [=](Bytes& out) {
     out.clear();
-    Stream stream = open(options, [&out](ByteView piece) { out.insert(out.end(), piece.begin(), piece.end()); });
+    Stream stream = open(options, [&out](ByteView chunk) { out.insert(out.end(), chunk.begin(), chunk.end()); });
     stream.write(input);
     stream.finish();
     return ByteView(out);
@@ -78,7 +78,7 @@ Work ours_in_turn(Stream (*open)(const lzwd::Options&, Stream::Sink), const std:
     out.clear();
     for (const ByteView input : inputs) {
       Stream stream =
-          open({Format::tiff}, [&out](ByteView piece) { out.insert(out.end(), piece.begin(), piece.end()); });
+          open({Format::tiff}, [&out](ByteView chunk) { out.insert(out.end(), chunk.begin(), chunk.end()); });
       stream.write(input);
       stream.finish();
     }

@@ -29,7 +29,7 @@ def test_files_and_pipes_give_the_bytes_of_the_routes(lzwd, server, tmp_path, si
         lzwd("compress", "--format", name, "a", "-fo", "packed")
         assert (tmp_path / "packed").read_bytes() == lzwd("compress", "-c", f"--format={name}", "a").stdout == expected
         piped = lzwd("compress", "--format", name, data=plain).stdout
-        assert piped == expected or name == "zstd"
+        assert piped == expected or (name == "zstd" and size > 256 * 1024)
         assert lzwd("decompress", "--format", name, data=piped).stdout == plain
     converted = lzwd("convert", "--format", "z", "--max-bits", "12", "--level", "best", data=gzip.compress(TEXT))
     assert converted.stdout == server.post("/compress?max_bits=12&level=best", TEXT).body
@@ -133,3 +133,16 @@ def test_a_wrong_call_exits_2_and_names_flags(lzwd, arguments, words):
 def test_each_command_has_help_with_examples(lzwd):
     for command in ("compress", "decompress", "convert", "recompress", "train"):
         assert f"Examples:\n  lzwd {command} " in lzwd(command, "--help").stdout.decode()
+
+
+def test_messages_never_rewrite_the_users_own_words(lzwd):
+    assert b" --max_bits" in lzwd("compress", "--max_bits", "12", status=2).stderr
+    assert b": /training" in lzwd("compress", "--dictionary-dir", "/training", status=2).stderr
+    assert b"Use lzwd recompress, or lzwd decompress" in lzwd("convert", "--format", "z", data=SCAN, status=1).stderr
+
+
+def test_zstd_differs_only_from_a_pipe_to_a_pipe_by_the_size_in_its_header(lzwd, tmp_path):
+    plain = mixture(MIB)
+    lzwd("compress", "--format", "zstd", "-o", "a", data=plain)
+    stored, piped = (tmp_path / "a").read_bytes(), lzwd("compress", "--format", "zstd", data=plain).stdout
+    assert (stored[6:14], stored[14:]) == (MIB.to_bytes(8, "little"), piped[6:])

@@ -40,7 +40,7 @@ def test_too_few_samples_and_too_many_bytes(server):
     reply = server.post("/train", b"\n".join(messages(19)))
     assert (reply.status, "at least 20" in reply.json["detail"]) == (422, True)
     assert server.post("/train", b"\n".join(messages(20))).status == 200
-    assert server.post("/train", b"a\n" * 20).status in (200, 422)
+    assert server.post("/train", b"a\n" * 20).status == 200
     assert server.post("/train", bytes(32 * MIB + 1)).status == 413
 
 

@@ -86,11 +86,10 @@ def test_a_trickle_gets_a_408(impatient, sent):
 @pytest.mark.parametrize("mode", ["binary", "stream"])
 def test_a_client_that_stops_reading_is_reset_and_frees_all(server, impatient, mode):
     packed = server.post("/compress", bytes(60 * MIB)).body
-    timeouts = 'lzwd_requests_total{format="z",route="/decompress",status="408"}'
-    before = impatient.metric(timeouts)
+    before = impatient.requests("/decompress", "z", 408)
     with SlowClient(impatient.port) as client:
         client.begin(f"/decompress?format=z&response={mode}", packed, len(packed))
-        eventually(lambda: impatient.metric(timeouts) > before)
+        eventually(lambda: impatient.requests("/decompress", "z", 408) > before)
         with pytest.raises(ConnectionResetError):
             client.reply()
     eventually(lambda: impatient.metric("lzwd_memory_bytes") == impatient.metric("lzwd_spool_bytes") == 0)

@@ -3,8 +3,8 @@
 
 #include <cstdlib>
 
-#include "proto/body/body_path.hpp"
-#include "proto/reply/problem.hpp"
+#include "proto/body/body_run.hpp"
+#include "proto/common/problem.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {
@@ -16,21 +16,10 @@ inline void require(bool holds) {
   if (!holds) std::abort();
 }
 
-// All the layers of a request, as one coder.
-class WholePath final : public Coder {
- public:
-  explicit WholePath(const CodecRequest& request) : path_(request, {}, MiB), pipeline_(path_.layers()) {}
-  Step step(ByteView& input, bool last) override { return pipeline_.step(input, last); }
-
- private:
-  BodyPath path_;
-  Pipeline pipeline_;
-};
-
 // Empty if the input was refused.
-inline std::optional<Bytes> outcome(Coder&& coder, ByteView data, std::size_t largest_piece) {
+inline std::optional<Bytes> outcome(Coder&& coder, ByteView data, std::size_t largest_chunk) {
   try {
-    return replay(coder, data, largest_piece);
+    return replay(coder, data, largest_chunk);
   } catch (const Error&) {
     return std::nullopt;
   } catch (const Problem&) {

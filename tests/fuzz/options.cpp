@@ -1,6 +1,6 @@
 #include "codec/stream/compressor.hpp"
-#include "proto/body/body_path.hpp"
-#include "proto/text.hpp"
+#include "proto/body/body_run.hpp"
+#include "proto/common/text.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
 // Whatever is accepted must be usable.
@@ -19,6 +19,6 @@ void lzwd::test::fuzz(ByteView data, Random& random) {
     require(problem.status() < 500 && !problem.document().empty());
     return;
   }
-  const BodyPath path(*codec_request, {}, 0);
+  require(make_plan(*codec_request, {}, 0).memory != 0);
   if (codec_request->encode) require(outcome(Compressor(*codec_request->encode), Bytes{1, 2}, 1).has_value());
 }

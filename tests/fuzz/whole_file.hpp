@@ -1,6 +1,7 @@
 #pragma once
 
-#include "codec/files/memory_file.hpp"
+#include "codec/files/core/memory_file.hpp"
+#include "codec/files/whole_file.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
 namespace lzwd::test {

@@ -27,7 +27,7 @@ void check_lzw(const Options& options, const Convert& their_encode, const Conver
   const auto codes_for = [&](std::size_t size) {
     Compressor compressor(options);
     std::ignore = replay(compressor, ByteView(plain).first(size), MiB);
-    return compressor.figures().codes.value_or(0);
+    return compressor.details().codes.value_or(0);
   };
   const std::uint64_t first_entry = (1U << options.min_code_size.value_or(8)) + 2;
   std::vector<std::uint64_t> edges{2, 4094 - first_entry, 2 * (4094 - first_entry)};

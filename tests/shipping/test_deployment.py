@@ -32,8 +32,7 @@ def test_replicas_restart_in_turn_under_load_with_no_failed_request(server):
         return stack.enter_context(Server("--listen", address, env=COMPOSE["services"]["lzwd-a"]["environment"]))
 
     def wait_until_used(replica):
-        served = 'lzwd_requests_total{format="z",route="/decompress",status="200"}'
-        eventually(lambda: replica.metric(served) > 20 or any(client.done() for client in clients))
+        eventually(lambda: replica.requests("/decompress", "z", 200) > 20 or any(client.done() for client in clients))
 
     with ExitStack() as stack:
         replicas = [start("127.0.0.1:0") for _ in "ab"]

@@ -49,14 +49,15 @@ def check_reply(path, method, reply):
 
 def test_it_is_valid_openapi_and_is_what_the_server_serves(server):
     jsonschema.validate(SPEC, json.loads(Path("/usr/share/openapi-specification/schemas/v3.0/schema.json").read_text()))
-    assert server.get("/openapi.json").json == SPEC
+    version = run(BINARY, "--version").split()[1].decode()
+    assert server.get("/openapi.json").json == {**SPEC, "info": {**SPEC["info"], "version": version}}
     assert run(BINARY, "--version").decode().split()[1] == SPEC["info"]["version"]
 
 
 def test_it_has_every_route_and_problem_code():
     routes = re.findall(r'Route(?: \w+)?{"(/.*?)"', (ROOT / "server/http/routes.cpp").read_text())
     assert set(routes) == {path.removesuffix("/{name}") for path in PATHS}
-    codes = re.findall(r'Kind \w+{\d+, "(\w+)"}', (ROOT / "proto/reply/problem.hpp").read_text())
+    codes = re.findall(r'Kind \w+{\d+, "(\w+)"}', (ROOT / "proto/common/problem.hpp").read_text())
     assert codes == SCHEMAS["Problem"]["properties"]["code"]["enum"]
 
 

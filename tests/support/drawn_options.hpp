@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {

@@ -4,7 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "codec/stream/decompressor.hpp"
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {
@@ -31,13 +31,13 @@ inline testing::AssertionResult fails(const std::function<void()>& action, Probl
 
 struct Decoded {
   Bytes bytes;
-  Figures figures;
+  FormatDetails details;
 };
 
-// Decodes whole, and again in odd pieces, which must change nothing.
+// Decodes whole, and again in odd chunks, which must change nothing.
 inline Decoded decode(ByteView stream, const Options& options = {}) {
   Decompressor whole(options);
-  Decoded decoded{replay(whole, stream, SIZE_MAX / 2), whole.figures()};
+  Decoded decoded{replay(whole, stream, SIZE_MAX / 2), whole.details()};
   for (const std::size_t largest : {1, 7, 4099}) {
     Decompressor split(options);
     EXPECT_TRUE(replay(split, stream, largest * (1 + stream.size() / 100'000)) == decoded.bytes) << largest;

@@ -110,7 +110,15 @@ class Server:
 
     def metric(self, name: str) -> float:
         found = re.search(f"^{re.escape(name)} (.+)$", self.get("/metrics").body.decode(), re.MULTILINE)
-        return float(found[1]) if found else 0
+        assert found, f"there is no metric {name}"
+        return float(found[1])
+
+    def requests(self, route: str, format_name: str, status: int) -> int:
+        """How many such requests have ended. Their series appears only with the first."""
+        series = f'lzwd_requests_total{{format="{format_name}",route="{route}",status="{status}"}}'
+        text = self.get("/metrics").body.decode()
+        assert "# TYPE lzwd_requests_total counter" in text
+        return int(self.metric(series)) if series in text else 0
 
     def memory(self, field: str = "VmHWM") -> int:
         """Resident bytes: the peak, or with VmRSS the present."""

@@ -10,7 +10,7 @@
 
 #include <csignal>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd::test {
 namespace {

@@ -51,24 +51,24 @@ Bytes replay(Coder& coder, ByteView input, std::size_t largest, std::uint64_t se
   Random random(seed);
   Bytes output;
   for (bool last = false; !last;) {
-    const Bytes piece = joined({take_front(input, random() % (largest + 1))});
+    const Bytes chunk = joined({take_front(input, random() % (largest + 1))});
     last = input.empty() && random() % 2 == 0;
-    drain(coder, piece, last, [&output](ByteView made) { output.insert(output.end(), made.begin(), made.end()); });
+    drain(coder, chunk, last, [&output](ByteView made) { output.insert(output.end(), made.begin(), made.end()); });
   }
   return output;
 }
 
-std::string summary(const Report& report) {
-  const auto& [format, stats, figures, fault] = report;
+std::string summary(const StreamReport& report) {
+  const auto& [format, stats, details, fault] = report;
   std::ostringstream line;
   line << static_cast<int>(format) << ' ' << stats.original_bytes << ' ' << stats.compressed_bytes << ' '
        << stats.crc32;
-  for (const auto& figure : {figures.dictionary_size, figures.dictionary_capacity, figures.dictionary_resets,
-                             figures.codes, figures.matches, figures.literals, figures.trailing_bytes}) {
+  for (const auto& figure : {details.dictionary_size, details.dictionary_capacity, details.dictionary_resets,
+                             details.codes, details.matches, details.literals, details.trailing_bytes}) {
     line << ' ' << (figure ? std::to_string(*figure) : "-");
   }
-  if (figures.end_code) line << ' ' << *figures.end_code;
-  for (const Warning warning : figures.warnings) line << " warning " << static_cast<int>(warning);
+  if (details.end_code) line << ' ' << *details.end_code;
+  for (const Warning warning : details.warnings) line << " warning " << static_cast<int>(warning);
   return line.str();
 }
 

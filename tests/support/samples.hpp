@@ -21,10 +21,10 @@ using Random = std::mt19937_64;
 // Stretches of prose, noise, runs and short repeats.
 [[nodiscard]] Bytes medley(std::size_t size, std::uint64_t seed = 1);
 
-// Feeds `input` in pieces of 0 to `largest` bytes, each in memory of its own so that a sanitizer sees any overrun.
+// Feeds `input` in chunks of 0 to `largest` bytes, each in memory of its own so that a sanitizer sees any overrun.
 [[nodiscard]] Bytes replay(Coder& coder, ByteView input, std::size_t largest, std::uint64_t seed = 1);
 
 // One line with every figure, for comparing.
-[[nodiscard]] std::string summary(const Report& report);
+[[nodiscard]] std::string summary(const StreamReport& report);
 
 }  // namespace lzwd::test

@@ -1,7 +1,7 @@
 // The structure of a GIF file.
 #pragma once
 
-#include "codec/files/reading.hpp"
+#include "codec/files/core/reading.hpp"
 
 namespace lzwd::gif {
 

@@ -39,12 +39,12 @@ class PixelReader {
                            std::string(message.substr(0, message.find(". "))));
   }
 
-  [[nodiscard]] Figures figures() const { return decoder_->figures(); }
+  [[nodiscard]] FormatDetails details() const { return decoder_->details(); }
   [[nodiscard]] std::uint64_t code_bytes() const { return code_bytes_; }
 
   // Once it is done: whether bytes other than zeros follow the pixels' codes. An end code may be too narrow to be seen.
   [[nodiscard]] bool left_bytes_unread() const {
-    const Figures found = figures();
+    const FormatDetails found = details();
     return found.trailing_bytes.value_or(0) > final_zeros_ + (found.end_code == true ? 0 : 2);
   }
 
@@ -75,7 +75,7 @@ class PixelReader {
 
 class GifRewriter final : public Rewriter {
  public:
-  GifRewriter(const Source& source, Store& result, const FileOptions& options, const Context& context)
+  GifRewriter(const Source& source, Store& result, const FileOptions& options, const FileContext& context)
       : source_(source), result_(result), options_(options), frames_(source) {
     std::uint64_t largest = 0;
     std::uint64_t pixels = 0;
@@ -84,7 +84,7 @@ class GifRewriter final : public Rewriter {
       check_output_limit(pixels += frame->pixels, options.max_output);
     }
     task_memory_ = memory_for_task(options.best, largest);
-    if (context.claim) context.claim(task_memory_);
+    if (context.decoder.claim) context.decoder.claim(task_memory_);
   }
 
   [[nodiscard]] std::size_t task_memory() const override { return task_memory_; }
@@ -96,7 +96,7 @@ class GifRewriter final : public Rewriter {
 
   std::optional<FileReport> end_round() override {
     copy_up_to(source_.size());
-    if (frames_.irregular()) report_.samples.figures.warnings.push_back(Warning::irregular_file);
+    if (frames_.irregular()) report_.samples.details.warnings.push_back(Warning::irregular_file);
     report_.input_bytes = source_.size();
     report_.output_bytes = result_.size();
     return report_;
@@ -120,7 +120,7 @@ class GifRewriter final : public Rewriter {
     void commit() override {
       FileReport& report = file_.report_;
       append_stats(report.samples.stats, stats_);
-      merge_figures(report.samples.figures, figures_);
+      merge_details(report.samples.details, details_);
       ++report.images;
       report.images_copied += smaller_ ? 0 : 1;
       if (!smaller_) return;
@@ -149,7 +149,7 @@ class GifRewriter final : public Rewriter {
                                std::to_string(frame_.pixels - stats_.original_bytes) + " pixels short");
       }
       stats_.compressed_bytes = reader_->code_bytes();
-      figures_ = reader_->figures();
+      details_ = reader_->details();
       if (frame_.after_stray_byte || frame_.pixels == 0 || frame_.end - frame_.start > max_encoded_frame) return false;
       if (reader_->left_bytes_unread()) return false;
       const bool best = file_.options_.best;
@@ -169,7 +169,7 @@ class GifRewriter final : public Rewriter {
       if (step.next != Step::Next::done) return true;
       smaller_ = true;
       stats_.compressed_bytes = size;
-      figures_ = encoder_->figures();
+      details_ = encoder_->details();
       return false;
     }
 
@@ -178,7 +178,7 @@ class GifRewriter final : public Rewriter {
     std::optional<PixelReader> reader_;
     unsigned code_size_ = 2;
     Stats stats_;
-    Figures figures_;
+    FormatDetails details_;
 
     std::optional<Compressor> encoder_;
     Step pixels_{};
@@ -193,7 +193,7 @@ class GifRewriter final : public Rewriter {
   }
 
   void copy_up_to(std::uint64_t end) {
-    SourceRange(source_, copied_, end - copied_).read_all([this](ByteView piece) { append(piece); });
+    SourceRange(source_, copied_, end - copied_).read_all([this](ByteView chunk) { append(chunk); });
   }
 
   const Source& source_;
@@ -212,7 +212,7 @@ std::size_t usual_memory(const FileOptions& options) {
 }
 
 std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
-                               const Context& context) {
+                               const FileContext& context) {
   return std::make_unique<GifRewriter>(source, result, options, context);
 }
 

@@ -1,11 +1,11 @@
 #include "codec/files/tiff/block_reader.hpp"
 
 #include "codec/files/tiff/packbits.hpp"
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd::tiff {
 
-BlockReader::BlockReader(const Source& source, const Images& images, std::size_t block, const Context& context)
+BlockReader::BlockReader(const Source& source, const Images& images, std::size_t block, const DecoderContext& context)
     : images_(images),
       image_(images.image_of(block)),
       block_(block),
@@ -19,7 +19,7 @@ BlockReader::BlockReader(const Source& source, const Images& images, std::size_t
     decoder_ = info_of(Format::tiff).make_decoder({{.size = left_}, 0, context});
   } else {
     decoder_ = info_of(image_.compression == compression::zstd ? Format::zstd : Format::zlib)
-                   .make_decoder({{}, 0, left_ > max_whole_block ? context : Context{}});
+                   .make_decoder({{}, 0, left_ > max_whole_block ? context : DecoderContext{}});
   }
 }
 
@@ -87,9 +87,9 @@ Range BlockReader::finish(const std::function<void(std::uint64_t)>& count_paddin
     if (const std::optional<std::uint64_t> end = decoder_->member_end()) return {stored.offset, *end};
   } while (decode_more());
   // An LZW end code that was cut or written too narrow is part of the stream.
-  const Figures figures = decoder_->figures();
-  const std::uint64_t unread = figures.trailing_bytes.value_or(0);
-  return {stored.offset, stored.size - (figures.end_code == false && unread <= 2 ? 0 : unread)};
+  const FormatDetails details = decoder_->details();
+  const std::uint64_t unread = details.trailing_bytes.value_or(0);
+  return {stored.offset, stored.size - (details.end_code == false && unread <= 2 ? 0 : unread)};
 }
 
 void BlockReader::fail_here(const std::string& cause, Error::Kind kind) const {

@@ -10,10 +10,10 @@ inline constexpr std::uint64_t max_whole_block = 4 * MiB;
 // Gives one block's samples from front to back, with no predictor. A copied block's come as they are stored.
 class BlockReader {
  public:
-  // Apart from a zstd window. That is touched only as far as the block is long, so only a large block claims it.
+  // This leaves out a zstd window, which is touched only as far as the block is long, so only a large block claims it.
   static constexpr std::size_t memory = 1 * MiB;
 
-  BlockReader(const Source& source, const Images& images, std::size_t block, const Context& context);
+  BlockReader(const Source& source, const Images& images, std::size_t block, const DecoderContext& context);
 
   [[nodiscard]] std::uint64_t left() const { return left_; }
 

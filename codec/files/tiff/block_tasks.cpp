@@ -54,7 +54,7 @@ class WholeBlocks final : public Rewriter::Task {
       const Step step = compressor_->step(unread_, true);
       out_.append(step.output);
       if (step.next != Step::Next::done) return true;
-      merge_figures(figures_, compressor_->figures());
+      merge_details(details_, compressor_->details());
       compressor_.reset();
     }
     end_block(blocks_[made_.size()]);
@@ -81,7 +81,7 @@ class WholeBlocks final : public Rewriter::Task {
       block.crc32 = made_[i].crc32;
     }
     layout.accounted().add(used_);
-    merge_figures(work_.figures, figures_);
+    merge_details(work_.details, details_);
   }
 
  private:
@@ -120,7 +120,7 @@ class WholeBlocks final : public Rewriter::Task {
   std::vector<Stats> made_;
   std::vector<Range> used_;
   Buffer out_;  // The blocks as they will lie in the file.
-  Figures figures_;
+  FormatDetails details_;
 
   std::size_t start_ = 0;
   Stats stats_;
@@ -138,13 +138,13 @@ class LargeBlock {
       : work_(work),
         block_(block),
         image_(work.images.image_of(block)),
-        reader_(work.source, work.images, block, work.context) {
+        reader_(work.source, work.images, block, work.context.decoder) {
     const std::optional<Options> encoding = encoding_of(image_, work.options);
     if (!encoding) return;
-    stream_.emplace(*encoding, work.context);
+    stream_.emplace(*encoding, work.context.encoder);
     if (stream_->plan().segment_size != UINT64_MAX) return;
     stream_.reset();
-    uncut_.emplace(*encoding, work.context);
+    uncut_.emplace(*encoding, work.context.encoder);
   }
 
   Buffer read_segment() {
@@ -180,7 +180,7 @@ class LargeBlock {
       stream_->end_segment(end);
       if (last) put(stream_->finish());
     } else if (uncut_) {
-      drain(*uncut_, bytes, last, [this](ByteView piece) { put(piece); });
+      drain(*uncut_, bytes, last, [this](ByteView chunk) { put(chunk); });
     } else {
       put(bytes);
     }
@@ -218,7 +218,7 @@ class LargeBlock {
     block.written = {*start_ + (conventions.block_leaders ? leader_size : 0), size_};
     block.crc32 = stats_.crc32;
     work_.layout.accounted().add(used_);
-    if (stream_ || uncut_) merge_figures(work_.figures, stream_ ? stream_->report().figures : uncut_->figures());
+    if (stream_ || uncut_) merge_details(work_.details, stream_ ? stream_->report().details : uncut_->details());
     uncut_.reset();
   }
 

@@ -19,11 +19,11 @@ struct BlockWork {
   Images& images;
   const Conventions& conventions;
   const FileOptions& options;
-  const Context& context;
+  const FileContext& context;
   Layout layout;
   std::atomic<std::uint64_t> decoded_bytes;  // All the samples, and the padding that has been found so far.
   std::atomic<bool> met_short_tile = false;
-  Figures figures{};
+  FormatDetails details{};
   std::size_t latest_image = SIZE_MAX;  // The one that the last committed block belongs to.
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/reading.hpp"
+#include "codec/files/core/reading.hpp"
 
 namespace lzwd::tiff {
 

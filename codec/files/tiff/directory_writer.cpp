@@ -145,7 +145,7 @@ std::uint64_t DirectoryWriter::place_value(const Field& field) {
 }
 
 void DirectoryWriter::write_value(const Field& field, std::uint64_t offset) {
-  const auto append = [&](ByteView piece) { result_->write(std::exchange(offset, offset + piece.size()), piece); };
+  const auto append = [&](ByteView chunk) { result_->write(std::exchange(offset, offset + chunk.size()), chunk); };
   if (field.number) {
     Buffer out;
     put_value(field, out);

@@ -62,7 +62,7 @@ std::vector<Encoding> candidates(const Image& image, const Conventions& conventi
 
 // Compresses a few runs of rows, spread over `blocks`, in each of the encodings.
 Encoding smallest_on_sample(const Source& source, const Images& images, const std::vector<std::uint32_t>& blocks,
-                            const std::vector<Encoding>& encodings, const Context& context) {
+                            const std::vector<Encoding>& encodings, const DecoderContext& context) {
   std::vector<std::uint64_t> sizes(encodings.size());
   const std::size_t chosen = std::min(blocks.size(), windows);
   for (std::size_t i = 0; i < chosen; ++i) {
@@ -82,7 +82,7 @@ Encoding smallest_on_sample(const Source& source, const Images& images, const st
         Buffer predicted(samples.view());
         apply_predictor(encodings[e].predictor, image.row, predicted.from(0));
         Compressor compressor(encoding_of(encodings[e].compression, {}).value());
-        drain(compressor, predicted.view(), true, [&](ByteView piece) { sizes[e] += piece.size(); });
+        drain(compressor, predicted.view(), true, [&](ByteView chunk) { sizes[e] += chunk.size(); });
       }
     }
   }
@@ -105,7 +105,7 @@ std::optional<Options> encoding_of(std::uint16_t code, const FileOptions& option
 }
 
 void choose_encodings(const Source& source, Images& images, const Conventions& conventions, const FileOptions& options,
-                      const Context& context) {
+                      const DecoderContext& context) {
   // The pages of a stack are sampled together, which is quicker and gives them all one encoding.
   std::map<std::array<std::uint64_t, 8>, std::vector<Image*>> alike;
   for (Image& image : images.all) {

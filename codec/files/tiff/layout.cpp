@@ -27,7 +27,7 @@ void Layout::extend(std::uint64_t& start, ByteView bytes) {
     SourceRange so_far(result_, start, end() - start);
     pass_all_pins();
     start = end();
-    so_far.read_all([this](ByteView piece) { append(piece); });
+    so_far.read_all([this](ByteView chunk) { append(chunk); });
   }
   append(bytes);
 }
@@ -35,8 +35,8 @@ void Layout::extend(std::uint64_t& start, ByteView bytes) {
 void Layout::keep(Range range, std::uint64_t offset) {
   check_output_limit(offset + range.size, max_size_);
   kept_.push_back({range.offset, offset, range.size});
-  SourceRange(source_, range.offset, range.size).read_all([&](ByteView piece) {
-    result_.write(std::exchange(offset, offset + piece.size()), piece);
+  SourceRange(source_, range.offset, range.size).read_all([&](ByteView chunk) {
+    result_.write(std::exchange(offset, offset + chunk.size()), chunk);
   });
   accounted_.add(range);
 }

@@ -11,7 +11,7 @@ class PackBitsDecoder final : public FormatDecoder {
   explicit PackBitsDecoder(std::uint64_t size) : wanted_(size) {}
 
   [[nodiscard]] ByteView partial_output() const override { return output_.view(); }
-  [[nodiscard]] Figures figures() const override { return {.trailing_bytes = trailing_bytes_}; }
+  [[nodiscard]] FormatDetails details() const override { return {.trailing_bytes = trailing_bytes_}; }
 
   Step step(ByteView& input, bool last) override {
     output_.clear();

@@ -1,7 +1,7 @@
 // Sets of byte ranges, with which the rewriter accounts for every byte of its input.
 #pragma once
 
-#include "codec/files/reading.hpp"
+#include "codec/files/core/reading.hpp"
 
 namespace lzwd::tiff {
 

@@ -11,7 +11,7 @@
 #include "codec/files/tiff/block_tasks.hpp"
 #include "codec/files/tiff/directory_writer.hpp"
 #include "codec/files/tiff/encoding_choice.hpp"
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd::tiff {
 namespace {
@@ -57,18 +57,18 @@ class CopyTask final : public Rewriter::Task {
 
 class TiffRewriter final : public Rewriter {
  public:
-  TiffRewriter(const Source& source, Store& result, const FileOptions& options, const Context& context)
+  TiffRewriter(const Source& source, Store& result, const FileOptions& options, const FileContext& context)
       : source_(source),
         result_(result),
         options_(options),
-        claim_(context.claim),
+        claim_(context.decoder.claim),
         context_(context),
         file_(source, memory_),
         images_(checked(file_), memory_),
         conventions_(file_, images_) {
     check_output_limit(plain_bytes(), options.max_output);
     claim_for_tasks();
-    choose_encodings(source, images_, conventions_, options, context_);
+    choose_encodings(source, images_, conventions_, options, context_.decoder);
     begin_round();
   }
 
@@ -133,10 +133,11 @@ class TiffRewriter final : public Rewriter {
     }
     task_memory_ = memory_for_task(options_, block) + row;
     const bool streams_zstd = any_large && options_.compression == Compression::zstd;
-    memory_.add(task_memory_ + 2 * row +
-                (streams_zstd ? info_of(Format::zstd).plan(stream_options(options_).value(), context_).memory : 0));
+    memory_.add(
+        task_memory_ + 2 * row +
+        (streams_zstd ? info_of(Format::zstd).plan(stream_options(options_).value(), context_.encoder).memory : 0));
     // Only one large block is read at a time, so its zstd window counts once.
-    context_.claim = [this, window = std::make_shared<std::size_t>(0)](std::size_t bytes) {
+    context_.decoder.claim = [this, window = std::make_shared<std::size_t>(0)](std::size_t bytes) {
       if (bytes > *window) memory_.add(bytes - std::exchange(*window, bytes));
     };
   }
@@ -274,9 +275,9 @@ class TiffRewriter final : public Rewriter {
       report.kept = {{0, 0, source_.size()}};
     } else {
       report.kept = work_->layout.take_kept();
-      report.samples.figures = work_->figures;
+      report.samples.details = work_->details;
     }
-    report.samples.figures.warnings = warnings();
+    report.samples.details.warnings = warnings();
     for (const Image& image : images_.all) {
       report.images += image.is_picture() ? 1U : 0U;
       report.images_copied += image.is_picture() && image.copied ? 1U : 0U;
@@ -290,7 +291,7 @@ class TiffRewriter final : public Rewriter {
   FileOptions options_;
   MemoryClaim claim_;
   MemoryMeter memory_{claim_};
-  Context context_;
+  FileContext context_;
   Directories file_;
   Images images_;
   Conventions conventions_;
@@ -317,7 +318,7 @@ std::size_t usual_memory(const FileOptions& options) {
 }
 
 std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
-                               const Context& context) {
+                               const FileContext& context) {
   return std::make_unique<TiffRewriter>(source, result, options, context);
 }
 

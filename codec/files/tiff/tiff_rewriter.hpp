@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/reading.hpp"
+#include "codec/files/core/reading.hpp"
 
 namespace lzwd::tiff {
 
@@ -9,6 +9,6 @@ namespace lzwd::tiff {
 
 [[nodiscard]] std::size_t usual_memory(const FileOptions& options);
 [[nodiscard]] std::unique_ptr<Rewriter> open(const Source& source, Store& result, const FileOptions& options,
-                                             const Context& context);
+                                             const FileContext& context);
 
 }  // namespace lzwd::tiff

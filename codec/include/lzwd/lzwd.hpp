@@ -65,7 +65,7 @@ enum class Warning : std::uint8_t {
 struct Stats {
   std::uint64_t original_bytes = 0;
   std::uint64_t compressed_bytes = 0;
-  std::uint32_t crc32 = 0;  // Of the uncompressed bytes, as zlib computes it.
+  std::uint32_t crc32 = 0;  // The CRC-32 of the uncompressed bytes, as zlib computes it.
 };
 
 // what() names the cause and, where the data is at fault, the byte offset.
@@ -76,8 +76,8 @@ class Error : public std::runtime_error {
     wrong_format,  // Empty, or data of another kind.
     corrupt,
     truncated,
-    size_mismatch,      // Against Options::size.
-    checksum_mismatch,  // Against Options::crc32, or a checksum in the stream.
+    size_mismatch,      // The output differs from Options::size.
+    checksum_mismatch,  // The output differs from Options::crc32, or from a checksum in the stream.
     not_encodable,      // A byte too large for min_code_size.
     too_large,
     unsupported_file,  // A TIFF file that holds something that would be lost.
@@ -105,7 +105,7 @@ struct FileOptions {
   Predictor predictor = Predictor::automatic;  // TIFF.
   bool best = false;
   std::optional<std::int64_t> level{};    // deflate, smallest: 1..9, default 6. zstd: 1..22, default 3.
-  std::uint64_t max_output = UINT64_MAX;  // For the result, and for the samples.
+  std::uint64_t max_output = UINT64_MAX;  // Limits both the result and the decoded samples.
 };
 
 // Compresses the images of a whole TIFF or GIF file again, and keeps all else that it holds.
@@ -115,7 +115,7 @@ struct FileOptions {
 [[nodiscard]] std::vector<std::uint8_t> recompress(ByteView file, const FileOptions& options,
                                                    std::vector<Warning>& warnings);
 
-// Compresses or decompresses input of any length, in pieces of any size, in bounded memory.
+// Compresses or decompresses input of any length, in chunks of any size, in bounded memory.
 class Stream {
  public:
   // Receives the output in order. The view is valid only during the call.
@@ -135,7 +135,7 @@ class Stream {
   // throws std::logic_error.
   Stats finish();
 
-  // Once finish() has returned.
+  // Complete once finish() has returned.
   [[nodiscard]] std::vector<Warning> warnings() const;
 
  private:

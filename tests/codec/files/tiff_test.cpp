@@ -1,5 +1,6 @@
 // Drawn TIFF files, written and read by libtiff.
-#include "codec/files/memory_file.hpp"
+#include "codec/files/core/memory_file.hpp"
+#include "codec/files/whole_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/libtiff_files.hpp"
 

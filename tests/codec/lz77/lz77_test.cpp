@@ -47,8 +47,8 @@ constexpr std::string_view expanded = "abababababc";
 TEST(Lz4, CopiesMayOverlapTheirOwnOutput) {
   const Decoded decoded = decode(frame(independent, {block(sequences())}));
   EXPECT_EQ(as_text(decoded.bytes), expanded);
-  EXPECT_EQ(decoded.figures.matches, 1U);
-  EXPECT_EQ(decoded.figures.literals, 3U);
+  EXPECT_EQ(decoded.details.matches, 1U);
+  EXPECT_EQ(decoded.details.literals, 3U);
 }
 
 TEST(Lz4, OnlyLinkedBlocksReachIntoEarlierOnes) {
@@ -95,10 +95,10 @@ TEST(Lz4, ALegacyFrameMayEndWithAKernelsSizeWordZerosOrText) {
   for (const Bytes& after : {word(11), Bytes(2), Bytes(513), joined({word(11), Bytes(9)})}) {
     const Decoded decoded = decode(joined({legacy, after}));
     EXPECT_EQ(as_text(decoded.bytes), expanded);
-    EXPECT_TRUE(decoded.figures.warnings.empty());
+    EXPECT_TRUE(decoded.details.warnings.empty());
   }
   EXPECT_EQ(decode(joined({legacy, Bytes(3), legacy})).bytes.size(), 2 * expanded.size());
-  EXPECT_EQ(decode(joined({legacy, as_bytes("signed")})).figures.trailing_bytes, 6U);
+  EXPECT_EQ(decode(joined({legacy, as_bytes("signed")})).details.trailing_bytes, 6U);
   EXPECT_TRUE(refused(joined({legacy, word(12)}), {}, Problem::truncated_data));
 }
 
@@ -162,8 +162,8 @@ TEST(Lz77, MatchesKeepToTheWindowTheLookaheadAndTheEndOfBlockRules) {
       if ((field & stored) != 0) literals += data.size();
       if ((field & stored) == 0) audit(data, options, matches, literals);
     }
-    EXPECT_EQ(compressor.figures().matches, matches);
-    EXPECT_EQ(compressor.figures().literals, literals);
+    EXPECT_EQ(compressor.details().matches, matches);
+    EXPECT_EQ(compressor.details().literals, literals);
     all_matches += matches;
   }
   EXPECT_GT(all_matches, 10'000U);

@@ -27,8 +27,8 @@ TEST(LzwEngine, FindsTheTextbooksPhrasesUntilTheTableFills) {
 TEST(LzwEngine, CountsTheWorkedExample) {
   Compressor compressor({});
   EXPECT_EQ(replay(compressor, as_bytes("IMUSINGVIMINMUSING"), 5).size(), 18U);
-  EXPECT_EQ(compressor.figures().dictionary_size, 269U);
-  EXPECT_EQ(compressor.figures().codes, 13U);
+  EXPECT_EQ(compressor.details().dictionary_size, 269U);
+  EXPECT_EQ(compressor.details().codes, 13U);
 }
 
 TEST(LzwEngine, BestIsNeverLargerAndHelpsOnProse) {

@@ -32,9 +32,9 @@ void expect_same_phrases(const Dialect& dialect, ByteView lesson, ByteView text,
   const auto frozen = std::make_unique<FrozenTable>();
   ASSERT_TRUE(frozen->build(dialect, full.history, static_cast<std::uint8_t>(full.open.code), storage));
   while (!text.empty()) {
-    ByteView piece = text.first(std::min<std::size_t>(text.size(), random() % 30'000));
-    const FrozenTable::Phrases phrases = frozen->parse(piece);
-    const ByteView taken = take_front(text, static_cast<std::size_t>(piece.data() - text.data()));
+    ByteView chunk = text.first(std::min<std::size_t>(text.size(), random() % 30'000));
+    const FrozenTable::Phrases phrases = frozen->parse(chunk);
+    const ByteView taken = take_front(text, static_cast<std::size_t>(chunk.data() - text.data()));
     ByteView rest = taken;
     std::array<Code, 1> code{};
     for (std::size_t i = 0; i < phrases.codes.size(); ++i) {

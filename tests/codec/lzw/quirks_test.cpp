@@ -25,7 +25,7 @@ TEST(Z, PaddingAfterAClearCodeIsSkippedWhateverItHolds) {
   for (std::size_t before = 250; before < 270; ++before) {
     const Decoded decoded = decode(CodeStream::z(16).literals(noise(before)).clear().data({'a', 'b', 257}).bytes);
     EXPECT_EQ(decoded.bytes, joined({noise(before), as_bytes("abab")}));
-    EXPECT_EQ(decoded.figures.dictionary_resets, 1U);
+    EXPECT_EQ(decoded.details.dictionary_resets, 1U);
   }
 }
 
@@ -41,7 +41,7 @@ TEST(Z, AFullTableStaysFrozenAtEveryWidth) {
     const Bytes plain = noise(last + 500);
     const Decoded decoded = decode(CodeStream::z(bits).literals(plain).data({last, 257}).bytes);
     EXPECT_TRUE(decoded.bytes == joined({plain, ByteView(plain).subspan(last - 257, 2), ByteView(plain).first(2)}));
-    EXPECT_EQ(decoded.figures.dictionary_size, last + 1);
+    EXPECT_EQ(decoded.details.dictionary_size, last + 1);
   }
 }
 
@@ -55,7 +55,7 @@ TEST(Z, MostCutsLeaveATraceAndAChecksumShowsTheRest) {
   for (std::size_t size = 1000; size < 1500; ++size) {
     const ByteView cut = ByteView(packed).first(size);
     const bool inside_code = refused(cut, {}, Problem::truncated_data, "recover=true");
-    noticed += inside_code || decode(cut).figures.warnings == std::vector{Warning::maybe_cut} ? 1 : 0;
+    noticed += inside_code || decode(cut).details.warnings == std::vector{Warning::maybe_cut} ? 1 : 0;
     EXPECT_TRUE(inside_code || refused(cut, {.crc32 = 1}, Problem::checksum_mismatch));
   }
   EXPECT_GT(noticed, 300);
@@ -66,20 +66,20 @@ TEST(Z, NoWholeFileLooksCutWhereverItEnds) {
   for (std::size_t size = 0; size < plain.size(); size += sweep_step) {
     const ByteView start = ByteView(plain).first(size);
     for (const bool block_mode : {true, false}) {
-      EXPECT_TRUE(decode(CodeStream::z(16, block_mode).literals(start).bytes).figures.warnings.empty()) << size;
+      EXPECT_TRUE(decode(CodeStream::z(16, block_mode).literals(start).bytes).details.warnings.empty()) << size;
     }
-    EXPECT_TRUE(size == 0 || decode(CodeStream::z(16).literals(start).clear().bytes).figures.warnings.empty()) << size;
+    EXPECT_TRUE(size == 0 || decode(CodeStream::z(16).literals(start).clear().bytes).details.warnings.empty()) << size;
   }
 }
 
 TEST(Z, ZeroPaddingIsAWarningAndTheSizeStopsBeforeIt) {
   for (const Bytes& plain : {prose(900), prose(900'000), joined({prose(900), Bytes(5000)})}) {
     const Bytes packed = compress(plain);
-    EXPECT_TRUE(decode(packed).figures.warnings.empty());
+    EXPECT_TRUE(decode(packed).details.warnings.empty());
     const Bytes padded = joined({packed, Bytes(512)});
-    EXPECT_EQ(decode(padded).figures.warnings, std::vector{Warning::zero_padding});
+    EXPECT_EQ(decode(padded).details.warnings, std::vector{Warning::zero_padding});
     const Decoded sized = decode(padded, {.size = plain.size()});
-    EXPECT_TRUE(sized.bytes == plain && sized.figures.warnings.empty());
+    EXPECT_TRUE(sized.bytes == plain && sized.details.warnings.empty());
     EXPECT_TRUE(refused(padded, {.size = plain.size() - 2}, Problem::size_mismatch, "longer"));
   }
 }
@@ -121,18 +121,18 @@ class TwelveBit : public testing::TestWithParam<int> {
 TEST_P(TwelveBit, AMissingOrCutEndCodeIsReported) {
   const Bytes missing = stream_.clear().literals(plain_).bytes;
   const Bytes whole = stream_.end().bytes;
-  EXPECT_EQ(decode(whole, options_).figures.end_code, true);
+  EXPECT_EQ(decode(whole, options_).details.end_code, true);
   for (const ByteView bytes : {ByteView(missing), ByteView(whole).first(whole.size() - 1)}) {
     const Decoded decoded = decode(bytes, options_);
     EXPECT_EQ(decoded.bytes, plain_);
-    EXPECT_EQ(decoded.figures.end_code, false);
+    EXPECT_EQ(decoded.details.end_code, false);
   }
 }
 
 TEST_P(TwelveBit, BytesAfterTheEndCodeAreCounted) {
   const Decoded decoded = decode(joined({stream_.clear().literals(plain_).end().bytes, noise(70'000)}), options_);
   EXPECT_EQ(decoded.bytes, plain_);
-  EXPECT_EQ(decoded.figures.trailing_bytes, 70'000U);
+  EXPECT_EQ(decoded.details.trailing_bytes, 70'000U);
 }
 
 TEST_P(TwelveBit, WithASizeNothingFurtherIsRead) {
@@ -149,7 +149,7 @@ TEST_P(TwelveBit, AFullTableIsFrozenAndEntry4095IsUsable) {
   const Bytes plain = noise(9000, 2, dialect().literals);
   const Decoded decoded = decode(stream_.clear().literals(plain).data({4095}).end().bytes, options_);
   EXPECT_EQ(decoded.bytes, joined({plain, ByteView(plain).subspan(4095 - first_entry_, 2)}));
-  EXPECT_EQ(decoded.figures.dictionary_size, 4096U);
+  EXPECT_EQ(decoded.details.dictionary_size, 4096U);
 }
 
 TEST_P(TwelveBit, ATableCodeStraightAfterAClearIsRefused) {
@@ -183,7 +183,7 @@ TEST(Tiff, AnEndCodeOneBitTooNarrowEndsTheStream) {
   for (const Bytes& stream : {narrow, joined({narrow, Bytes{0}})}) {
     const Decoded decoded = decode(stream, {Format::tiff});
     EXPECT_EQ(decoded.bytes, noise(254));
-    EXPECT_EQ(decoded.figures.end_code, false);
+    EXPECT_EQ(decoded.details.end_code, false);
   }
 }
 

@@ -21,8 +21,8 @@ TEST_P(Members, AreAllReadWithAnyZerosBetweenAndAfter) {
   for (const std::size_t zeros : {0, 1, 3, 4, 9, 70'000}) {
     const Bytes padding(zeros);
     const Decoded decoded = decode(joined({member_, padding, compress({}, {GetParam()}), member_, padding}));
-    EXPECT_TRUE(decoded.bytes == joined({plain_, plain_}) && decoded.figures.warnings.empty());
-    EXPECT_EQ(decoded.figures.trailing_bytes.value_or(0), zeros);
+    EXPECT_TRUE(decoded.bytes == joined({plain_, plain_}) && decoded.details.warnings.empty());
+    EXPECT_EQ(decoded.details.trailing_bytes.value_or(0), zeros);
   }
 }
 
@@ -41,8 +41,8 @@ TEST_P(Members, AShortTailIsAWarningAndALongOneAnError) {
   for (const Bytes& tail : {bytes_of("\n"), Bytes(4096, 'a'), joined({Bytes(9000), as_bytes("sign"), Bytes(9000)})}) {
     const Decoded decoded = decode(joined({member_, tail}));
     EXPECT_EQ(decoded.bytes, plain_);
-    EXPECT_EQ(decoded.figures.warnings, std::vector{Warning::trailing_data});
-    EXPECT_EQ(decoded.figures.trailing_bytes, tail.size());
+    EXPECT_EQ(decoded.details.warnings, std::vector{Warning::trailing_data});
+    EXPECT_EQ(decoded.details.trailing_bytes, tail.size());
   }
   EXPECT_TRUE(refused(joined({member_, Bytes(4097, 'a')}), {}, Problem::corrupt_data, "recover"));
   EXPECT_TRUE(refused(joined({member_, ByteView(member_).first(3)}), {}, Problem::truncated_data, "recover"));
@@ -52,15 +52,15 @@ TEST_P(Members, AnyTailPassesIfTheChecksumMatches) {
   for (const Bytes& tail : {Bytes(9000, 'a'), joined({ByteView(member_).first(member_.size() - 1)})}) {
     Decompressor decompressor(with_checksum());
     EXPECT_EQ(replay(decompressor, joined({member_, tail}), 7), plain_);
-    EXPECT_EQ(decompressor.figures().warnings, std::vector{Warning::trailing_data});
+    EXPECT_EQ(decompressor.details().warnings, std::vector{Warning::trailing_data});
   }
-  EXPECT_TRUE(decode(joined({member_, compress({}, {GetParam()})}), with_checksum()).figures.warnings.empty());
+  EXPECT_TRUE(decode(joined({member_, compress({}, {GetParam()})}), with_checksum()).details.warnings.empty());
   EXPECT_TRUE(refused(joined({member_, member_}), with_checksum(), Problem::checksum_mismatch));
 }
 
 TEST_P(Members, MayBeWrittenToWithNothingAnyNumberOfTimes) {
   Bytes output;
-  Stream stream = Stream::decompressor({}, [&output](ByteView piece) { output = joined({output, piece}); });
+  Stream stream = Stream::decompressor({}, [&output](ByteView chunk) { output = joined({output, chunk}); });
   for (ByteView rest = member_; !rest.empty(); stream.write(take_front(rest, 100))) {
     for (int i = 0; i < 40; ++i) stream.write({});
   }
@@ -85,7 +85,7 @@ TEST(Recover, GivesTheSameBytesHoweverTheDataIsSplit) {
       Decompressor split(options);
       const Bytes output = replay(whole, damaged, SIZE_MAX / 2);
       ASSERT_TRUE(output == replay(split, damaged, 1 + random() % 3000, round)) << format.name << round;
-      EXPECT_EQ(whole.figures().warnings.back(), Warning::incomplete);
+      EXPECT_EQ(whole.details().warnings.back(), Warning::incomplete);
       EXPECT_TRUE(round % 2 == 1 || std::ranges::equal(output, ByteView(plain).first(output.size())));
     }
   }
@@ -99,9 +99,9 @@ TEST(Recover, LeavesLimitsAndUnknownDataAsErrors) {
 }
 
 TEST(Warnings, SayWhenTheOutputIsItselfCompressed) {
-  EXPECT_EQ(decode(compress(compress(prose(99)), {Format::gzip})).figures.warnings,
+  EXPECT_EQ(decode(compress(compress(prose(99)), {Format::gzip})).details.warnings,
             std::vector{Warning::still_compressed});
-  EXPECT_TRUE(decode(compress(as_bytes("x^2"))).figures.warnings.empty());
+  EXPECT_TRUE(decode(compress(as_bytes("x^2"))).details.warnings.empty());
 }
 
 TEST(Detection, NamesWhatCameInPlaceOfTheData) {

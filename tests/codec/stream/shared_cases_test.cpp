@@ -2,14 +2,14 @@
 #include <filesystem>
 #include <fstream>
 
+#include "proto/common/text.hpp"
 #include "proto/request/codec_request.hpp"
-#include "proto/text.hpp"
 #include "tests/support/expect.hpp"
 
 namespace lzwd::test {
 namespace {
 
-TEST(SharedCases, DecodeAlikeWholeAndInOddPieces) {
+TEST(SharedCases, DecodeAlikeWholeAndInOddChunks) {
   const std::filesystem::path folder = LZWD_SOURCE_DIR "/../shared/cases";
   std::ifstream manifest(folder / "manifest.tsv");
   std::string line;

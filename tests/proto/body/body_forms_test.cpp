@@ -1,5 +1,5 @@
 #include "codec/stream/compressor.hpp"
-#include "proto/body/body_path.hpp"
+#include "proto/body/body_run.hpp"
 #include "proto/body/json_document.hpp"
 #include "tests/support/drawn_options.hpp"
 #include "tests/support/expect.hpp"
@@ -8,26 +8,25 @@ namespace lzwd::test {
 namespace {
 
 std::string take_in(const CodecRequest& codec_request, std::string_view body) {
-  const auto in_pieces = [&](std::size_t largest) {
-    BodyPath path(codec_request, {}, body.size());
-    Pipeline pipeline(path.first_layers());
-    return replay(pipeline, as_bytes(body), largest);
+  const auto in_chunks = [&](std::size_t largest) {
+    BodyRun run(make_plan(codec_request, {}, body.size()), BodyRun::Scope::before_encoder);
+    return replay(run, as_bytes(body), largest);
   };
-  const Bytes bytes = in_pieces(SIZE_MAX / 2);
-  EXPECT_TRUE(in_pieces(3 + body.size() / 1000) == bytes);
+  const Bytes bytes = in_chunks(SIZE_MAX / 2);
+  EXPECT_TRUE(in_chunks(3 + body.size() / 1000) == bytes);
   return std::string(as_text(bytes));
 }
 
-std::string base64(ByteView bytes, std::size_t piece = MiB) {
+std::string base64(ByteView bytes, std::size_t chunk = MiB) {
   Base64Encoder encoder;
-  return std::string(as_text(replay(encoder, bytes, piece)));
+  return std::string(as_text(replay(encoder, bytes, chunk)));
 }
 
-TEST(Base64, GivesTheValuesOfRfc4648InAnyPieces) {
+TEST(Base64, GivesTheValuesOfRfc4648InAnyChunks) {
   const std::array<std::string_view, 7> expected{"", "Zg==", "Zm8=", "Zm9v", "Zm9vYg==", "Zm9vYmE=", "Zm9vYmFy"};
   for (std::size_t size = 0; size < expected.size(); ++size) {
-    for (const std::size_t piece : {1, 2, 4, 9})
-      EXPECT_EQ(base64(as_bytes("foobar").first(size), piece), expected.at(size));
+    for (const std::size_t chunk : {1, 2, 4, 9})
+      EXPECT_EQ(base64(as_bytes("foobar").first(size), chunk), expected.at(size));
   }
 }
 

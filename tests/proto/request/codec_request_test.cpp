@@ -1,6 +1,6 @@
 #include "proto/request/codec_request.hpp"
 
-#include "proto/reply/json_object.hpp"
+#include "proto/common/json_object.hpp"
 #include "proto/request/media_type.hpp"
 #include "tests/support/expect.hpp"
 

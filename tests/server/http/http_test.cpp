@@ -3,7 +3,7 @@
 
 #include <thread>
 
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 #include "tests/support/running_server.hpp"
 #include "tests/support/samples.hpp"
 

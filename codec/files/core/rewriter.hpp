@@ -1,4 +1,4 @@
-// Rewriting a whole TIFF or GIF file, as a series of tasks that the host may spread over threads.
+// Rewriting a whole TIFF or GIF file, as a series of tasks that the program may spread over threads.
 #pragma once
 
 #include "codec/core/format.hpp"
@@ -27,10 +27,16 @@ struct KeptBytes {
   std::uint64_t size;
 };
 
+// The decoder's claim hears of all the memory that the rewriter takes.
+struct FileContext {
+  DecoderContext decoder{};
+  EncoderContext encoder{};
+};
+
 struct FileReport {
   std::string_view container;
   std::string_view algorithm;
-  Report samples;  // Over the images that were decoded.
+  StreamReport samples;  // The sizes and checksum of the samples of all images that were decoded.
   std::uint64_t input_bytes = 0;
   std::uint64_t output_bytes = 0;
   std::uint64_t images = 0;
@@ -60,27 +66,5 @@ class Rewriter : NonCopyable {
   // Call it once the round's tasks are all committed. It gives nothing if another round follows.
   [[nodiscard]] virtual std::optional<FileReport> end_round() = 0;
 };
-
-[[nodiscard]] bool is_tiff_file(ByteView head);
-[[nodiscard]] bool is_gif_file(ByteView head);
-
-// Throws Error::Kind::wrong_format, saying what the data is, unless it begins as one of those two.
-void check_rewritable(ByteView head);
-
-// Throws Error::Kind::bad_option.
-void validate(const FileOptions& options);
-
-// What an ordinary file takes, with one task under way. The claim hears of any more.
-[[nodiscard]] std::size_t rewriter_memory(const FileOptions& options);
-
-// Reads and checks the file's structure.
-[[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
-                                                      const Context& context);
-
-// Runs every task on the caller's thread.
-FileReport run_to_end(Rewriter& rewriter);
-
-// Reads both files afresh, and tells whether all but their samples agree: tags, palettes, copied images and kept bytes.
-[[nodiscard]] bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report);
 
 }  // namespace lzwd

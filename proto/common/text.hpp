@@ -40,7 +40,7 @@ template <class Number>
   return error == std::errc{} && end == text.end() ? std::optional(value) : std::nullopt;
 }
 
-// A % that is no escape stays.
+// A % that does not begin an escape is left as it is.
 [[nodiscard]] inline std::string percent_decoded(std::string_view text) {
   std::string decoded;
   for (std::size_t i = 0; i < text.size(); ++i) {
@@ -52,7 +52,7 @@ template <class Number>
   return decoded;
 }
 
-// Editors on Windows put one before UTF-8 text.
+// Editors on Windows put this before UTF-8 text.
 inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
 [[nodiscard]] inline std::string_view without_byte_order_mark(std::string_view text) {
@@ -63,6 +63,13 @@ template <class Number, class... Style>
 void append_number(std::string& out, Number value, Style... style) {
   std::array<char, 32> digits;
   out.append(digits.data(), std::to_chars(digits.begin(), digits.end(), value, style...).ptr);
+}
+
+// --max-bits for max_bits.
+[[nodiscard]] inline std::string flag_for(std::string_view name) {
+  std::string flag = "--" + std::string(name);
+  std::ranges::replace(flag, '_', '-');
+  return flag;
 }
 
 // A client's words, cut to a length that suits a message.

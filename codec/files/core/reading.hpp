@@ -1,7 +1,7 @@
 // Ways to read a Source that both rewriters use.
 #pragma once
 
-#include "codec/files/rewriter.hpp"
+#include "codec/files/core/rewriter.hpp"
 
 namespace lzwd {
 
@@ -25,12 +25,12 @@ class SourceRange {
     skip(count);
   }
 
-  // Hands all that is left to `sink`, in pieces.
+  // Hands all that is left to `sink`, in chunks.
   template <class Sink>
   void read_all(Sink sink) {
-    for (Buffer piece; left_ != 0; piece.clear()) {
-      read_into(piece, 256 * KiB);
-      sink(piece.view());
+    for (Buffer chunk; left_ != 0; chunk.clear()) {
+      read_into(chunk, 256 * KiB);
+      sink(chunk.view());
     }
   }
 

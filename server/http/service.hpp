@@ -20,8 +20,15 @@ struct Service {
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> requests_in_flight = 0;
   std::atomic<std::size_t> unfinished = 0;  // Connections that were told to close and still have bytes to deliver.
-  std::vector<std::function<void(Waker)>> io_threads;  // Each posts a task to one. Fixed before the first request.
-  JobResources jobs;
+  std::vector<std::function<void(Waker)>>
+      io_threads;  // Each posts a task to one I/O thread. Set before the first request.
+
+  MemoryBudget budget{settings.memory_budget};
+  SpoolFolder spool_folder{settings.spool_dir, settings.spool_limit};
+  DictionaryFolder dictionaries{settings.dictionary_dir, budget,
+                                [this](const std::string& text) { log.event(LogLevel::warn, text); }};
+  WorkerPool pool{settings.workers};  // After all that its tasks use.
+  const JobResources jobs{budget, spool_folder, dictionaries, pool};
 };
 
 }  // namespace lzwd

@@ -1,8 +1,8 @@
-#include "proto/reply/json_object.hpp"
+#include "proto/common/json_object.hpp"
 
 #include <nlohmann/json.hpp>
 
-#include "proto/text.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 

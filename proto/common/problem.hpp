@@ -6,11 +6,15 @@
 #include <string>
 #include <string_view>
 
-#include "proto/reply/json_object.hpp"
+#include "codec/core/message.hpp"
+#include "proto/common/json_object.hpp"
 
 namespace lzwd {
 
-class Problem : public std::runtime_error {
+// The wording for HTTP: size=5, /recompress and --max-output.
+[[nodiscard]] std::string in_http_words(const Term& term);
+
+class Problem : public std::runtime_error, public HasMessage {
  public:
   struct Kind {
     unsigned status;
@@ -40,11 +44,13 @@ class Problem : public std::runtime_error {
   static constexpr Kind spool_unavailable{507, "spool_unavailable"};
 
   // `detail` names the cause and the way out.
-  Problem(Kind kind, const std::string& detail) : std::runtime_error(detail), kind_(kind) {}
+  Problem(Kind kind, const Message& detail)
+      : std::runtime_error(detail.worded(in_http_words)), HasMessage{detail}, kind_(kind) {}
 
   // The problem that any failure amounts to.
   [[nodiscard]] static Problem from(const std::exception& failure);
 
+  [[nodiscard]] Kind kind() const { return kind_; }
   [[nodiscard]] unsigned status() const { return kind_.status; }
   [[nodiscard]] std::string_view code() const { return kind_.code; }
   [[nodiscard]] std::string document() const;

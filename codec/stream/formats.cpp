@@ -1,4 +1,4 @@
-#include "codec/formats.hpp"
+#include "codec/stream/formats.hpp"
 
 #include "codec/gzip/format.hpp"
 #include "codec/lz77/format.hpp"

@@ -1,11 +1,11 @@
-#include "proto/reply/problem.hpp"
+#include "proto/common/problem.hpp"
 
 #include <algorithm>
 #include <array>
 #include <new>
 #include <utility>
 
-#include "lzwd/lzwd.hpp"
+#include "proto/common/text.hpp"
 
 namespace lzwd {
 namespace {
@@ -36,13 +36,19 @@ Problem::Kind kind_of(const Error& error) {
 
 }  // namespace
 
+std::string in_http_words(const Term& term) {
+  if (term.kind == Term::Kind::operation) return "/" + term.name;
+  if (term.kind == Term::Kind::setting) return flag_for(term.name);
+  return term.kind == Term::Kind::service_text ? term.name : in_library_words(term);
+}
+
 Problem Problem::from(const std::exception& failure) {
-  if (const auto* problem = dynamic_cast<const Problem*>(&failure)) return {problem->kind_, problem->what()};
-  if (const auto* error = dynamic_cast<const Error*>(&failure)) return {kind_of(*error), error->what()};
+  if (const auto* problem = dynamic_cast<const Problem*>(&failure)) return {problem->kind_, problem->message};
+  if (const auto* error = dynamic_cast<const Error*>(&failure)) return {kind_of(*error), message_of(*error)};
   if (dynamic_cast<const std::bad_alloc*>(&failure) != nullptr) {
-    return {overloaded, "The server is out of memory. Try again shortly."};
+    return {overloaded, "There is not enough memory." + service_text(" Try again shortly.")};
   }
-  return {internal_error, std::string("The work failed: ") + failure.what()};
+  return {internal_error, service_text("The work failed: ") + failure.what()};
 }
 
 void Problem::describe(JsonObject json) const {

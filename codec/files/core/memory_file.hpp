@@ -1,7 +1,7 @@
 // A Source and a Store in memory.
 #pragma once
 
-#include "codec/files/rewriter.hpp"
+#include "codec/files/core/rewriter.hpp"
 
 namespace lzwd {
 

@@ -1,4 +1,4 @@
-#include "codec/files/rewriter.hpp"
+#include "codec/files/whole_file.hpp"
 
 #include "codec/files/gif/gif_rewriter.hpp"
 #include "codec/files/tiff/comparison.hpp"
@@ -7,20 +7,10 @@
 
 namespace lzwd {
 
-bool is_tiff_file(ByteView head) {
-  using namespace std::string_view_literals;
-  const std::string_view magic = as_text(head).substr(0, 4);
-  return magic == "II*\0"sv || magic == "MM\0*"sv || magic == "II+\0"sv || magic == "MM\0+"sv;
-}
-
-bool is_gif_file(ByteView head) {
-  return as_text(head).starts_with("GIF87a") || as_text(head).starts_with("GIF89a");
-}
-
 void check_rewritable(ByteView head) {
-  if (is_tiff_file(head) || is_gif_file(head)) return;
-  throw Error(Error::Kind::wrong_format,
-              "This takes a whole TIFF or GIF file, and the data is " + describe_data(head) + ".");
+  if (is_whole_file(Format::tiff, head) || is_whole_file(Format::gif, head)) return;
+  throw AdvisedError(Error::Kind::wrong_format,
+                     "This takes a whole TIFF or GIF file, and the data is " + describe_data(head) + ".");
 }
 
 void validate(const FileOptions& options) {
@@ -29,13 +19,15 @@ void validate(const FileOptions& options) {
   }
   const bool takes_numbers = options.compression != Compression::lzw && options.compression != Compression::none;
   if (options.level && !takes_numbers) {
-    throw Error(Error::Kind::bad_option,
-                "The option 'level' must be default or best; numbers are for compression=deflate, zstd or smallest.");
+    throw AdvisedError(Error::Kind::bad_option, "The option " + option_term("level") +
+                                                    " must be default or best; numbers are for " +
+                                                    option_term("compression", "deflate") + ", zstd or smallest.");
   }
   if (const std::optional<Options> stream = tiff::stream_options(options)) {
     validate(*stream, Direction::compress);
   } else if (options.predictor == Predictor::horizontal || options.predictor == Predictor::floating_point) {
-    throw Error(Error::Kind::bad_option, "The option 'predictor' cannot be 2 or 3 with compression=none.");
+    throw AdvisedError(Error::Kind::bad_option, "The option " + option_term("predictor") + " cannot be 2 or 3 with " +
+                                                    option_term("compression", "none") + ".");
   }
 }
 
@@ -44,12 +36,12 @@ std::size_t rewriter_memory(const FileOptions& options) {
 }
 
 std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
-                                        const Context& context) {
+                                        const FileContext& context) {
   validate(options);
   Buffer head;
   SourceRange(source, 0, std::min<std::uint64_t>(source.size(), description_bytes)).read_into(head, description_bytes);
   check_rewritable(head.view());
-  return (is_gif_file(head.view()) ? gif::open : tiff::open)(source, result, options, context);
+  return (is_whole_file(Format::gif, head.view()) ? gif::open : tiff::open)(source, result, options, context);
 }
 
 FileReport run_to_end(Rewriter& rewriter) {

@@ -1,4 +1,4 @@
-#include "proto/explain/utf8.hpp"
+#include "proto/common/utf8.hpp"
 
 #include <bit>
 

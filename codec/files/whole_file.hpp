@@ -1,0 +1,27 @@
+// Opens the rewriter for a whole TIFF or GIF file, and checks its options and its result.
+#pragma once
+
+#include "codec/files/core/rewriter.hpp"
+
+namespace lzwd {
+
+// Throws Error::Kind::wrong_format, saying what the data is, unless it begins as a TIFF or GIF file.
+void check_rewritable(ByteView head);
+
+// Throws Error::Kind::bad_option.
+void validate(const FileOptions& options);
+
+// The memory that an ordinary file takes, with one task under way. The context's claim hears of any more.
+[[nodiscard]] std::size_t rewriter_memory(const FileOptions& options);
+
+// Reads and checks the file's structure.
+[[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
+                                                      const FileContext& context);
+
+// Runs every task on the caller's thread.
+FileReport run_to_end(Rewriter& rewriter);
+
+// Reads both files afresh, and tells whether all but their samples agree: tags, palettes, copied images and kept bytes.
+[[nodiscard]] bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report);
+
+}  // namespace lzwd

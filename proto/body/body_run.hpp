@@ -1,0 +1,47 @@
+#pragma once
+
+#include "proto/body/pipeline.hpp"
+#include "proto/reply/metadata.hpp"
+
+namespace lzwd {
+
+class Compressor;
+class Decompressor;
+class MultipartReader;
+class Trainer;
+
+// Runs a plan's layers as one coder, and owns the outcome.
+class BodyRun final : public Pipeline {
+ public:
+  enum class Scope : std::uint8_t {
+    all_layers,
+    before_encoder,  // A whole file then comes out as it is, and request() has `rewrite` from its first byte on.
+  };
+  BodyRun(Plan plan, Scope scope, DictionaryFinder find_dictionary = {}, MoreMemory grow = {});
+
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] const CodecRequest& request() const { return plan_.request; }
+  [[nodiscard]] std::uint64_t decoded_bytes() const;
+  // Once there is output: the Content-Disposition for it, if the URL or the form named the file.
+  [[nodiscard]] std::string disposition() const;
+  // Complete once step() has said done.
+  [[nodiscard]] Outcome outcome() const;
+
+ private:
+  [[nodiscard]] std::size_t head_bytes(const Layer& layer, ByteView head) const override;
+  std::unique_ptr<Coder> make_coder(const Layer& layer, ByteView head, const MemoryClaim& claim) override;
+  std::unique_ptr<Coder> undo_encoding(const Layer& layer, ByteView head, const MemoryClaim& claim);
+
+  Plan plan_;
+  Scope scope_;
+  DictionaryFinder find_dictionary_;
+  bool form_was_encoded_ = false;
+  // The pipeline owns these.
+  std::vector<const Decompressor*> content_decoders_;
+  const MultipartReader* form_ = nullptr;
+  const Decompressor* decoder_ = nullptr;
+  const Compressor* encoder_ = nullptr;
+  const Trainer* trainer_ = nullptr;
+};
+
+}  // namespace lzwd

@@ -1,0 +1,82 @@
+#include "proto/body/plan.hpp"
+
+#include "codec/files/whole_file.hpp"
+#include "codec/stream/decompressor.hpp"
+#include "codec/stream/detect.hpp"
+#include "proto/body/base64.hpp"
+#include "proto/body/content_encoding.hpp"
+#include "proto/body/json_document.hpp"
+#include "proto/body/multipart.hpp"
+#include "proto/body/trainer.hpp"
+#include "proto/explain/explainer.hpp"
+
+namespace lzwd {
+namespace {
+
+// Returns the start of what the encodings wrap, which is unknown, and so empty, if any of them applies.
+ByteView plan_encodings(Plan& plan, Layer::Kind kind, ByteView start) {
+  const std::vector<Format>& encodings = plan.request.content_encodings;
+  for (std::size_t i = 0; i < encodings.size(); ++i)
+    plan.before.push_back({kind, info_of(encodings[i]).decoder_memory(start) + encoding_head_bytes({}), i});
+  return !encodings.empty() && (start.size() < 4 || detect(start) != nullptr) ? ByteView() : start;
+}
+
+// Returns as much of the file as `start` shows, which may lie in `scratch`.
+ByteView plan_wrappers(Plan& plan, ByteView start, Buffer& scratch) {
+  if (!plan.request.boundary.empty()) {
+    // HTTP's meaning is that the whole form is encoded, but some clients mean only its file.
+    start = plan_encodings(plan, Layer::Kind::form_encoding, start);
+    plan.before.push_back({Layer::Kind::form, MultipartReader::memory});
+    MultipartReader form(plan.request.boundary, plan.request.operation);
+    drain(form, start, false, [&scratch](ByteView chunk) { scratch.append(chunk); });
+    start = scratch.view();
+  }
+  return plan_encodings(plan, Layer::Kind::file_encoding, start);
+}
+
+}  // namespace
+
+bool take_as_whole_file(CodecRequest& request, ByteView head) {
+  if (!request.decode || request.encode || request.decode->format || !is_whole_file(Format::tiff, head)) return false;
+  request.rewrite = FileOptions{.compression = Compression::none, .max_output = request.decode->max_output};
+  return true;
+}
+
+Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes, EncoderContext allowed) {
+  Plan plan{request, std::move(allowed)};
+  plan.cheap = request.content_encodings.empty() && request.operation < Operation::recompress;
+  Buffer scratch;
+  start = plan_wrappers(plan, start, scratch);
+  take_as_whole_file(plan.request, start);
+
+  if (plan.request.rewrite) {
+    plan.before.push_back({Layer::Kind::file_check, rewriter_memory(*plan.request.rewrite)});
+    plan.cheap = false;
+  } else if (request.decode) {
+    plan.may_hide_file = JsonDocument::begins(start);
+    plan.before.push_back({Layer::Kind::json_document, plan.may_hide_file ? JsonDocument::memory(most_bytes) : 0});
+    plan.before.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
+    plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || detect(start) != nullptr);
+  }
+  if (request.operation == Operation::train) plan.before.push_back({Layer::Kind::trainer, Trainer::memory(most_bytes)});
+  if (request.operation == Operation::explain)
+    plan.before.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
+
+  // A short input would leave a library's thread unused.
+  plan.context.threads = request.encode && !request.decode && most_bytes <= 256 * KiB ? 0 : 1;
+  plan.context.dictionary = request.encode ? request.dictionary : nullptr;
+  plan.context.can_revise_head =
+      request.encode && (plan.context.can_revise_head || request.mode != ResponseMode::stream);
+  if (request.decode || !request.encode || plan.has_wrappers()) plan.context.input_size.reset();
+  if (request.encode) {
+    plan.rest.push_back({Layer::Kind::encoder, target_of(*request.encode).plan(*request.encode, plan.context).memory});
+    plan.cheap = plan.cheap && !request.encode->best && request.encode->level <= 6;
+  }
+  if (request.mode == ResponseMode::json) plan.rest.push_back({Layer::Kind::base64, Base64Encoder::memory});
+  for (const auto* const layers : {&plan.before, &plan.rest}) {
+    for (const Layer& layer : *layers) plan.memory += layer.memory;
+  }
+  return plan;
+}
+
+}  // namespace lzwd

@@ -1,0 +1,51 @@
+// Decides what a body will go through and how much memory that takes, without running anything:
+//
+//   Content-Encoding -> form -> JSON document -> decoder -> encoder -> base64
+//
+// A whole TIFF or GIF file is not a stream, so a rewriter takes the place of the decoder and the encoder.
+#pragma once
+
+#include "proto/request/codec_request.hpp"
+
+namespace lzwd {
+
+// One step that the bytes go through. A layer that finds nothing to undo lets them pass.
+struct Layer {
+  enum class Kind : std::uint8_t {
+    form_encoding,  // A Content-Encoding around a whole form.
+    form,
+    file_encoding,  // A Content-Encoding around the data itself.
+    json_document,
+    decoder,
+    file_check,  // Refuses data that is not TIFF or GIF before all of it is spooled.
+    trainer,
+    explainer,
+    encoder,
+    base64,
+  };
+  Kind kind;
+  std::size_t memory;        // A forecast. The layer's coder claims any more that it needs.
+  std::size_t encoding = 0;  // For a Content-Encoding: its index in the request's list.
+};
+
+struct Plan {
+  CodecRequest request;         // It has `rewrite` if the body's start shows a whole file.
+  EncoderContext context;       // It allows one library thread, and `memory` counts that.
+  std::vector<Layer> before{};  // The layers up to the encoder or the rewriter, which a job spreads over the workers.
+  std::vector<Layer> rest{};    // The encoder and base64, if there are any.
+  std::size_t memory = 0;
+  bool cheap = true;           // Each KiB that goes in or comes out takes only microseconds.
+  bool may_hide_file = false;  // A whole file may show only once the wrappers are off.
+
+  [[nodiscard]] bool has_wrappers() const { return !request.boundary.empty() || !request.content_encodings.empty(); }
+};
+
+// For a body that begins with `start` and has at most `most_bytes`. `allowed` is what the caller can offer an encoder.
+[[nodiscard]] Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes,
+                             EncoderContext allowed = {});
+
+// If `head` begins a whole TIFF file and the request is to decompress whatever comes, this makes it a request to
+// rewrite the file with no compression, and returns true.
+bool take_as_whole_file(CodecRequest& request, ByteView head);
+
+}  // namespace lzwd

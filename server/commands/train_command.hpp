@@ -1,0 +1,10 @@
+#pragma once
+
+#include "server/commands/file_runner.hpp"
+
+namespace lzwd {
+
+// Makes one dictionary of all the task's samples.
+[[nodiscard]] FileResult train(const Command& command, const FileTask& task, std::atomic<std::uint64_t>& progress);
+
+}  // namespace lzwd

@@ -1,0 +1,29 @@
+"""The rules of docs/architecture.md that the compiler does not check."""
+
+import graphlib
+import json
+import re
+
+from tests.support.processes import BUILD, ROOT
+
+SOURCES = [path for top in ("codec", "proto", "server") for path in (ROOT / top).rglob("*.[ch]pp")]
+
+
+def test_no_folders_include_each_other():
+    uses = {}
+    for path in SOURCES:
+        folder = str(path.parent.relative_to(ROOT))
+        uses.setdefault(folder, set()).update(set(re.findall(r'#include "(.+)/', path.read_text())) - {folder})
+    assert "codec/core" in graphlib.TopologicalSorter(uses).static_order()
+
+
+def test_the_codec_names_no_route_or_flag():
+    strings = [text for path in (ROOT / "codec").rglob("*.cpp") for text in re.findall(r'"[^"\n]*"', path.read_text())]
+    named = [text for text in strings if re.search(r"[ (]--[a-z]|/(de|re)?compress\b|/convert|/train", text)]
+    assert [text for text in named if "qpdf" not in text] == []
+
+
+def test_every_source_file_is_in_the_compilation_database():
+    listed = {entry["file"] for entry in json.loads((BUILD / "compile_commands.json").read_text())}
+    wanted = [path for path in SOURCES if path.suffix == ".cpp"] + list((ROOT / "tests").rglob("*_test.cpp"))
+    assert set(map(str, wanted)) - listed == set()
