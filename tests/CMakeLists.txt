@@ -45,7 +45,7 @@ if(LZWD_TESTS)
 endif()
 
 # The object libraries tell the linter how to read sources that this configuration does not build.
-set(fuzzers explain gif_file json_document lz4 lzw members multipart options round_trip tiff_file)
+set(fuzzers explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip tiff_file)
 foreach(name IN LISTS fuzzers ITEMS entry)
   add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
   target_link_libraries(fuzz_${name}_object PUBLIC lzwd::codec)

@@ -9,7 +9,7 @@
 
 namespace lzwd {
 
-enum class Isa : std::uint8_t { portable, avx2 };
+enum class Isa : std::uint8_t { portable, avx2, neon };
 
 [[nodiscard]] inline Isa best_isa() {
 #ifdef LZWD_AVX2
@@ -17,7 +17,11 @@ enum class Isa : std::uint8_t { portable, avx2 };
     return Isa::avx2;
   }
 #endif
+#ifdef __aarch64__
+  return Isa::neon;  // Every arm64 processor has it.
+#else
   return Isa::portable;
+#endif
 }
 
 }  // namespace lzwd

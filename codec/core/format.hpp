@@ -2,6 +2,7 @@
 #pragma once
 
 #include "codec/core/coder.hpp"
+#include "codec/core/helpers.hpp"
 
 namespace lzwd {
 
@@ -51,6 +52,7 @@ struct DecoderContext {
   MemoryClaim claim{};
   SharedDictionary dictionary{};  // Used for data that names no dictionary.
   DictionaryFinder find_dictionary{};
+  Helpers* helpers = nullptr;
 };
 
 // How to compress with one set of options.

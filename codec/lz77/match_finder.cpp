@@ -32,23 +32,6 @@ std::size_t common_length_before(const std::uint8_t* a, const std::uint8_t* b, s
   return length;
 }
 
-// A bit for each of `Size` bytes that differs. Comparing a fixed number leaves no branch to predict.
-template <std::size_t Size>
-[[gnu::always_inline]] inline std::uint64_t differences(const std::uint8_t* a, const std::uint8_t* b) {
-  std::uint64_t bits = 0;
-#ifdef __SSE2__
-  for (std::size_t i = 0; i < Size; i += 16) {
-    bits |= std::uint64_t{static_cast<unsigned>(
-                              _mm_movemask_epi8(_mm_cmpeq_epi8(load<__m128i>(a + i), load<__m128i>(b + i)))) ^
-                          0xFFFFU}
-            << i;
-  }
-#else
-  for (std::size_t i = 0; i < Size; ++i) bits |= std::uint64_t{a[i] != b[i]} << i;
-#endif
-  return bits;
-}
-
 // The matches through one place.
 template <std::size_t Length>
 struct Walk {

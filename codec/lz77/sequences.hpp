@@ -1,11 +1,8 @@
-// What both match finders share: their limits, measuring a match, and writing it.
+// What both match finders share: their limits, and writing a match.
 #pragma once
 
+#include "codec/lz77/compare.hpp"
 #include "codec/lz77/lz4_format.hpp"
-
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
 
 namespace lzwd::lz77 {
 
@@ -13,31 +10,6 @@ struct MatchLimits {
   std::size_t window = max_distance;
   std::size_t lookahead = SIZE_MAX;
 };
-
-// How many bytes agree, up to `limit`.
-inline std::size_t common_length_portable(const std::uint8_t* a, const std::uint8_t* b, std::size_t limit) {
-  std::size_t length = 0;
-  for (; length + 8 <= limit; length += 8) {
-    const std::uint64_t difference = load<std::uint64_t>(a + length) ^ load<std::uint64_t>(b + length);
-    if (difference != 0) return length + static_cast<std::size_t>(std::countr_zero(difference)) / 8;
-  }
-  while (length < limit && a[length] == b[length]) ++length;
-  return length;
-}
-
-// SSE2 is part of x86-64, so this needs no choice at run time.
-inline std::size_t common_length(const std::uint8_t* a, const std::uint8_t* b, std::size_t limit) {
-  std::size_t length = 0;
-#ifdef __SSE2__
-  for (; length + 16 <= limit; length += 16) {
-    const __m128i same = _mm_cmpeq_epi8(_mm_loadu_si128(reinterpret_cast<const __m128i*>(a + length)),
-                                        _mm_loadu_si128(reinterpret_cast<const __m128i*>(b + length)));
-    const unsigned different = static_cast<unsigned>(_mm_movemask_epi8(same)) ^ 0xFFFFU;
-    if (different != 0) return length + static_cast<std::size_t>(std::countr_zero(different));
-  }
-#endif
-  return length + common_length_portable(a + length, b + length, limit - length);
-}
 
 // Writes one block. `out` needs block_bound() bytes and `slack` more.
 struct SequenceWriter {

@@ -8,6 +8,30 @@ constexpr std::uint64_t max_bytes_after_narrow_end = 4;
 
 }  // namespace
 
+Decoder::Decoder(const Dialect& dialect, std::uint64_t offset, std::size_t bit) : Decoder(dialect) {
+  started_ = true;
+  dropped_ = offset;
+  bit_ = bit;
+}
+
+Decoder::Position Decoder::position() const {
+  const std::size_t used = std::min(bit_ / 8, input_.size());
+  return {dialect_, input_.view().subspan(used), dropped_ + used, bit_ - used * 8, expander_->codes_since_clear()};
+}
+
+void Decoder::free_empty_table() {
+  if (expander_ && expander_->codes_since_clear() == 0) expander_.reset();
+  output_limit_ = 0;
+}
+
+void Decoder::continue_from(const Decoder& earlier) {
+  wanted_ = earlier.wanted_ - (UINT64_MAX - wanted_);
+  if (zero_codes_ == total_codes_) zero_codes_ += earlier.zero_codes_;
+  total_codes_ += earlier.total_codes_;
+  longest_count_ = std::max(longest_count_, earlier.longest_count_);
+  resets_ += earlier.resets_;
+}
+
 std::size_t Decoder::memory(const Dialect& dialect) {
   return sizeof(Decoder) + 2 * input_bytes + Expander::memory(dialect);
 }
@@ -18,7 +42,8 @@ Step Decoder::step(ByteView& input, bool last) {
   output_limit_ = 0;
   if (!ended_) {
     refill(input);
-    if (!expander_ && start(last)) expander_.emplace(dialect_, isa_);
+    started_ = started_ || start(last);
+    if (started_ && !expander_) expander_.emplace(dialect_, isa_);
   }
   if (!ended_ && expander_) {
     if (wanted_ == 0 && !dialect_.is_z) {

@@ -24,6 +24,32 @@ class Decoder final : public FormatDecoder {
   [[nodiscard]] ByteView partial_output() const override;
   [[nodiscard]] bool can_fail() const override { return !end_code_; }
 
+  // The rest is for ParallelDecoder.
+  struct Position {
+    Dialect dialect;
+    ByteView unread;       // Input that has been taken and not yet decoded.
+    std::uint64_t offset;  // Where `unread` begins in the stream.
+    std::size_t bit;       // The next code's first bit, counted from the start of `unread`.
+    std::uint64_t count;   // Data codes since the last clear code.
+  };
+
+  // Starts right after a clear code, `bit` bits into the byte at `offset`. That byte must come first in its input.
+  Decoder(const Dialect& dialect, std::uint64_t offset, std::size_t bit);
+
+  // Valid once a clear code has gone by, and until the next step.
+  [[nodiscard]] Position position() const;
+  [[nodiscard]] std::uint64_t resets() const { return resets_; }
+  [[nodiscard]] std::uint64_t offset() const { return dropped_ + bit_ / 8; }
+
+  // Whether it would decode `bytes` more without reaching its end or its `stop_at`.
+  [[nodiscard]] bool wants_more_than(std::uint64_t bytes) const { return !ended_ && bytes < wanted_; }
+
+  // Frees the table if it is empty, as it is right after a clear code. The last output goes with it.
+  void free_empty_table();
+
+  // Takes over the counts of the decoder that stopped where this one started, as if this one had read all of it.
+  void continue_from(const Decoder& earlier);
+
  private:
   static constexpr std::size_t batch_codes = 512;
   static constexpr std::size_t input_bytes = 32 * KiB;
@@ -41,7 +67,6 @@ class Decoder final : public FormatDecoder {
   void skip_rest_of_group(unsigned width);
   void end_here(bool with_end_code);
   [[nodiscard]] std::size_t whole_codes(unsigned width) const;
-  [[nodiscard]] std::uint64_t offset() const { return dropped_ + bit_ / 8; }
 
   Dialect dialect_;
   Isa isa_;
@@ -55,6 +80,7 @@ class Decoder final : public FormatDecoder {
   std::size_t group_codes_ = 0;
   std::array<Code, batch_codes + unpack_slack> codes_;
 
+  bool started_ = false;
   bool ended_ = false;
   bool end_code_ = false;
   std::optional<std::uint64_t> narrow_end_at_;

@@ -8,7 +8,9 @@ namespace {
 
 constexpr std::uint32_t front = 256;
 constexpr std::uint32_t step_bytes = 128 * KiB;
-constexpr std::uint32_t copy_bytes = 32;
+constexpr std::uint32_t wide_copy = 32;
+constexpr std::uint32_t narrow_copy = 16;
+constexpr std::size_t max_short_phrase = 4;  // In bytes, on average. Above this, too many phrases need a second copy.
 constexpr std::size_t group = 4;
 constexpr std::uint32_t rewind_after = 48 * KiB;
 
@@ -18,25 +20,24 @@ std::uint32_t history_limit(const Dialect& dialect) {
 
 // No string is longer than the table has entries.
 std::size_t storage_size(const Dialect& dialect) {
-  const std::size_t bytes = std::size_t{history_limit(dialect)} + step_bytes + dialect.capacity + copy_bytes;
+  const std::size_t bytes = std::size_t{history_limit(dialect)} + step_bytes + dialect.capacity + wide_copy;
   return (dialect.capacity + 1) * sizeof(std::uint32_t) + dialect.capacity * sizeof(Code) + bytes;
 }
 
 // Invariants: each defined entry's span lies below `out`; `slot` is the entry that begins with the next code's
 // output; the entry before it lacks only its last byte, which is that code's first.
-template <bool Learn>
+template <bool Learn, std::size_t CopyBytes>
 struct Cursor {
   [[nodiscard, gnu::always_inline]] std::size_t length_of(std::size_t code) const {
     return starts[code + 1] - starts[code] + (code >= first_entry ? 1 : 0);
   }
 
   [[gnu::always_inline]] void copy(std::size_t to, std::size_t from, std::size_t length) const {
-    copy_fixed<copy_bytes>(bytes + to, bytes + from);
-    if (length <= copy_bytes) [[likely]] {
+    copy_fixed<CopyBytes>(bytes + to, bytes + from);
+    if (length <= CopyBytes) [[likely]] {
       return;
     }
-    for (std::size_t i = copy_bytes; i < length; i += copy_bytes)
-      copy_fixed<copy_bytes>(bytes + to + i, bytes + from + i);
+    for (std::size_t i = CopyBytes; i < length; i += CopyBytes) copy_fixed<CopyBytes>(bytes + to + i, bytes + from + i);
   }
 
   // False if the code is not defined.
@@ -87,11 +88,11 @@ struct Cursor {
 }  // namespace
 
 struct Expander::Loops {
-  template <bool Learn>
+  template <bool Learn, std::size_t CopyBytes>
   [[gnu::always_inline]] static std::size_t run(Expander& self, std::span<const Code> codes) {
     const Dialect& dialect = self.dialect_;
     const std::size_t slot = Learn ? dialect.first_entry + self.count_ : dialect.capacity + 1;
-    Cursor<Learn> cursor{self.bytes_, self.starts_, dialect.first_entry, slot, self.out_};
+    Cursor<Learn, CopyBytes> cursor{self.bytes_, self.starts_, dialect.first_entry, slot, self.out_};
     const std::size_t limit = self.limit_;
     const Code* next = codes.data();
     for (const Code* const end = next + codes.size(); next != end;) {
@@ -104,18 +105,28 @@ struct Expander::Loops {
     return static_cast<std::size_t>(next - codes.data());
   }
 
+  // The codes before these predict how long their phrases are.
   template <bool Learn>
   static std::size_t dispatch(Expander& self, std::span<const Code> codes) {
+    const std::uint32_t before = self.out_;
+    const std::size_t taken =
+        self.short_phrases_ ? run_best<Learn, narrow_copy>(self, codes) : run_best<Learn, wide_copy>(self, codes);
+    if (taken >= 64) self.short_phrases_ = self.out_ - before <= max_short_phrase * taken;
+    return taken;
+  }
+
+  template <bool Learn, std::size_t CopyBytes>
+  static std::size_t run_best(Expander& self, std::span<const Code> codes) {
 #ifdef LZWD_AVX2
-    if (self.isa_ == Isa::avx2) return run_avx2<Learn>(self, codes);
+    if (self.isa_ == Isa::avx2) return run_avx2<Learn, CopyBytes>(self, codes);
 #endif
-    return run<Learn>(self, codes);
+    return run<Learn, CopyBytes>(self, codes);
   }
 
 #ifdef LZWD_AVX2
-  template <bool Learn>
+  template <bool Learn, std::size_t CopyBytes>
   [[LZWD_AVX2]] static std::size_t run_avx2(Expander& self, std::span<const Code> codes) {
-    return run<Learn>(self, codes);
+    return run<Learn, CopyBytes>(self, codes);
   }
 #endif
 };

@@ -3,6 +3,7 @@
 // Why it is fast: an entry is a span of earlier output plus one byte, which is the next byte of that output. So the
 // table keeps only where each code's output began, and one 32-byte copy serves nearly every code. The cost is that
 // the output since the last clear must be kept until the table is full. Past a bound, ChainTable takes over.
+// Where phrases are short it copies 16 bytes, which cross a cache line half as often.
 #pragma once
 
 #include "codec/core/cpu.hpp"
@@ -44,6 +45,7 @@ class Expander {
   Code* history_;                   // The codes since the clear, while the table fills.
   std::uint8_t* bytes_;             // The 256 single bytes, then output.
   ChainTable chains_;
+  bool short_phrases_ = true;
   bool chained_ = false;
   Code previous_ = 0;  // Kept only while chained.
   std::uint64_t count_ = 0;

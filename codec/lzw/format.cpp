@@ -2,8 +2,8 @@
 
 #include "codec/lzw/advice.hpp"
 #include "codec/lzw/best_encoder.hpp"
-#include "codec/lzw/decoder.hpp"
 #include "codec/lzw/framer.hpp"
+#include "codec/lzw/parallel_decoder.hpp"
 
 namespace lzwd::lzw {
 namespace {
@@ -50,7 +50,12 @@ FormatInfo in_dialect(FormatInfo row) {
   row.dictionary_unit = "entries";
   row.plan = [](const Options& options, const EncoderContext&) { return plan(DialectOf(options), options.best); };
   row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<FormatDecoder> {
-    return std::make_unique<Decoder>(DialectOf(setup.options), setup.options.size.value_or(UINT64_MAX));
+    const Dialect dialect = DialectOf(setup.options);
+    const std::uint64_t stop_at = setup.options.size.value_or(UINT64_MAX);
+    if (setup.context.helpers == nullptr || dialect.literals != 256) return std::make_unique<Decoder>(dialect, stop_at);
+    // The other dialects clear every few kilobytes, and so need not look far ahead.
+    const SegmentSizes sizes = dialect.is_z ? SegmentSizes{} : SegmentSizes{.max_input = 512 * KiB, .output = 4 * MiB};
+    return std::make_unique<ParallelDecoder>(dialect, stop_at, *setup.context.helpers, sizes);
   };
   if (row.magics.empty())
     row.advise = [](const Options& options, ByteView start) { return advise(DialectOf(options), start); };

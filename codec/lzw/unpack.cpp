@@ -5,6 +5,11 @@
 #ifdef LZWD_AVX2
 #include <immintrin.h>
 #endif
+#ifdef __aarch64__
+#include <arm_neon.h>
+
+#include <bit>
+#endif
 
 namespace lzwd::lzw {
 namespace {
@@ -55,12 +60,46 @@ std::size_t unpack_portable(const Dialect& dialect, const std::uint8_t* bytes, s
 }
 #endif
 
+#ifdef __aarch64__
+// The twin of unpack_avx2, with the eight codes in two vectors of four.
+std::size_t unpack_neon(const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit, unsigned width,
+                        std::span<Code> codes) {
+  const bool high = dialect.high_bit_first;
+  std::array<uint8x16_t, 2> shuffles;
+  std::array<int32x4_t, 2> shifts;
+  for (std::uint32_t half = 0; half < 2; ++half) {
+    const uint32x4_t bits = (uint32x4_t{0, 1, 2, 3} + 4 * half) * width + static_cast<std::uint32_t>(bit % 8);
+    shuffles[half] = vreinterpretq_u8_u32((bits >> 3) * 0x01010101U + (high ? 0x00010203U : 0x03020100U));
+    shifts[half] = -vreinterpretq_s32_u32(high ? 32 - width - (bits & 7) : bits & 7);  // A negative count shifts right.
+  }
+  const uint16x8_t mask = vdupq_n_u16(static_cast<Code>((1U << width) - 1));
+  const uint16x8_t first_control = vdupq_n_u16(static_cast<Code>(dialect.literals));
+  const uint16x8_t controls = vdupq_n_u16(static_cast<Code>(dialect.first_entry - dialect.literals));
+  bytes += bit / 8;
+  for (std::size_t i = 0; i < codes.size(); i += 8, bytes += width) {
+    const uint8x16_t group = vld1q_u8(bytes);
+    const auto four = [&](std::size_t half) {
+      return vmovn_u32(vshlq_u32(vreinterpretq_u32_u8(vqtbl1q_u8(group, shuffles[half])), shifts[half]));
+    };
+    const uint16x8_t eight = vandq_u16(vcombine_u16(four(0), four(1)), mask);
+    vst1q_u16(codes.data() + i, eight);
+    const uint8x8_t is_control = vmovn_u16(vcltq_u16(vsubq_u16(eight, first_control), controls));
+    if (const std::uint64_t found = vget_lane_u64(vreinterpret_u64_u8(is_control), 0); found != 0)
+      return std::min(codes.size(), i + static_cast<std::size_t>(std::countr_zero(found)) / 8);
+  }
+  return codes.size();
+}
+#endif
+
 }  // namespace
 
 std::size_t unpack([[maybe_unused]] Isa isa, const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit,
                    unsigned width, std::span<Code> codes) {
 #ifdef LZWD_AVX2
   if (isa == Isa::avx2) return unpack_avx2(dialect, bytes, bit, width, codes);
+#endif
+#ifdef __aarch64__
+  if (isa == Isa::neon) return unpack_neon(dialect, bytes, bit, width, codes);
 #endif
   return (dialect.high_bit_first ? unpack_portable<true> : unpack_portable<false>)(dialect, bytes, bit, width, codes);
 }

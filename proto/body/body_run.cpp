@@ -24,11 +24,11 @@ std::unique_ptr<Coder> make_watched(const Kind*& seen, Arguments&&... arguments)
 
 }  // namespace
 
-BodyRun::BodyRun(Plan plan, Scope scope, DictionaryFinder find_dictionary, MoreMemory grow)
+BodyRun::BodyRun(Plan plan, Scope scope, DecoderContext context, MoreMemory grow)
     : Pipeline(plan.before, scope == Scope::all_layers ? std::span(plan.rest) : std::span<Layer>(), std::move(grow)),
       plan_(std::move(plan)),
       scope_(scope),
-      find_dictionary_(std::move(find_dictionary)) {}
+      context_(std::move(context)) {}
 
 std::size_t BodyRun::head_bytes(const Layer& layer, ByteView head) const {
   using enum Layer::Kind;
@@ -49,8 +49,9 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
       return JsonDocument::begins(head) ? std::make_unique<JsonDocument>(*work.decode, claim) : nullptr;
     case Layer::Kind::decoder:
       if (scope_ == Scope::before_encoder && take_as_whole_file(work, head)) return nullptr;
-      return make_watched(decoder_, *work.decode,
-                          DecoderContext{claim, work.encode ? nullptr : work.dictionary, find_dictionary_});
+      context_.claim = claim;
+      context_.dictionary = work.encode ? nullptr : work.dictionary;
+      return make_watched(decoder_, *work.decode, std::move(context_));
     case Layer::Kind::file_check:
       check_rewritable(head);
       return nullptr;

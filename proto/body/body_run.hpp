@@ -17,7 +17,8 @@ class BodyRun final : public Pipeline {
     all_layers,
     before_encoder,  // A whole file then comes out as it is, and request() has `rewrite` from its first byte on.
   };
-  BodyRun(Plan plan, Scope scope, DictionaryFinder find_dictionary = {}, MoreMemory grow = {});
+  // `context` is for the decoder, and this adds the claim and the named dictionary to it.
+  BodyRun(Plan plan, Scope scope, DecoderContext context = {}, MoreMemory grow = {});
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const CodecRequest& request() const { return plan_.request; }
@@ -34,7 +35,7 @@ class BodyRun final : public Pipeline {
 
   Plan plan_;
   Scope scope_;
-  DictionaryFinder find_dictionary_;
+  DecoderContext context_;
   bool form_was_encoded_ = false;
   // The pipeline owns these.
   std::vector<const Decompressor*> content_decoders_;

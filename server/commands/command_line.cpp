@@ -74,6 +74,12 @@ void check_destination(const Command& command) {
 
 }  // namespace
 
+unsigned Command::worker_count() const {
+  if (workers != 0) return workers;
+  static const unsigned cpus = usable_cpus();
+  return cpus;
+}
+
 std::optional<Operation> command_named(std::string_view name) {
   for (const Help& help : helps) {
     if (name_of(help.operation) == name) return help.operation;
@@ -139,7 +145,6 @@ std::optional<Command> read_command(Operation operation, int argc, const char* c
   command.inputs.assign(inputs.begin(), inputs.end());
   if (output == "-" || (to_path->empty() && inputs[0] == "-")) command.to_standard_output = true;
   if (!to_path->empty() && !command.to_standard_output) command.output = output;
-  if (command.workers == 0) command.workers = usable_cpus();
   check_destination(command);
   return command;
 } catch (const std::exception& error) {

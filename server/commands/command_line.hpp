@@ -19,7 +19,10 @@ struct Command {
   bool json = false;
   bool lines = false;
   std::string dictionary_dir;
-  unsigned workers = 0;
+  unsigned workers = 0;  // 0 is one for each usable CPU.
+
+  // Finding the usable CPUs reads several files, so a small job never asks.
+  [[nodiscard]] unsigned worker_count() const;
 };
 
 // A call that is wrong as a whole, for which the exit status is 2.

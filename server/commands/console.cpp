@@ -47,7 +47,8 @@ Console::Console(const Command& command, const FileList& files)
   for (const std::filesystem::path& path : files.unsure)
     say(stderr, about({path}, "skipped, because it may be a camera raw file. Name it to have it replaced."));
   const bool shares_terminal = command.to_standard_output && isatty(STDOUT_FILENO) != 0;
-  if (!command.quiet && isatty(STDERR_FILENO) != 0 && !shares_terminal)
+  const bool is_quick = files.tasks.size() == 1 && bytes_due_ != 0 && bytes_due_ < 256 * KiB;
+  if (!command.quiet && !is_quick && isatty(STDERR_FILENO) != 0 && !shares_terminal)
     bar_ = std::jthread([this](const std::stop_token& stop) { show_progress(stop); });
 }
 
@@ -119,6 +120,7 @@ void Console::report(const FileTask& task, const std::exception& failure) {
 
 int Console::finish() {
   bar_ = {};
+  if ((command_.quiet || command_.to_standard_output) && !bar_shown_) return failed_ == 0 ? 0 : 1;
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
   std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
                                  in_units(input_bytes_), in_units(output_bytes_), seconds.count());

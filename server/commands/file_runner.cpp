@@ -3,13 +3,14 @@
 #include <iostream>
 
 #include "codec/files/whole_file.hpp"
+#include "server/config/process.hpp"
 #include "server/config/settings.hpp"
 
 namespace lzwd {
 namespace {
 
 constexpr std::uint64_t max_small_file = 1 * MiB;
-constexpr std::size_t no_memory_limit = SIZE_MAX / 4;
+constexpr std::size_t small_chunk = 16 * KiB;  // For a small file, a fresh page of buffer costs more than a read does.
 
 // Counts what is written, and keeps none of it.
 class Nowhere final : public Store {
@@ -29,11 +30,10 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
     : command_(command),
       callers_(callers),
       progress_(progress),
-      budget_(no_memory_limit),
+      budget_(address_space_limit()),
       spool_folder_{temporary_folder(), UINT64_MAX},
       dictionaries_(command.dictionary_dir, budget_,
                     [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }),
-      pool_(command.workers),
       request_(command.request) {
   request_.dictionary = dictionaries_.named(request_.dictionary_name);
 } catch (const std::exception& error) {
@@ -45,18 +45,30 @@ FileResult FileRunner::run(const FileTask& task) {
   const auto input = std::make_shared<InputFile>(task.input, progress_);
   const auto output = std::make_shared<OutputFile>(task.output, command_.force || command_.in_place);
   Buffer head;
-  const bool more = input->read_more(head, chunk_bytes);
+  const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
   const std::uint64_t most = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
   // Half the default budget for zstd's threads gives the same bytes as a server with the default settings.
   EncoderContext allowed{.threads_memory = default_memory_budget / 2, .can_revise_head = !output->is_stream()};
   if (output->is_stream() && input->is_regular()) allowed.input_size = input->size();
   Plan plan = make_plan(request_, head.view(), most, allowed);
 
+  // One segment gives other workers nothing to do.
+  const std::uint64_t segment =
+      request_.encode && !request_.decode ? target_of(*request_.encode).plan(*request_.encode, {}).segment_size : 0;
+  const bool is_large = most > (segment > 4 * MiB ? max_small_file : std::max(segment, max_small_file));
+  if (most > max_small_file) {
+    prepare_for_long_command();
+  } else if (most > 48 * KiB) {
+    prepare_for_short_command(request_.encode ? 1536 * KiB : 600 * KiB);  // About what the codec's tables will touch.
+  }
   FileResult result;
-  if (plan.request.rewrite || plan.may_hide_file || (most > max_small_file && (callers_ == 1 || request_.encode))) {
+  if (plan.request.rewrite || plan.may_hide_file ||
+      (is_large && (callers_ == 1 || request_.encode || most > 32 * MiB))) {
     JobFiles files;
+    if (output->discards()) plan.request.mode = ResponseMode::metadata;
     if (plan.request.rewrite && input->is_regular()) files.source = input;
     if (files.source) progress_ -= head.size();  // The rewriter reads it again.
+    if (output->discards()) files.result = std::make_shared<Nowhere>();
     if (!output->is_stream()) files.result = output;
     result.outcome = run_job(std::move(plan), files, std::move(head), *input, *output);
   } else {
@@ -65,7 +77,7 @@ FileResult FileRunner::run(const FileTask& task) {
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = result.outcome.file ? result.outcome.file->input_bytes : input->bytes_read();
   result.left_alone = command_.in_place && output->size() >= result.input_bytes;
-  result.output_bytes = result.left_alone ? result.input_bytes : output->size();
+  result.output_bytes = result.left_alone ? result.input_bytes : result.outcome.output_bytes();
   if (!result.left_alone) {
     if (input->has_changed()) throw std::runtime_error("It changed while it was read.");
     if (command_.in_place) {
@@ -84,10 +96,15 @@ FileResult FileRunner::run(const FileTask& task) {
   return result;
 }
 
+WorkerPool& FileRunner::pool() {
+  std::call_once(pool_started_, [this] { pool_.emplace(command_.worker_count()); });
+  return *pool_;
+}
+
 Outcome FileRunner::run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output) {
-  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, dictionaries_.finder());
+  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, {.find_dictionary = dictionaries_.finder()});
   for (bool more = true; more; chunk.clear()) {
-    more = input.read_more(chunk, chunk_bytes);
+    more = input.read_more(chunk, input.is_regular() && input.size() <= max_small_file ? small_chunk : chunk_bytes);
     drain(run, chunk.view(), !more, [&output](ByteView bytes) { output.append(bytes); });
   }
   return run.outcome();
@@ -98,6 +115,7 @@ Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, Inpu
   const bool alone = input.is_regular() && input.size() <= (callers_ > 1 ? max_small_file : 32 * KiB);
   if (!alone) pool_turns_.acquire();
   const std::shared_ptr<void> turn(nullptr, [&](void*) { pool_turns_.release(alone ? 0 : 1); });
+  const bool streams = plan.request.mode == ResponseMode::stream;
   WorkerPool this_thread(0);
   const auto news = std::make_shared<std::atomic<int>>(0);
   const Waker wake = [news] {
@@ -105,13 +123,13 @@ Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, Inpu
     news->notify_one();
   };
   MemoryBudget::Lease lease(budget_);
-  std::ignore = lease.try_add(Job::memory(plan), MemoryBudget::Ceiling::whole);
-  const auto job = Job::start({budget_, spool_folder_, dictionaries_, alone ? this_thread : pool_}, std::move(plan),
+  if (!lease.try_add(Job::memory(plan), MemoryBudget::Ceiling::whole)) throw std::bad_alloc();
+  const auto job = Job::start({budget_, spool_folder_, dictionaries_, alone ? this_thread : pool()}, std::move(plan),
                               std::move(lease), wake, files);
   const std::unique_ptr<Job, void (*)(Job*)> guard(job.get(), [](Job* ended) { ended->cancel(); });
   for (bool input_closed = files.source != nullptr; !job->succeeded();) {
     bool moved = false;
-    if (const std::optional<Pipe::Chunk> made = job->stream().pop()) {
+    if (const std::optional<Pipe::Chunk> made = streams ? job->stream().pop() : std::nullopt) {
       output.append(made->bytes.view());
       if (made->last) break;
       moved = true;

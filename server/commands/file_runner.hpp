@@ -26,6 +26,7 @@ class FileRunner {
   [[nodiscard]] FileResult run(const FileTask& task);
 
  private:
+  WorkerPool& pool();
   Outcome run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output);
   Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
   void verify(InputFile& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected);
@@ -37,7 +38,8 @@ class FileRunner {
   MemoryBudget budget_;
   SpoolFolder spool_folder_;
   DictionaryFolder dictionaries_;
-  WorkerPool pool_;
+  std::once_flag pool_started_;
+  std::optional<WorkerPool> pool_;  // Started when the first large file needs it.
   CodecRequest request_;
 };
 

@@ -1,6 +1,7 @@
 #include "server/commands/output_file.hpp"
 
 #include <fcntl.h>
+#include <sys/sysmacros.h>
 
 #include <array>
 #include <csignal>
@@ -16,15 +17,42 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// Never destroyed, because a signal may come during the exit.
-struct HiddenNames {
-  std::mutex mutex;
-  std::set<fs::path> paths;
+constexpr std::array stop_signals{SIGINT, SIGTERM, SIGHUP};
+
+// The hidden files, for the signal handler to remove. The set is never destroyed, since a signal may come during the
+// exit.
+std::set<fs::path>* const hidden_names = new std::set<fs::path>;
+std::atomic_flag hidden_names_busy;
+
+// Guards hidden_names. It blocks the stop signals in its own thread, so their handler can always wait for it.
+class HiddenNamesLock : NonCopyable {
+ public:
+  HiddenNamesLock() {
+    sigset_t signals;
+    sigemptyset(&signals);
+    for (const int number : stop_signals) sigaddset(&signals, number);
+    pthread_sigmask(SIG_BLOCK, &signals, &before_);
+    while (hidden_names_busy.test_and_set()) sched_yield();
+  }
+  ~HiddenNamesLock() {
+    hidden_names_busy.clear();
+    pthread_sigmask(SIG_SETMASK, &before_, nullptr);
+  }
+
+ private:
+  sigset_t before_{};
 };
 
-HiddenNames& hidden_names() {
-  static auto* const names = new HiddenNames;
-  return *names;
+void remove_hidden_files_and_stop(int number) {
+  const HiddenNamesLock lock;
+  for (const fs::path& path : *hidden_names) unlink(path.c_str());
+  sigset_t only;
+  sigemptyset(&only);
+  sigaddset(&only, number);
+  std::ignore = std::signal(number, SIG_DFL);
+  pthread_sigmask(SIG_UNBLOCK, &only, nullptr);
+  std::ignore = raise(number);
+  std::_Exit(128 + number);  // In a container it is process 1, which no default action ends.
 }
 
 [[noreturn]] void refuse_to_replace(const fs::path& path) {
@@ -35,22 +63,12 @@ HiddenNames& hidden_names() {
 
 void OutputFile::clean_up_on_signals() {
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);
-  sigset_t signals;
-  sigemptyset(&signals);
-  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+  for (const int number : stop_signals) {
     struct sigaction action{};
-    if (sigaction(number, nullptr, &action) == 0 && action.sa_handler != SIG_IGN) sigaddset(&signals, number);
+    if (sigaction(number, nullptr, &action) != 0 || action.sa_handler == SIG_IGN) continue;
+    action.sa_handler = remove_hidden_files_and_stop;
+    sigaction(number, &action, nullptr);
   }
-  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
-  std::thread([signals] {
-    int number = 0;
-    if (sigwait(&signals, &number) != 0) return;
-    hidden_names().mutex.lock();
-    for (const fs::path& path : hidden_names().paths) unlink(path.c_str());
-    pthread_sigmask(SIG_UNBLOCK, &signals, nullptr);
-    std::ignore = raise(number);
-    std::_Exit(128 + number);  // As process 1, which no default action ends.
-  }).detach();
 }
 
 OutputFile::OutputFile(fs::path path, bool replace) : path_(std::move(path)), replace_(replace) {
@@ -66,19 +84,24 @@ OutputFile::OutputFile(fs::path path, bool replace) : path_(std::move(path)), re
   static const bool can_link = access("/proc/self/fd", X_OK) == 0;
   if (can_link) descriptor_ = open(folder().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
   if (descriptor_ >= 0) return;
-  const std::lock_guard lock(hidden_names().mutex);
+  const HiddenNamesLock lock;
   const fs::path name = hidden_name();
   descriptor_ = open(name.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0600);
   if (descriptor_ < 0) fail();
-  hidden_names().paths.insert(hidden_ = name);
+  hidden_names->insert(hidden_ = name);
 }
 
 OutputFile::~OutputFile() {
   close(descriptor_);
   if (hidden_.empty()) return;
-  const std::lock_guard lock(hidden_names().mutex);
+  const HiddenNamesLock lock;
   unlink(hidden_.c_str());
-  hidden_names().paths.erase(hidden_);
+  hidden_names->erase(hidden_);
+}
+
+bool OutputFile::discards() const {
+  struct stat status{};
+  return stream_ && fstat(descriptor_, &status) == 0 && S_ISCHR(status.st_mode) && status.st_rdev == makedev(1, 3);
 }
 
 fs::path OutputFile::hidden_name() const {
@@ -120,11 +143,11 @@ void OutputFile::take_name(const std::function<void()>& last_check) {
                   AT_SYMLINK_FOLLOW) == 0;
   };
   if (hidden_.empty() && !last_check && link_as(path_)) return;
-  const std::lock_guard lock(hidden_names().mutex);
+  const HiddenNamesLock lock;
   if (hidden_.empty()) {
     const fs::path name = hidden_name();
     if (!link_as(name)) fail();
-    hidden_names().paths.insert(hidden_ = name);
+    hidden_names->insert(hidden_ = name);
   }
   if (!replace_ && renameat2(AT_FDCWD, hidden_.c_str(), AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) == 0) return;
   if (std::error_code ignored; !replace_ && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);

@@ -12,13 +12,15 @@ namespace lzwd {
 // that, a hidden one that is removed on any failure or signal. Failures throw std::system_error.
 class OutputFile final : public Store {
  public:
-  // Makes a stop signal remove the hidden files. Call it before any other thread starts.
+  // Makes a stop signal remove the hidden files.
   static void clean_up_on_signals();
 
   // An empty path is standard output. That, a pipe and a device are written as they are, and only in order.
   OutputFile(std::filesystem::path path, bool replace);
   ~OutputFile() override;
 
+  // Whether it is /dev/null, so that the output need not even be handed over.
+  [[nodiscard]] bool discards() const;
   [[nodiscard]] bool is_stream() const { return stream_; }
 
   [[nodiscard]] std::uint64_t size() const override { return size_; }

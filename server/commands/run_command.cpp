@@ -24,7 +24,6 @@ void check_terminals(const Command& command) {
 
 int run_command(const Command& command) {
   check_terminals(command);
-  prepare_for_command();
   OutputFile::clean_up_on_signals();
   const FileList files = list_files(command);
   const bool in_order = command.to_standard_output || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
@@ -36,7 +35,9 @@ int run_command(const Command& command) {
   if (command.to_standard_output && files.tasks.size() > 1 && !joinable) {
     throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
   }
-  const auto callers = static_cast<unsigned>(in_order ? 1 : std::min<std::size_t>(command.workers, files.tasks.size()));
+  const auto callers = static_cast<unsigned>(
+      in_order || files.tasks.size() < 2 ? 1 : std::min<std::size_t>(command.worker_count(), files.tasks.size()));
+  if (files.tasks.size() > 1) prepare_for_long_command();
 
   Console console(command, files);
   FileRunner runner(command, callers, console.progress());

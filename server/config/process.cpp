@@ -1,17 +1,22 @@
 #include "server/config/process.hpp"
 
 #include <malloc.h>
+#include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
 
+#include <algorithm>
 #include <csignal>
 #include <cstdint>
 #include <cstdlib>
+#include <mutex>
 #include <tuple>
 
 namespace lzwd {
 
 namespace {
+
+std::once_flag command_prepared;
 
 void prepare_allocator() {
 #ifdef __GLIBC__
@@ -40,20 +45,48 @@ void prepare_for_serving() {
   prepare_allocator();
 }
 
-// A command's whole run can take less time than faulting its heap in 4 KiB at a time, so it asks for huge pages.
-void prepare_for_command() {
-  prepare_allocator();
+std::size_t address_space_limit() {
+  rlimit space{};
+  return getrlimit(RLIMIT_AS, &space) == 0 ? std::min<rlim_t>(space.rlim_cur, SIZE_MAX / 4) : SIZE_MAX / 4;
+}
+
+void prepare_for_long_command() {
+  std::call_once(command_prepared, [] {
+    prepare_allocator();
 #ifdef __GLIBC__
-  constexpr std::size_t huge_page = 2 << 20;
-  constexpr std::size_t heap_bytes = 256 << 20;
-  // NOLINTBEGIN(concurrency-mt-unsafe)
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TOP_PAD, heap_bytes);
-  // NOLINTEND(concurrency-mt-unsafe)
-  // This block extends the heap, and takes up the part that is too near its start for a huge page.
-  static char* const volatile filler = static_cast<char*>(std::malloc(huge_page));
-  if (filler != nullptr)
-    madvise(filler + huge_page - reinterpret_cast<std::uintptr_t>(filler) % huge_page, heap_bytes, MADV_HUGEPAGE);
+    constexpr std::size_t huge_page = 2 << 20;
+    constexpr std::size_t heap_bytes = 256 << 20;
+    // Under ulimit -v, the usual 8 MiB for each thread's stack would soon use up the limit, and so would a large heap.
+    if (address_space_limit() < 16 * heap_bytes) {
+      pthread_attr_t attributes;
+      pthread_attr_init(&attributes);
+      pthread_attr_setstacksize(&attributes, 512 << 10);
+      pthread_setattr_default_np(&attributes);
+      return;
+    }
+    // Faulting the heap in 4 KiB at a time can take longer than the work does, so it asks for huge pages.
+    // NOLINTBEGIN(concurrency-mt-unsafe)
+    mallopt(M_MMAP_THRESHOLD, 32 << 20);
+    mallopt(M_TOP_PAD, heap_bytes);
+    // NOLINTEND(concurrency-mt-unsafe)
+    // This block extends the heap. It is then cut to end on a boundary, so that what follows starts a huge page.
+    static void* volatile filler = std::malloc(huge_page);
+    if (filler == nullptr) return;
+    const std::size_t before_boundary = huge_page - reinterpret_cast<std::uintptr_t>(filler) % huge_page;
+    madvise(static_cast<char*>(filler) + before_boundary, heap_bytes, MADV_HUGEPAGE);
+    filler = std::realloc(filler, before_boundary);
+#endif
+  });
+}
+
+void prepare_for_short_command([[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_POPULATE_WRITE
+  std::call_once(command_prepared, [bytes] {
+    prepare_allocator();
+    char* const volatile block = static_cast<char*>(std::malloc(bytes));
+    if (block != nullptr) madvise(block - reinterpret_cast<std::uintptr_t>(block) % 4096, bytes, MADV_POPULATE_WRITE);
+    std::free(block);
+  });
 #endif
 }
 

@@ -78,7 +78,8 @@ Job::Job(const JobResources& resources, Plan plan, MemoryBudget::Lease lease, Wa
     : JobControl(resources.pool, std::move(front)),
       resources_(resources),
       lease_(std::move(lease)),
-      run_(std::move(plan), BodyRun::Scope::before_encoder, resources.dictionaries.finder(),
+      run_(std::move(plan), BodyRun::Scope::before_encoder,
+           {.find_dictionary = resources.dictionaries.finder(), .helpers = &helpers_},
            [this](std::size_t more) { grow(more); }),
       input_(*this, first_stage_, input_chunks),
       files_(std::move(files)) {
@@ -133,7 +134,7 @@ void Job::begin_whole_file() {
     files_.result = make_spool(forecast_whole_file_);
     if (run_.request().mode != ResponseMode::metadata) unsent_.emplace(*files_.result, 0, 0);
   }
-  FileContext context{.encoder = run_.plan().context};
+  FileContext context{{.helpers = &helpers_}, run_.plan().context};
   context.encoder.threads = static_cast<unsigned>(pool().size());
   const auto claimed = std::make_shared<std::size_t>(forecast_whole_file_ ? rewriter_memory(options) : 0);
   context.decoder.claim = [this, claimed](std::size_t bytes) {

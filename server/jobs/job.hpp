@@ -3,6 +3,7 @@
 #include "codec/files/core/reading.hpp"
 #include "proto/body/body_run.hpp"
 #include "server/jobs/dictionary_folder.hpp"
+#include "server/jobs/job_helpers.hpp"
 #include "server/jobs/parallel_encoder.hpp"
 #include "server/jobs/parallel_rewriter.hpp"
 #include "server/jobs/spool_writer.hpp"
@@ -65,13 +66,15 @@ class Job final : public JobControl {
   JobResources resources_;
   MemoryBudget::Lease lease_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  // A rewriter reads from a file, so its input is always at hand.
+  JobHelpers helpers_{*this, resources_.budget, [this] { return input_done_ || input_.has_chunk(); }};
   BodyRun run_;
   bool forecast_whole_file_ = run_.request().rewrite.has_value();
 
   FunctionStage first_stage_{*this, [this] { return advance(); }};
   Pipe input_;
   Pump pump_;
-  bool input_done_ = false;
+  std::atomic<bool> input_done_ = false;
   std::optional<ParallelEncoder> encoder_;
 
   // For a whole file.

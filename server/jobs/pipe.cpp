@@ -66,6 +66,11 @@ std::optional<Pipe::Chunk> Pipe::pop() {
   return chunk;
 }
 
+bool Pipe::has_chunk() {
+  const std::lock_guard lock(mutex_);
+  return !chunks_.empty() || closed_;
+}
+
 void Pipe::resize(std::size_t max_chunks) {
   const std::lock_guard lock(mutex_);
   max_chunks_ = max_chunks;

@@ -44,6 +44,7 @@ class Pipe final : public Destination {
   // If it gives nothing, the reader is woken when there is something.
   [[nodiscard]] std::optional<Chunk> pop();
 
+  [[nodiscard]] bool has_chunk();
   void resize(std::size_t max_chunks);
 
  private:

@@ -17,7 +17,7 @@ std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body
   Plan plan = make_plan(work, body, body.size(), resources.encoder_context());
   if (!plan.cheap || plan.memory > std::clamp(resources.budget.total() / 2, 8 * MiB, max_codec_memory))
     return std::nullopt;
-  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, resources.dictionaries.finder(),
+  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, {.find_dictionary = resources.dictionaries.finder()},
               [](std::size_t) { throw TooLarge(); });
   SmallResult result;
   result.bytes.prepare(std::min(2 * body.size() + 64, max_small_output));

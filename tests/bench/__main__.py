@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, commands, files, load, photographs
+from tests.bench import chart, commands, files, load, photographs, streams
 from tests.bench.timing import Contest
 from tests.support.processes import BUILD, MIB, ROOT
 
@@ -77,6 +77,17 @@ class Run:
             self._show(f"One file of {megabytes} MB, as a command",
                        commands.one_file(file, self.scratch, 2 * self.rounds), size_of([file]))
         self._show("Many files, as a command", *commands.many_files(self.inputs, self.scratch, self.rounds))
+
+    def stream(self) -> None:
+        joined = b"".join(file.read_bytes() for file in self.inputs)
+        rows = [*streams.small_files(self.text, self.scratch, self.rounds),
+                *streams.large_file(load.fill(self.scratch / "large", joined, 10**8), self.rounds)]
+        if self._has(self.pictures):
+            rows += streams.one_strip(photographs.mosaic(self.pictures, self.scratch / "plain.tif", 10**8), self.rounds)
+        table("One stream, as a command: medians", ["Work", "Peer", "ms", "Peer's ms", "Speed"],
+              ([work, peer, f"{ours * 1000:.1f}", f"{theirs * 1000:.1f}", f"{theirs / ours:.2f}x"]
+               for work, peer, ours, theirs in rows))
+        self.ratios["One stream"] = [(f"{work} / {peer}", theirs / ours) for work, peer, ours, theirs in rows]
 
     def whole(self) -> None:
         if self._has(self.pictures):

@@ -38,7 +38,7 @@ def mosaic(folder: Path, path: Path, size: int) -> Path:
 
 
 def check_same(result: Path, original: Path) -> None:
-    subprocess.run(["tiffcmp", "-t", result, original], check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(["tiffcmp", "-t", result, original], check=True, capture_output=True)
 
 
 def whole_files(folder: Path, scratch: Path, rounds: int) -> tuple[list[Contest], int]:
@@ -60,6 +60,10 @@ def whole_files(folder: Path, scratch: Path, rounds: int) -> tuple[list[Contest]
             names = list(commands)
             contests += [Contest(f"{work}, {ours}", peer, timings[ours], timings[peer])
                          for ours in names[:2] for peer in names[2:]]
+    commands = {name: [BINARY, "recompress", "-q", "--compression", name, plain, "-o", output]
+                for name in ("smallest", "deflate")}
+    timings = take_turns(commands, rounds, [output], lambda: check_same(output, plain))
+    contests.append(Contest("TIFF to smallest, as a command", "lzwd, to Deflate", *timings.values()))
     return contests, plain.stat().st_size
 
 

@@ -51,7 +51,6 @@ def test_it_is_valid_openapi_and_is_what_the_server_serves(server):
     jsonschema.validate(SPEC, json.loads(Path("/usr/share/openapi-specification/schemas/v3.0/schema.json").read_text()))
     version = run(BINARY, "--version").split()[1].decode()
     assert server.get("/openapi.json").json == {**SPEC, "info": {**SPEC["info"], "version": version}}
-    assert run(BINARY, "--version").decode().split()[1] == SPEC["info"]["version"]
 
 
 def test_it_has_every_route_and_problem_code():

@@ -1,3 +1,4 @@
+#include "codec/lz77/compare.hpp"
 #include "codec/lz77/frame_decoder.hpp"
 #include "codec/lz77/sequences.hpp"
 #include "codec/stream/compressor.hpp"
@@ -167,6 +168,19 @@ TEST(Lz77, MatchesKeepToTheWindowTheLookaheadAndTheEndOfBlockRules) {
     all_matches += matches;
   }
   EXPECT_GT(all_matches, 10'000U);
+}
+
+TEST(Lz77, VectorComparingMatchesPortable) {
+  for (std::uint64_t seed = 0; seed < 500; ++seed) {
+    const Bytes a = noise(64, seed);
+    Bytes b = a;
+    for (Random random(seed); random() % 4 != 0;) b[random() % 64] ^= static_cast<std::uint8_t>(1 << random() % 8);
+    std::uint64_t expected = 0;
+    for (std::size_t i = 0; i < 64; i += 16) expected |= lz77::differences_portable(&a[i], &b[i]) << i;
+    EXPECT_EQ(lz77::differences<64>(a.data(), b.data()), expected);
+    EXPECT_EQ(lz77::common_length(a.data(), b.data(), seed % 65),
+              lz77::common_length_portable(a.data(), b.data(), seed % 65));
+  }
 }
 
 TEST(Lz77, BestIsAsSmallAsTheBestOfLiblz4) {

@@ -1,0 +1,68 @@
+// Decodes one LZW stream, from any writer, on several threads.
+//
+// What follows a clear code does not depend on what came before it. So the input is read ahead and cut into segments at
+// clear codes, and helpers decode the later segments into buffers while the caller's thread decodes the first.
+//
+// Why the result cannot differ from one Decoder's: there is always one main Decoder, and it goes through the segments
+// in order. When it comes to a segment that a helper has begun, it takes that output and is replaced by the helper's
+// Decoder, which carries on from wherever it had got to. If the helper met a fault or went past the wanted size, its
+// work is dropped, and the main Decoder reads the segment itself. So it never waits for more than one step of a helper.
+#pragma once
+
+#include <deque>
+
+#include "codec/core/helpers.hpp"
+#include "codec/lzw/clear_scanner.hpp"
+#include "codec/lzw/decoder.hpp"
+
+namespace lzwd::lzw {
+
+struct SegmentSizes {
+  std::size_t min_input = 128 * KiB;  // A segment ends at the first clear code past this size.
+  std::size_t max_input = 4 * MiB;    // Failing that it ends here, and then no helper can take the next one.
+  std::size_t output = 10 * MiB;      // How much output may wait for the caller, for each helper.
+};
+
+class ParallelDecoder final : public FormatDecoder {
+ public:
+  // `stop_at` is as for Decoder. The dialect's codes must have 9 bits or more.
+  ParallelDecoder(const Dialect& dialect, std::uint64_t stop_at, Helpers& helpers, const SegmentSizes& sizes = {});
+  ~ParallelDecoder() override;
+
+  Step step(ByteView& input, bool last) override;
+  [[nodiscard]] FormatDetails details() const override { return main_->details(); }
+  [[nodiscard]] ByteView partial_output() const override { return main_->partial_output(); }
+  [[nodiscard]] bool can_fail() const override { return main_->can_fail(); }
+
+ private:
+  struct Segment;
+  class Backlog;
+
+  void try_to_borrow();
+  [[nodiscard]] bool has_room() const;
+  void read_ahead(ByteView& input);
+  void begin_segment(ByteView start, std::size_t seen_by_main, std::optional<std::size_t> first_bit);
+  void cut(bool at_clear);
+  void offer(const std::shared_ptr<Segment>& segment);
+  void start_helpers();
+  void take_over(Segment& segment);
+  void retire_first();
+
+  Helpers& helpers_;
+  SegmentSizes sizes_;
+  std::unique_ptr<Decoder> main_;
+  std::uint64_t resets_seen_ = 0;
+  std::uint64_t next_try_;  // The offset from which it may ask for helpers again.
+
+  // These are in use once there are helpers.
+  std::shared_ptr<Backlog> backlog_;
+  std::optional<ClearScanner> scanner_;            // It is somewhere in the last segment.
+  Dialect dialect_;                                // As the stream's first bytes have settled it.
+  std::uint64_t last_offset_ = 0;                  // Where the last segment begins in the stream.
+  std::deque<std::shared_ptr<Segment>> segments_;  // The main Decoder is in the first, and the last is still growing.
+  std::size_t input_held_ = 0;                     // The memory of the complete segments' input.
+  bool all_offered_ = false;
+  Buffer sent_;  // The chunk of a helper's output that the last step gave.
+};
+
+}  // namespace lzwd::lzw

@@ -1,0 +1,45 @@
+#pragma once
+
+#include "codec/core/helpers.hpp"
+#include "server/jobs/stage.hpp"
+
+namespace lzwd {
+
+// Lends the other workers, and spare memory, to a job's decoder.
+class JobHelpers final : public Helpers {
+ public:
+  JobHelpers(JobControl& job, MemoryBudget& budget, std::function<bool()> input_is_waiting)
+      : job_(job), budget_(budget), input_is_waiting_(std::move(input_is_waiting)) {}
+
+  Loan borrow(std::size_t memory_each) override {
+    const auto lease = std::make_shared<MemoryBudget::Lease>(budget_);
+    Loan loan{0, lease};
+    // When other jobs keep every worker busy, helping would only add copies.
+    if (job_.pool().queue_depth() > 2 * job_.pool().size()) return loan;
+    while (loan.helpers + 1 < job_.pool().size() && lease->try_add(memory_each, MemoryBudget::Ceiling::half))
+      ++loan.helpers;
+    return loan;
+  }
+
+  void run(std::function<bool()> work) override {
+    post(WorkerPool::Kind::woken, job_.shared_from_this(), std::move(work));
+  }
+
+  [[nodiscard]] bool input_is_waiting() const override { return input_is_waiting_(); }
+
+ private:
+  static void post(WorkerPool::Kind kind, const std::shared_ptr<JobControl>& job, std::function<bool()> work) {
+    job->pool().post(kind, [job, work = std::move(work)]() mutable {
+      const auto end = std::chrono::steady_clock::now() + WorkerPool::slice;
+      while (!job->stopped() && work()) {
+        if (std::chrono::steady_clock::now() >= end) return post(WorkerPool::Kind::continued, job, std::move(work));
+      }
+    });
+  }
+
+  JobControl& job_;
+  MemoryBudget& budget_;
+  std::function<bool()> input_is_waiting_;
+};
+
+}  // namespace lzwd

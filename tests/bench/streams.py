@@ -1,0 +1,76 @@
+"""One LZW stream at a time, from the smallest usual file to a large one. These rows are medians of many runs."""
+
+import os
+import statistics
+import time
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from tests.bench.timing import curl, run_timed, verify
+from tests.support.processes import BINARY, Server
+
+Command = Sequence[str | Path]
+Row = tuple[str, str, float, float]  # The work, its peer, and the seconds of each.
+
+
+def medians(commands: Sequence[Command], runs: int, output: Path = Path(os.devnull)) -> list[float]:
+    """The commands take turns. posix_spawn adds less to a short run than subprocess does."""
+    seconds: list[list[float]] = [[] for _ in commands]
+    for _ in range(runs):
+        for command, times in zip(commands, seconds):
+            with output.open("wb") as sink:
+                start = time.perf_counter()
+                child = os.posix_spawnp(str(command[0]), [str(word) for word in command], os.environ,
+                                        file_actions=[(os.POSIX_SPAWN_DUP2, sink.fileno(), 1)])
+                assert os.waitpid(child, 0)[1] == 0, command
+                times.append(time.perf_counter() - start)
+    return [statistics.median(times) for times in seconds]
+
+
+def pack(plain: Path) -> Path:
+    """ncompress's output, once lzwd has been seen to read it and to write what ncompress reads."""
+    packed, output = plain.with_suffix(".Z"), plain.with_suffix(".out")
+    run_timed(["compress", "-c", plain], packed)
+    run_timed([BINARY, "decompress", "-c", packed], output)
+    verify(output, plain)
+    run_timed([BINARY, "compress", "-c", plain], output)
+    verify(output, plain, ("compress", "-dc"))
+    return packed
+
+
+def small_files(text: bytes, scratch: Path, rounds: int) -> Iterator[Row]:
+    plain = scratch / "small"
+    for kilobytes in (75, 550):
+        size = kilobytes * 3000
+        for _ in range(3):
+            plain.write_bytes(text[:size])
+            size = size * kilobytes * 1000 // (packed := pack(plain)).stat().st_size
+        for work, flag, source in (("decompress", "-dc", packed), ("compress", "-c", plain)):
+            ours, theirs = medians([[BINARY, work, "-c", source], ["compress", flag, source]], 40 * rounds)
+            yield f"A {kilobytes} KB .Z file, {work}", "ncompress", ours, theirs
+
+
+def large_file(plain: Path, rounds: int) -> Iterator[Row]:
+    packed = pack(plain)
+    ours: Command = [BINARY, "decompress", "-c", packed]
+    for where, output in (("discarded", Path(os.devnull)), ("to a file", plain.with_suffix(".out"))):
+        two, one, theirs = medians([[*ours, "--workers", "2"], [*ours, "--workers", "1"], ["compress", "-dc", packed]],
+                                   3 * rounds, output)
+        yield f"100 MB from one .Z file, {where}", "ncompress", two, theirs
+        yield f"100 MB from one .Z file, {where}", "one worker", two, one
+    with Server("--workers", "2") as both, Server("--workers", "1") as single:
+        two, one = medians([[*curl(f"{server.url}/decompress?response=metadata", packed)] for server in (both, single)],
+                           3 * rounds)
+    yield "The same through curl, metadata only", "one worker", two, one
+
+
+def one_strip(photograph: Path, rounds: int) -> Iterator[Row]:
+    packed, output = photograph.with_name("one strip.tif"), photograph.with_name("output.tif")
+    run_timed(["tiffcp", "-m", "0", "-c", "lzw", "-r", "1000000", photograph, packed])
+    seconds: dict[str, list[float]] = {"2": [], "1": []}
+    for _ in range(3 * rounds):
+        for workers, times in seconds.items():
+            output.unlink(missing_ok=True)
+            times += medians([[BINARY, "decompress", "-q", "--workers", workers, packed, "-o", output]], 1)
+    two, one = map(statistics.median, seconds.values())
+    yield "A TIFF file of one 100 MB strip, to none", "one worker", two, one

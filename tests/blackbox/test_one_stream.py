@@ -1,0 +1,61 @@
+"""One LZW stream on several workers, and what a small command must not pay for."""
+
+import json
+import os
+import resource
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from tests.support.commands import write
+from tests.support.data import mixture, run
+from tests.support.processes import BINARY, MIB, Server, eventually
+from tests.support.tiff_files import grey, strips_of
+
+PLAIN = mixture(12 * MIB)
+
+
+def without_time(document):
+    return {name: value for name, value in json.loads(document).items() if name != "elapsed_ms"}
+
+
+@pytest.mark.parametrize("bits", ["12", "16"])
+def test_every_number_of_workers_reads_ncompress_alike_whole_or_damaged(lzwd, bits):
+    whole = run("compress", "-c", "-b", bits, data=PLAIN)
+    middle = len(whole) * 2 // 3
+    for stream in (whole, whole[:middle], whole[:middle] + b"\xff" * 99_999 + whole[middle:], whole + bytes(512)):
+        results = [lzwd("decompress", "--recover", "--json", "--workers", workers, data=stream) for workers in "125"]
+        assert results[0].stdout[:6 * MIB] == PLAIN[:6 * MIB]
+        for result in results[1:]:
+            assert result.stdout == results[0].stdout
+            assert without_time(result.stderr.splitlines()[-1]) == without_time(results[0].stderr.splitlines()[-1])
+
+
+def test_the_routes_share_a_stream_and_a_long_strip_and_give_back_the_memory(server):
+    with Server("--workers", "4") as wide:
+        assert wide.post("/decompress", run("compress", "-c", "-b", "13", data=PLAIN)).body == PLAIN
+        one_strip = server.post("/recompress?predictor=1", grey(4096, 3072, [PLAIN])).body
+        assert strips_of(wide.post("/decompress", one_strip).body) == [PLAIN]
+        eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
+
+
+@pytest.mark.measures_memory
+@pytest.mark.parametrize("flags", [["--format", "z"], ["--format", "zstd"], ["--format", "gzip", "--workers", "64"]])
+def test_commands_work_in_200_mb_of_address_space(lzwd, flags):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (200 * 10**6,) * 2)
+    packed = lzwd("compress", *flags, data=PLAIN * 3, preexec_fn=limit).stdout
+    assert lzwd("decompress", *flags, data=packed, preexec_fn=limit).stdout == PLAIN * 3
+
+
+@pytest.mark.measures_memory
+def test_a_small_file_takes_one_thread_and_no_library_but_libc(tmp_path):
+    write(tmp_path, {"a.Z": run("compress", "-c", data=PLAIN[:300_000])})
+    with subprocess.Popen([BINARY, "decompress", "-c", tmp_path / "a.Z"], stdout=subprocess.PIPE) as process:
+        first = process.stdout.read(1)  # The rest does not fit in the pipe, so the process is still there.
+        mapped = Path(f"/proc/{process.pid}/maps").read_text().split()
+        assert len(os.listdir(f"/proc/{process.pid}/task")) == 1
+        assert {Path(word).name for word in mapped if "/lib" in word and ".so" in word and "/ld-" not in word} == {
+            "libc.so.6"}
+        assert first + process.stdout.read() == PLAIN[:300_000]
