@@ -5,8 +5,9 @@
 #include "server/server.hpp"
 
 int main(int argc, char** argv) try {
-  if (const std::optional<lzwd::Operation> operation = lzwd::command_named(argc > 1 ? argv[1] : "")) {
-    const std::optional<lzwd::Command> command = lzwd::read_command(*operation, argc - 1, argv + 1);
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (const std::optional<lzwd::Operation> operation = lzwd::command_in(arguments)) {
+    const std::optional<lzwd::Command> command = lzwd::read_command(*operation, arguments);
     return command ? lzwd::run_command(*command) : 0;
   }
   const std::optional<lzwd::Settings> settings = lzwd::read_settings(argc, argv);
@@ -17,7 +18,9 @@ int main(int argc, char** argv) try {
     lzwd::serve(*settings);
   }
 } catch (const lzwd::UsageError& error) {
-  std::cerr << "lzwd: " << error.what() << " (see lzwd " << argv[1] << " --help)\n";
+  const auto operation = lzwd::command_in(std::vector<std::string>(argv + 1, argv + argc));
+  std::cerr << "lzwd: " << error.what() << " (see lzwd " << (operation ? std::string(name_of(*operation)) + " " : "")
+            << "--help)\n";
   return 2;
 } catch (const std::exception& error) {
   std::cerr << "lzwd: " << error.what() << '\n';

@@ -21,19 +21,47 @@ std::string safe_name(std::string_view given) {
   return name.find_first_not_of(". ") == std::string::npos ? "" : name;
 }
 
+struct Extension {
+  std::string_view text;
+  Format format;
+  std::string_view becomes{};
+};
+
+// Those that lzwd reads beside the ones that it writes.
+constexpr std::array other_extensions{Extension{".taz", Format::z, ".tar"},     Extension{".tgz", Format::gzip, ".tar"},
+                                      Extension{".tzst", Format::zstd, ".tar"}, Extension{".tlz4", Format::lz4, ".tar"},
+                                      Extension{".zstd", Format::zstd},         Extension{".zlib", Format::zlib}};
+
+std::optional<Extension> extension_of(std::string_view name) {
+  const auto ends_with = [name](std::string_view text) {
+    return name.size() > text.size() && name.find_first_not_of('.') < name.size() - text.size() &&
+           same_ignoring_case(name.substr(name.size() - text.size()), text);
+  };
+  for (const FormatInfo& format : all_formats()) {
+    if (ends_with(format.extension)) return Extension{format.extension, format.format};
+  }
+  for (const Extension& other : other_extensions) {
+    if (ends_with(other.text)) return other;
+  }
+  // TREC's disks have a.0z and a.1z side by side, so the digit must stay. .7z is another format.
+  for (const std::string_view trec : {".0z", ".1z", ".2z", ".3z", ".4z", ".5z", ".6z", ".8z", ".9z"}) {
+    if (ends_with(trec)) return Extension{trec, Format::z, trec.substr(0, 2)};
+  }
+  // VMS allows only one dot in a name.
+  return ends_with("_Z") && name.back() == 'Z' ? std::optional(Extension{"_Z", Format::z}) : std::nullopt;
+}
+
 }  // namespace
 
 std::optional<std::string> decompressed_name(std::string_view name) {
-  const std::size_t dot = name.rfind('.');
-  if (dot == std::string_view::npos || name.find_first_not_of('.') > dot) return std::nullopt;
-  const auto is_ending = [ending = name.substr(dot)](std::string_view known) {
-    return same_ignoring_case(ending, known);
-  };
-  const std::string stem(name.substr(0, dot));
-  if (std::ranges::any_of(std::array{".taz", ".tgz", ".tzst", ".tlz4"}, is_ending)) return stem + ".tar";
-  const bool known =
-      std::ranges::any_of(all_formats(), is_ending, &FormatInfo::extension) || is_ending(".zstd") || is_ending(".zlib");
-  return known ? std::optional(stem) : std::nullopt;
+  const std::optional<Extension> found = extension_of(name);
+  if (!found) return std::nullopt;
+  return std::string(name.substr(0, name.size() - found->text.size())).append(found->becomes);
+}
+
+std::optional<Format> format_of_name(std::string_view name) {
+  const std::optional<Extension> found = extension_of(name);
+  return found && !info_of(found->format).magics.empty() ? std::optional(found->format) : std::nullopt;
 }
 
 std::string result_name(const CodecRequest& request, const std::string& name) {

@@ -1,11 +1,15 @@
 #include "server/commands/command_line.hpp"
 
+#include <unistd.h>
+
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
 #include "proto/common/text.hpp"
+#include "proto/reply/result_name.hpp"
 #include "server/config/cgroup.hpp"
+#include "server/config/units.hpp"
 
 namespace lzwd {
 namespace {
@@ -20,11 +24,13 @@ constexpr std::array helps{
     Help{Operation::compress, "Compresses each file to a new one beside it.",
          "  lzwd compress notes.txt                  writes notes.txt.Z\n"
          "  lzwd compress -r --format zstd logs      every file in a folder\n"
-         "  tar c . | lzwd compress --format gzip > all.tgz"},
+         "  lzwd compress -19 --rm big.log -o big.zst\n"
+         "  tar -I 'lzwd compress' -cf all.tar.Z ."},
     Help{Operation::decompress, "Decompresses each file to a new one beside it. The format is detected.",
          "  lzwd decompress notes.txt.Z              writes notes.txt\n"
          "  lzwd decompress -r archive -o unpacked   a folder, into another\n"
-         "  lzwd decompress --recover -c cut.gz      all that can be had of a damaged file"},
+         "  lzwd decompress -tr archive              check every file, and write nothing\n"
+         "  lzwd decompress --recover -c cut.gz      what is left of a damaged file"},
     Help{Operation::convert, "Decompresses each file and compresses it again in another format.",
          "  lzwd convert --format zstd old.Z         writes old.zst\n"
          "  lzwd convert --format gzip -r archive"},
@@ -43,12 +49,12 @@ using Meaning = std::pair<std::string_view, const char*>;
 constexpr std::array meanings{
     Meaning{"format", "z, tiff, pdf, gif, lz4, gzip, zlib or zstd"},
     Meaning{"from", "The format to read, if it cannot be detected"},
-    Meaning{"level", "default, best, or a number for Deflate and zstd"},
-    Meaning{"size", "The size that the decompressed data must have"},
+    Meaning{"level", "default, best, or a number for gzip, zlib and zstd. -1 to -22 are short for it"},
+    Meaning{"size", "The size that the decompressed data must have, such as 1000 or 110K"},
     Meaning{"crc32", "The CRC-32 that it must have, in hex"},
     Meaning{"recover", "Write all that decodes before a fault"},
     Meaning{"dictionary", "Use NAME.dict of --dictionary-dir, and so zstd"},
-    Meaning{"dictionary_size", "The most bytes that it may have [65536]"},
+    Meaning{"dictionary_size", "The largest that it may be [64K]"},
     Meaning{"compression", "For TIFF: lzw (the default), deflate, zstd, none or smallest"},
     Meaning{"predictor", "For TIFF: auto (the default), portable, keep, 1, 2 or 3"},
 };
@@ -63,13 +69,145 @@ std::string meaning_of(std::string_view option) {
   return {};
 }
 
-void check_destination(const Command& command) {
+const Help* help_named(std::string_view name) {
+  const auto* const found = std::ranges::find(helps, name, [](const Help& help) { return name_of(help.operation); });
+  return found == helps.end() ? nullptr : found;
+}
+
+bool is_short_flags(std::string_view word) {
+  return word.size() > 1 && word[0] == '-' && word[1] != '-';
+}
+
+// Takes out the files, and gives the flags one to a word, last first, as CLI11 wants them. It is not given the files
+// because it would parse a name such as [x], and take a flag such as -19 for one.
+std::vector<std::string> separate_files(const CLI::App& app, std::span<const std::string> words, Command& command) {
+  const auto takes_value = [&app](const std::string& flag) {
+    const CLI::Option* const option = app.get_option_no_throw(flag.substr(0, flag.find('=')));
+    if (option == nullptr) throw UsageError("there is no flag " + flag);
+    return option->get_items_expected_max() > 0 && flag.find('=') == std::string::npos;
+  };
+  std::vector<std::string> flags;
+  bool value_due = false;
+  bool only_files = false;
+  for (const std::string& word : words) {
+    if (std::exchange(value_due, false)) {
+      flags.push_back(word);
+    } else if (only_files || word.size() < 2 || word[0] != '-') {
+      command.inputs.emplace_back(word);
+    } else if (word == "--") {
+      only_files = true;
+    } else if (!is_short_flags(word)) {
+      value_due = takes_value(flags.emplace_back(word));
+    } else {
+      for (std::string_view rest = std::string_view(word).substr(1); !rest.empty();) {
+        const std::string_view digits = rest.substr(0, rest.find_first_not_of("0123456789"));
+        flags.push_back(digits.empty() ? std::string{'-', rest[0]} : "--level=" + std::string(digits));
+        rest.remove_prefix(std::max<std::size_t>(digits.size(), 1));
+        value_due = takes_value(flags.back());
+        if (!value_due || rest.empty()) continue;
+        flags.emplace_back(std::exchange(rest, {}));
+        value_due = false;
+      }
+    }
+  }
+  std::ranges::reverse(flags);
+  return flags;
+}
+
+// The descriptor that `path` leads to through any links, as /dev/stdout leads to 1. Or else -1.
+int descriptor_at(std::filesystem::path path) {
+  const std::filesystem::path own = "/proc/" + std::to_string(getpid()) + "/fd";
+  std::error_code error;
+  for (int links = 0; links < 40 && !error; ++links) {
+    const std::filesystem::path folder = canonical(absolute(path, error).parent_path(), error);
+    if (folder == own) return parse_number<int>(path.filename().native()).value_or(-1);
+    path = folder / read_symlink(path, error);
+  }
+  return -1;
+}
+
+void choose_destination(Command& command, bool to_standard_output) {
   const bool has_files = std::ranges::count(command.inputs, "-") == 0;
   if (!has_files && command.inputs.size() > 1) throw UsageError("standard input (-) cannot be one of several inputs");
   if (command.in_place && !has_files) throw UsageError("--in-place needs files");
-  if (command.request.rewrite && has_files && !command.in_place && !command.output && !command.to_standard_output) {
-    throw UsageError("recompress needs -o, -c or --in-place");
+  if (command.test) {
+    command.output = "/dev/null";
+  } else if (to_standard_output || command.output == "-" || (!command.output && !has_files)) {
+    command.descriptor = STDOUT_FILENO;
+  } else if (command.output) {
+    command.descriptor = descriptor_at(*command.output);
   }
+  if (command.to_descriptor()) command.output.reset();
+  if (command.request.rewrite && !command.in_place && !command.output && !command.to_descriptor())
+    throw UsageError("recompress needs -o, -c or --in-place");
+}
+
+void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& to_standard_output) {
+  CLI::Option* const to_path = app.add_option_function<std::string>(
+                                      "-o,--output", [&command](const std::string& path) { command.output = path; },
+                                      "Write to this file, or into this folder. Folders are created")
+                                   ->type_name("PATH");
+  CLI::Option* const to_pipe =
+      app.add_flag("-c,--stdout", to_standard_output, "Write to standard output")->excludes(to_path);
+  app.add_flag("-t,--test", command.test, "Do the work and report it, but write nothing");
+  app.add_flag("-r,--recursive", command.recursive, "Go into folders, and follow no links there");
+  CLI::Option* const force =
+      app.add_flag("-f,--force", command.force, "Replace a result that exists, or write to a terminal");
+  CLI::Option* const skip =
+      app.add_flag("--skip-existing", command.skip_existing, "Skip an input whose result exists")->excludes(force);
+  CLI::Option* const keep = app.add_flag("-k,--keep")->description("Keep the input, which is the default");
+  if (operation != Operation::train)
+    app.add_flag("--rm", command.remove, "Remove the input once its result is verified and synced")->excludes(keep);
+  app.add_flag("-q,--quiet", command.quiet, "Show no progress or summary");
+  app.add_flag("-v,--verbose", command.verbose, "Print a line for each file, also for those that are skipped");
+  app.add_flag("--json", command.json, "Print one line of metadata for each file");
+  if (operation == Operation::recompress) {
+    app.add_flag("--in-place", command.in_place, "Replace each file, if its verified result is smaller")
+        ->excludes(to_path, to_pipe, skip, app.get_option("--rm"));
+  }
+  if (operation == Operation::train)
+    app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
+  if (operation < Operation::recompress) {
+    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
+        ->envname("LZWD_DICTIONARY_DIR")
+        ->type_name("FOLDER");
+  }
+  app.add_option("-T,--workers", command.workers, "Threads. 0, the default, is one for each usable CPU")
+      ->envname("LZWD_WORKERS")
+      ->type_name("N")
+      ->check(CLI::Range(0, 4096).description(""));
+}
+
+// The route's options become flags. compress and decompress each take the other's too, unlisted, because tar adds -d to
+// the flags that it compresses with.
+void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter>& query) {
+  const std::vector<std::string_view> own = option_names(operation);
+  for (const std::string_view option : operation < Operation::convert ? option_names(Operation::convert) : own) {
+    const auto store = [&query, option](const std::string& value) {
+      const bool is_size =
+          option == "size" || option == "dictionary_size" || option == "window" || option == "lookahead";
+      const auto bytes =
+          is_size && value.find_first_not_of("0123456789.") != std::string::npos ? parse_size(value) : std::nullopt;
+      query.push_back({std::string(option), bytes ? std::to_string(*bytes) : value});
+    };
+    if (option == "response") continue;
+    CLI::Option* const flag = option == "recover"
+                                  ? app.add_flag_callback(flag_for(option), [store] { store("true"); })
+                                  : app.add_option_function<std::string>(flag_for(option), store)->type_name("VALUE");
+    flag->description(meaning_of(option))->take_last();
+    if (std::ranges::count(own, option) == 0) flag->group("");
+  }
+}
+
+// With no --format, the extension of a result's name chooses it.
+void add_format_of_output(const Command& command, std::vector<Parameter>& query) {
+  const auto has = [&query](std::string_view name) { return std::ranges::count(query, name, &Parameter::name) != 0; };
+  std::error_code ignored;
+  if (!command.output || has("format") || command.inputs.size() > 1 || is_directory(*command.output, ignored) ||
+      is_directory(command.inputs[0], ignored))
+    return;
+  if (const std::optional<Format> format = format_of_name(command.output->filename().native()))
+    query.push_back({"format", std::string(info_of(*format).name)});
 }
 
 }  // namespace
@@ -80,72 +218,49 @@ unsigned Command::worker_count() const {
   return cpus;
 }
 
-std::optional<Operation> command_named(std::string_view name) {
-  for (const Help& help : helps) {
-    if (name_of(help.operation) == name) return help.operation;
-  }
-  return std::nullopt;
+std::optional<Operation> command_in(std::span<const std::string> arguments) {
+  if (const Help* const help = arguments.empty() ? nullptr : help_named(arguments[0])) return help->operation;
+  const auto means_decompress = [](const std::string& word) {
+    return word == "--decompress" || (is_short_flags(word) && word.find('d') < word.find('o'));
+  };
+  return std::ranges::any_of(arguments, means_decompress) ? std::optional(Operation::decompress) : std::nullopt;
 }
 
-std::optional<Command> read_command(Operation operation, int argc, const char* const* argv) try {
-  const Help& help = *std::ranges::find(helps, operation, &Help::operation);
-  CLI::App app(std::string(help.summary) + " With no file, it reads standard input.",
-               "lzwd " + std::string(name_of(operation)));
+std::optional<Command> read_command(Operation operation, std::span<const std::string> arguments) try {
+  const Help& help = *help_named(name_of(operation));
+  const std::string name = "lzwd " + std::string(name_of(operation));
+  CLI::App app(std::string(help.summary) + " With no file, it reads standard input.", name);
   app.footer("Examples:\n" + std::string(help.examples) +
              "\n\nThe exit status is 0, 1 if any file failed, or 2 for a wrong call.");
   app.get_formatter()->column_width(28);
+  app.get_formatter()->label("OPTIONS", "OPTIONS] [FILE|FOLDER...");
+  app.set_version_flag("-V,--version", "lzwd " LZWD_VERSION);
 
   Command command;
-  std::vector<std::string> inputs;
-  std::string output;
-  app.add_option("FILE", inputs, "Files, or with -r folders")->type_name("");
-  CLI::Option* const to_path =
-      app.add_option("-o,--output", output, "Write to this file, or into this folder")->type_name("PATH");
-  CLI::Option* const to_pipe =
-      app.add_flag("-c,--stdout", command.to_standard_output, "Write to standard output")->excludes(to_path);
-  app.add_flag("-r,--recursive", command.recursive, "Go into folders, and follow no links there");
-  app.add_flag("-f,--force", command.force, "Replace a result that exists, or write to a terminal");
-  app.add_flag("-k,--keep")->description("Keep the input, as is always done");
-  app.add_flag("-q,--quiet", command.quiet, "Show no progress or summary");
-  app.add_flag("--json", command.json, "Print one line of metadata for each file");
-  if (operation == Operation::recompress) {
-    app.add_flag("--in-place", command.in_place, "Replace each file, if its checked result is smaller")
-        ->excludes(to_path, to_pipe);
-  }
-  if (operation == Operation::train)
-    app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
-  if (operation < Operation::recompress) {
-    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
-        ->envname("LZWD_DICTIONARY_DIR")
-        ->type_name("FOLDER");
-  }
-  app.add_option("--workers", command.workers, "Threads [the usable CPUs]")
-      ->envname("LZWD_WORKERS")
-      ->type_name("N")
-      ->check(CLI::Range(1, 4096).description(""));
-
+  bool to_standard_output = false;
+  bool decompress = false;
   std::vector<Parameter> query;
-  for (const std::string_view option : option_names(operation)) {
-    const auto store = [&query, option](const std::string& value) { query.push_back({std::string(option), value}); };
-    if (option == "recover") {
-      app.add_flag_callback(flag_for(option), [store] { store("true"); }, meaning_of(option));
-    } else if (option != "response") {
-      app.add_option_function<std::string>(flag_for(option), store, meaning_of(option))->type_name("VALUE");
-    }
-  }
+  if (operation < Operation::convert)
+    app.add_flag("-d,--decompress", decompress, "Decompress, and ignore the flags for compressing");
+  add_file_flags(app, operation, command, to_standard_output);
+  add_route_options(app, operation, query);
   try {
-    app.parse(argc, argv);
+    app.parse(separate_files(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command));
   } catch (const CLI::Success& answered) {
     app.exit(answered);
     return std::nullopt;
   }
+  if (command.inputs.empty()) command.inputs.emplace_back("-");
+  if (decompress) {
+    operation = Operation::decompress;
+    std::erase_if(query, [](const Parameter& given) {
+      return std::ranges::count(option_names(Operation::decompress), given.name) == 0;
+    });
+  }
+  if (operation == Operation::compress || operation == Operation::convert) add_format_of_output(command, query);
   command.request = parse_request(operation, query);
   command.request.mode = ResponseMode::stream;
-  if (inputs.empty()) inputs.emplace_back("-");
-  command.inputs.assign(inputs.begin(), inputs.end());
-  if (output == "-" || (to_path->empty() && inputs[0] == "-")) command.to_standard_output = true;
-  if (!to_path->empty() && !command.to_standard_output) command.output = output;
-  check_destination(command);
+  choose_destination(command, to_standard_output);
   return command;
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));

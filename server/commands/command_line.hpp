@@ -4,6 +4,7 @@
 #include <filesystem>
 
 #include "proto/request/codec_request.hpp"
+#include "server/config/settings.hpp"
 
 namespace lzwd {
 
@@ -11,29 +12,30 @@ struct Command {
   CodecRequest request;
   std::vector<std::filesystem::path> inputs;  // "-" is standard input.
   std::optional<std::filesystem::path> output;
-  bool to_standard_output = false;
+  int descriptor = -1;  // Set for -c, a pipeline, and an -o such as /dev/stdout or /dev/fd/3.
   bool recursive = false;
   bool force = false;
   bool quiet = false;
+  bool verbose = false;
+  bool test = false;
+  bool remove = false;
+  bool skip_existing = false;
   bool in_place = false;
   bool json = false;
   bool lines = false;
   std::string dictionary_dir;
   unsigned workers = 0;  // 0 is one for each usable CPU.
 
+  [[nodiscard]] bool to_descriptor() const { return descriptor >= 0; }
   // Finding the usable CPUs reads several files, so a small job never asks.
   [[nodiscard]] unsigned worker_count() const;
 };
 
-// A call that is wrong as a whole, for which the exit status is 2.
-struct UsageError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
+// Empty if the arguments are not a command's. They are one if they begin with its name, or have gzip's -d.
+[[nodiscard]] std::optional<Operation> command_in(std::span<const std::string> arguments);
 
-[[nodiscard]] std::optional<Operation> command_named(std::string_view name);
-
-// argv[0] is the command's name. Empty if it has answered --help. Throws UsageError.
-[[nodiscard]] std::optional<Command> read_command(Operation operation, int argc, const char* const* argv);
+// Empty if it has answered --help or --version. Throws UsageError.
+[[nodiscard]] std::optional<Command> read_command(Operation operation, std::span<const std::string> arguments);
 
 // The wording for a command line: --size 5, lzwd recompress and TMPDIR.
 [[nodiscard]] std::string in_command_words(const Message& message);

@@ -12,7 +12,7 @@ using namespace std::chrono_literals;
 constexpr std::array<std::string_view, 10> warning_texts{
     "Other bytes follow the compressed data, and were left out.",
     "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
-    "It may be cut short: the bits after its last code are not zero.",
+    "It may be truncated: the bits after its last code are not zero.",
     "What it holds is itself compressed.",
     "It was taken as plain bytes. lzwd recompress makes a smaller file of the same kind.",
     "The result is incomplete.",
@@ -42,11 +42,13 @@ std::string about(const FileTask& task, const std::string& text) {
 }  // namespace
 
 Console::Console(const Command& command, const FileList& files)
-    : command_(command), files_(files), json_stream_(command.to_standard_output ? stderr : stdout) {
+    : command_(command), files_(files), json_stream_(command.descriptor == STDOUT_FILENO ? stderr : stdout) {
   for (const FileTask& task : files.tasks) bytes_due_ += task.size;
-  for (const std::filesystem::path& path : files.unsure)
-    say(stderr, about({path}, "skipped, because it may be a camera raw file. Name it to have it replaced."));
-  const bool shares_terminal = command.to_standard_output && isatty(STDOUT_FILENO) != 0;
+  for (const SkippedFile& file : files.skipped) {
+    if (command.verbose || file.always_named)
+      say(stderr, about({file.path}, "skipped, because " + std::string(file.reason) + "."));
+  }
+  const bool shares_terminal = command.to_descriptor() && isatty(command.descriptor) != 0;
   const bool is_quick = files.tasks.size() == 1 && bytes_due_ != 0 && bytes_due_ < 256 * KiB;
   if (!command.quiet && !is_quick && isatty(STDERR_FILENO) != 0 && !shares_terminal)
     bar_ = std::jthread([this](const std::stop_token& stop) { show_progress(stop); });
@@ -92,11 +94,19 @@ void Console::report(const FileTask& task, const FileResult& result) {
                     ratio_of(held_out.original_bytes, held_out.compressed_bytes),
                     ratio_of(held_out.original_bytes, training->bytes_without_dictionary));
   }
+  if (!result.not_removed.empty())
+    say(stderr, about(task, "not removed, because " + std::string(result.not_removed) + "."));
+  const bool has_output = !task.output.empty() && !result.left_alone && !command_.test;
+  if (command_.verbose) {
+    const std::string sizes = in_units(result.input_bytes) + " to " + in_units(result.output_bytes);
+    say(stderr, about(task, result.left_alone ? "left alone, because it would not shrink."
+                                              : sizes + (has_output ? ", in " + task.output.string() : "")));
+  }
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
   json.text("file", task.input.string());
-  if (!task.output.empty() && !result.left_alone) json.text("output", task.output.string());
+  if (has_output) json.text("output", task.output.string());
   say(json_stream_, line + ',' + metadata_document(command_.request.operation, result.outcome).substr(1));
 }
 
@@ -120,18 +130,18 @@ void Console::report(const FileTask& task, const std::exception& failure) {
 
 int Console::finish() {
   bar_ = {};
-  if ((command_.quiet || command_.to_standard_output) && !bar_shown_) return failed_ == 0 ? 0 : 1;
+  if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return failed_ == 0 ? 0 : 1;
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
   std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
                                  in_units(input_bytes_), in_units(output_bytes_), seconds.count());
-  for (const auto& [count, what] : {std::pair{failed_, "failed"},
-                                    {left_alone_, "would not shrink"},
-                                    {files_.passed_over + files_.unsure.size(), "passed over"}}) {
+  for (const auto& [count, what] :
+       {std::pair{failed_, "failed"}, {left_alone_, "would not shrink"}, {files_.skipped.size(), "skipped"}}) {
     if (count != 0) line += fmt::format("; {} {}", count, what);
   }
+  if (command_.test) line += "; nothing was written";
   if (!summary_.empty()) line = summary_;
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
-  say(stderr, command_.quiet || command_.to_standard_output || only_an_error ? "" : line);
+  say(stderr, command_.quiet || command_.to_descriptor() || only_an_error ? "" : line);
   return failed_ == 0 ? 0 : 1;
 }
 

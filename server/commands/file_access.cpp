@@ -1,5 +1,6 @@
 #include "server/commands/file_access.hpp"
 
+#include <fcntl.h>
 #include <sys/xattr.h>
 #include <unistd.h>
 
@@ -67,6 +68,24 @@ FileAccess::FileAccess() {
 
 FileAccess::FileAccess(int descriptor, const struct stat& status)
     : status_(status), has_owner_(true), acl_(attribute(descriptor, acl_name).value_or("")) {}
+
+FileAccess FileAccess::of(const std::filesystem::path& path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  struct stat status{};
+  if (fstat(descriptor, &status) != 0) {
+    status.st_mode = owner_bits;
+    status.st_uid = geteuid();
+    status.st_gid = getegid();
+  }
+  FileAccess access(descriptor, status);
+  close(descriptor);
+  return access;
+}
+
+std::string why_not_written(int error) {
+  return std::generic_category().message(error) +
+         (error == EACCES ? ". In a container, run with --user \"$(id -u):$(id -g)\"." : "");
+}
 
 void FileAccess::restrict_to(const FileAccess& input) {
   if (input.has_owner_) status_.st_mode &= (input.acl_.empty() ? without_group(input.status_.st_mode) : 0) | owner_bits;

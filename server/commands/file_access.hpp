@@ -2,6 +2,7 @@
 
 #include <sys/stat.h>
 
+#include <filesystem>
 #include <string>
 
 namespace lzwd {
@@ -14,6 +15,9 @@ class FileAccess {
 
   // Those of an open file, with its times.
   FileAccess(int descriptor, const struct stat& status);
+
+  // Those of a file or folder. If it cannot be opened, they are private.
+  [[nodiscard]] static FileAccess of(const std::filesystem::path& path);
 
   // For a result of several inputs: takes away the rights that `input` does not give.
   void restrict_to(const FileAccess& input);
@@ -30,5 +34,8 @@ class FileAccess {
   bool has_owner_ = false;
   std::string acl_;  // Empty if the mode says it all.
 };
+
+// The text for an errno that came from creating or writing a file.
+[[nodiscard]] std::string why_not_written(int error);
 
 }  // namespace lzwd

@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "codec/files/whole_file.hpp"
+#include "codec/stream/decompressor.hpp"
 #include "server/config/process.hpp"
 #include "server/config/settings.hpp"
 
@@ -24,6 +25,19 @@ class Nowhere final : public Store {
   std::uint64_t size_ = 0;
 };
 
+// Empty if --rm may remove the input.
+std::string_view reason_to_keep(const FileTask& task, const OutputFile& output, const Outcome& outcome) {
+  std::error_code ignored;
+  const std::filesystem::file_status status = symlink_status(task.input, ignored);
+  if (task.input == "-" || (exists(status) && !is_regular_file(status))) return "it is not a regular file";
+  if (output.is_stream()) return "its result did not go to a file of its own";
+  return warnings_of(outcome).empty() ? "" : "it raised a warning";
+}
+
+bool same_size_and_checksum(const Stats& a, const Stats& b) {
+  return a.original_bytes == b.original_bytes && a.crc32 == b.crc32;
+}
+
 }  // namespace
 
 FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress) try
@@ -43,7 +57,7 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
 FileResult FileRunner::run(const FileTask& task) {
   const auto start = std::chrono::steady_clock::now();
   const auto input = std::make_shared<InputFile>(task.input, progress_);
-  const auto output = std::make_shared<OutputFile>(task.output, command_.force || command_.in_place);
+  const auto output = std::make_shared<OutputFile>(task.output, command_);
   Buffer head;
   const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
   const std::uint64_t most = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
@@ -76,24 +90,39 @@ FileResult FileRunner::run(const FileTask& task) {
   }
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = result.outcome.file ? result.outcome.file->input_bytes : input->bytes_read();
-  result.left_alone = command_.in_place && output->size() >= result.input_bytes;
+  result.left_alone = command_.in_place && result.outcome.output_bytes() >= result.input_bytes;
   result.output_bytes = result.left_alone ? result.input_bytes : result.outcome.output_bytes();
-  if (!result.left_alone) {
-    if (input->has_changed()) throw std::runtime_error("It changed while it was read.");
-    if (command_.in_place) {
-      verify(*input, output, *result.outcome.file);
-      input->access().apply_exactly_to(output->descriptor(), input->descriptor());
-      output->commit(true, [&] {
-        if (!input->is_untouched_at(task.input) || !input->is_untouched_at(task.output))
-          throw std::runtime_error("It was changed, replaced or removed meanwhile, so it is left alone.");
-      });
-    } else if (!output->is_stream()) {
-      input->access().apply_to(output->descriptor());
-      output->commit(false);
-    }
-  }
+  if (!result.left_alone) keep_result(task, *input, output, result);
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
+}
+
+// Names the result, and then replaces or removes the input if that was asked for and is safe.
+void FileRunner::keep_result(const FileTask& task, InputFile& input, const std::shared_ptr<OutputFile>& output,
+                             FileResult& result) {
+  if (input.has_changed()) throw std::runtime_error("It changed while it was read.");
+  if (command_.remove && !command_.test) result.not_removed = reason_to_keep(task, *output, result.outcome);
+  if (output->is_stream()) return;
+  const bool removes = command_.remove && result.not_removed.empty();
+  if ((removes || command_.in_place) && !holds_same_data(input, output, result.outcome))
+    throw std::runtime_error(
+        "Its result does not hold the same data when it is read back, so it is left alone. This is a fault in lzwd or "
+        "the disk.");
+  const auto check_untouched = [&] {
+    if (!input.is_untouched_at(task.input) || (command_.in_place && !input.is_untouched_at(task.output)))
+      throw std::runtime_error("It was changed, replaced or removed meanwhile, so it is left alone.");
+  };
+  if (command_.in_place) {
+    input.access().apply_exactly_to(output->descriptor(), input.descriptor());
+    return output->commit(true, check_untouched);
+  }
+  input.access().apply_to(output->descriptor());
+  if (!removes) return output->commit(false);
+  check_untouched();
+  output->commit(true);
+  check_untouched();
+  if (unlink(task.input.c_str()) != 0)
+    throw std::system_error(errno, std::generic_category(), "Its result is written, but it cannot be removed");
 }
 
 WorkerPool& FileRunner::pool() {
@@ -149,20 +178,29 @@ Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, Inpu
   return job->outcome();
 }
 
-// Decodes the result again, and compares it with what the input held.
-void FileRunner::verify(InputFile& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected) {
-  CodecRequest decode = request_;
-  decode.rewrite = FileOptions{.compression = Compression::none};
-  const FileReport found =
-      *run_job(make_plan(decode, {}, 0), {output, std::make_shared<Nowhere>()}, {}, input, *output).file;
-  const Stats& a = found.samples.stats;
-  const Stats& b = expected.samples.stats;
-  if (found.images != expected.images || a.original_bytes != b.original_bytes || a.crc32 != b.crc32 ||
-      !same_apart_from_samples(input, *output, expected)) {
-    throw std::runtime_error(
-        "Its result does not hold the same samples, tags and other bytes, so it is left alone. This is a fault in lzwd "
-        "or the disk.");
+// Reads the result back, decodes it, and compares that with what the input held.
+bool FileRunner::holds_same_data(InputFile& input, const std::shared_ptr<OutputFile>& output, const Outcome& outcome) {
+  if (const std::optional<FileReport>& expected = outcome.file) {
+    const CodecRequest decode{
+        Operation::recompress, ResponseMode::stream, {}, {}, FileOptions{.compression = Compression::none}};
+    const FileReport found =
+        *run_job(make_plan(decode, {}, 0), {output, std::make_shared<Nowhere>()}, {}, input, *output).file;
+    const bool was_wrapped = expected->input_bytes != input.size();
+    return found.images == expected->images && same_size_and_checksum(found.samples.stats, expected->samples.stats) &&
+           (was_wrapped || same_apart_from_samples(input, *output, *expected));
   }
+  std::unique_ptr<Coder> decoder = std::make_unique<PassThrough>();
+  if (const std::optional<Options>& used = request_.encode) {
+    decoder = std::make_unique<Decompressor>(Options{.format = target_of(*used).format,
+                                                     .early_change = used->early_change,
+                                                     .min_code_size = used->min_code_size},
+                                             DecoderContext{.dictionary = request_.dictionary});
+  }
+  Stats found;
+  const auto count = [&found](ByteView bytes) { count_original(found, bytes); };
+  SourceRange(*output, 0, output->size()).read_all([&](ByteView chunk) { drain(*decoder, chunk, false, count); });
+  drain(*decoder, {}, true, count);
+  return same_size_and_checksum(found, outcome.last()->report.stats);
 }
 
 }  // namespace lzwd

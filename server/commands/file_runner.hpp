@@ -13,7 +13,8 @@ struct FileResult {
   Outcome outcome;
   std::uint64_t input_bytes = 0;
   std::uint64_t output_bytes = 0;
-  bool left_alone = false;  // With --in-place, because it would not shrink.
+  std::string_view not_removed{};  // Why --rm kept the input.
+  bool left_alone = false;         // With --in-place, because it would not shrink.
 };
 
 // Takes files through the same plan as a request: a small one on the caller's thread, and a large one as a job on the
@@ -29,7 +30,10 @@ class FileRunner {
   WorkerPool& pool();
   Outcome run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output);
   Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
-  void verify(InputFile& input, const std::shared_ptr<OutputFile>& output, const FileReport& expected);
+  void keep_result(const FileTask& task, InputFile& input, const std::shared_ptr<OutputFile>& output,
+                   FileResult& result);
+  [[nodiscard]] bool holds_same_data(InputFile& input, const std::shared_ptr<OutputFile>& output,
+                                     const Outcome& outcome);
 
   const Command& command_;
   unsigned callers_;

@@ -10,6 +10,7 @@
 #include <set>
 #include <thread>
 
+#include "server/commands/file_access.hpp"
 #include "server/jobs/file_io.hpp"
 
 namespace lzwd {
@@ -55,6 +56,10 @@ void remove_hidden_files_and_stop(int number) {
   std::_Exit(128 + number);  // In a container it is process 1, which no default action ends.
 }
 
+// The results of this call, by inode, because two paths can name one file: through a link, or by letter case.
+std::mutex results_mutex;
+std::set<std::pair<dev_t, ino_t>> results;
+
 [[noreturn]] void refuse_to_replace(const fs::path& path) {
   throw std::runtime_error(path.string() + " exists. Use -f to replace it.");
 }
@@ -71,16 +76,17 @@ void OutputFile::clean_up_on_signals() {
   }
 }
 
-OutputFile::OutputFile(fs::path path, bool replace) : path_(std::move(path)), replace_(replace) {
+OutputFile::OutputFile(fs::path path, const Command& command)
+    : path_(std::move(path)), replace_(command.force || command.in_place) {
   std::error_code ignored;
-  stream_ = path_.empty() || fs::is_other(path_, ignored);
+  stream_ = path_.empty() || (path_ == command.output && fs::is_other(path_, ignored));
   if (stream_) {
-    if (fs::is_block_file(path_, ignored) && !replace) refuse_to_replace(path_);
-    descriptor_ = path_.empty() ? dup(STDOUT_FILENO) : open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
+    if (fs::is_block_file(path_, ignored) && !replace_) refuse_to_replace(path_);
+    descriptor_ = path_.empty() ? dup(command.descriptor) : open(path_.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY);
     if (descriptor_ < 0) fail();
     return;
   }
-  if (!replace && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);
+  check_replaceable();
   static const bool can_link = access("/proc/self/fd", X_OK) == 0;
   if (can_link) descriptor_ = open(folder().c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
   if (descriptor_ >= 0) return;
@@ -130,11 +136,23 @@ void OutputFile::commit(bool sync, const std::function<void()>& last_check) {
   if (stream_) return;
   // A network file system reports a full disk only when a descriptor is closed.
   if ((sync && fsync(descriptor_) != 0) || close(dup(descriptor_)) != 0) fail();
+  if (struct stat status{}; fstat(descriptor_, &status) == 0) {
+    const std::lock_guard lock(results_mutex);
+    results.emplace(status.st_dev, status.st_ino);
+  }
   take_name(last_check);
   if (const int parent = sync ? open(folder().c_str(), O_RDONLY | O_CLOEXEC) : -1; parent >= 0) {
     fsync(parent);
     close(parent);
   }
+}
+
+void OutputFile::check_replaceable() const {
+  struct stat status{};
+  if (lstat(path_.c_str(), &status) != 0) return;
+  if (const std::lock_guard lock(results_mutex); results.contains({status.st_dev, status.st_ino}))
+    throw std::runtime_error("Its result would replace " + path_.string() + ", which another file gives.");
+  if (!replace_) refuse_to_replace(path_);
 }
 
 void OutputFile::take_name(const std::function<void()>& last_check) {
@@ -150,16 +168,14 @@ void OutputFile::take_name(const std::function<void()>& last_check) {
     hidden_names->insert(hidden_ = name);
   }
   if (!replace_ && renameat2(AT_FDCWD, hidden_.c_str(), AT_FDCWD, path_.c_str(), RENAME_NOREPLACE) == 0) return;
-  if (std::error_code ignored; !replace_ && fs::exists(fs::symlink_status(path_, ignored))) refuse_to_replace(path_);
+  check_replaceable();
   if (last_check) last_check();
   if (rename(hidden_.c_str(), path_.c_str()) != 0) fail();
 }
 
 void OutputFile::fail() const {
-  const int error = errno;
-  throw std::runtime_error((path_.empty() ? "Standard output" : path_.string()) +
-                           " cannot be written: " + std::generic_category().message(error) +
-                           (error == EACCES ? ". In a container, run with --user \"$(id -u):$(id -g)\"." : ""));
+  const std::string cause = why_not_written(errno);
+  throw std::runtime_error((path_.empty() ? "The output" : path_.string()) + " cannot be written: " + cause);
 }
 
 }  // namespace lzwd

@@ -5,6 +5,7 @@
 #include <filesystem>
 
 #include "codec/files/core/rewriter.hpp"
+#include "server/commands/command_line.hpp"
 
 namespace lzwd {
 
@@ -15,8 +16,9 @@ class OutputFile final : public Store {
   // Makes a stop signal remove the hidden files.
   static void clean_up_on_signals();
 
-  // An empty path is standard output. That, a pipe and a device are written as they are, and only in order.
-  OutputFile(std::filesystem::path path, bool replace);
+  // An empty path is the command's descriptor. That, and a pipe or device that -o names, are written as they are, and
+  // only in order.
+  OutputFile(std::filesystem::path path, const Command& command);
   ~OutputFile() override;
 
   // Whether it is /dev/null, so that the output need not even be handed over.
@@ -39,6 +41,7 @@ class OutputFile final : public Store {
   [[nodiscard]] std::filesystem::path folder() const { return path_.has_parent_path() ? path_.parent_path() : "."; }
   [[nodiscard]] std::filesystem::path hidden_name() const;
   void take_name(const std::function<void()>& last_check);
+  void check_replaceable() const;
   [[noreturn]] void fail() const;
 
   std::filesystem::path path_;

@@ -12,7 +12,8 @@ namespace {
 
 void check_terminals(const Command& command) {
   if (command.force) return;
-  if (command.to_standard_output && command.request.operation != Operation::decompress && isatty(STDOUT_FILENO) != 0) {
+  if (command.to_descriptor() && command.request.operation != Operation::decompress &&
+      isatty(command.descriptor) != 0) {
     throw UsageError("compressed data is not written to a terminal. Use -o, a pipe, or -f");
   }
   if (command.inputs[0] == "-" && (command.request.decode || command.request.rewrite) && isatty(STDIN_FILENO) != 0) {
@@ -26,13 +27,13 @@ int run_command(const Command& command) {
   check_terminals(command);
   OutputFile::clean_up_on_signals();
   const FileList files = list_files(command);
-  const bool in_order = command.to_standard_output || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
+  const bool in_order = command.to_descriptor() || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
                           return task.output == command.output;
                         });
   const bool joinable = command.request.encode ? !target_of(*command.request.encode).magics.empty() &&
                                                      target_of(*command.request.encode).algorithm != "lzw"
                                                : !command.request.rewrite;
-  if (command.to_standard_output && files.tasks.size() > 1 && !joinable) {
+  if (command.to_descriptor() && files.tasks.size() > 1 && !joinable) {
     throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
   }
   const auto callers = static_cast<unsigned>(
@@ -59,6 +60,7 @@ int run_command(const Command& command) {
   while (others.size() + 1 < callers) others.emplace_back(take_files);
   take_files();
   others.clear();
+  for (auto folder = files.new_folders.rbegin(); folder != files.new_folders.rend(); ++folder) folder->finish();
   const int status = console.finish();
   // After a failure, the pool must first let go of any hidden file.
   if (status == 0) std::_Exit(0);

@@ -6,7 +6,7 @@ namespace lzwd {
 
 FileResult train(const Command& command, const FileTask& task, std::atomic<std::uint64_t>& progress) {
   const auto start = std::chrono::steady_clock::now();
-  OutputFile output(task.output, command.force);
+  OutputFile output(task.output, command);
   Trainer trainer(command.request.dictionary_size);
   FileResult result;
   FileAccess access;  // A dictionary holds parts of its samples, so it must be as private as any of them.

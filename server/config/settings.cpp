@@ -174,11 +174,13 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
                "lzwd");
   app.footer(
       "Commands that work on files, with no server. Each has its own --help:\n"
-      "  lzwd compress|decompress|convert|recompress|train [OPTIONS] [FILE|FOLDER...]\n\n"
-      "Each flag has an environment twin, and the flag wins. LZWD_TOKEN may hold the token itself.\n"
+      "  lzwd compress|decompress|convert|recompress|train [OPTIONS] [FILE|FOLDER...]\n"
+      "  lzwd -d [OPTIONS] [FILE|FOLDER...]   the same as lzwd decompress\n\n"
+      "Each flag can also be set by its environment variable, and the flag wins. LZWD_TOKEN may hold the token "
+      "itself.\n"
       "Sizes read 64MiB, 1G or 1000; durations 30s or 500ms.");
   app.get_formatter()->column_width(28);
-  app.set_version_flag("--version", "lzwd " LZWD_VERSION);
+  app.set_version_flag("-V,--version", "lzwd " LZWD_VERSION);
   const CLI::App* const healthcheck =
       app.add_subcommand("healthcheck", "Exit 0 if the server that the same settings name is healthy")->fallthrough();
 
@@ -232,6 +234,13 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
     app.exit(answered);
     return std::nullopt;
   } catch (const CLI::ParseError& error) {
+    // Someone who types lzwd FILE, or gzip's short flags, is after a command and not the server.
+    if (const std::vector<std::string> rest = app.remaining(); !rest.empty() && !rest[0].starts_with("--")) {
+      const auto file = std::ranges::find_if(rest, [](const std::string& word) { return !word.starts_with('-'); });
+      const std::string name = file == rest.end() ? "FILE" : *file;
+      throw UsageError(in_quotes(rest[0]) + " is not a command. Try lzwd compress " + name + ", or lzwd decompress " +
+                       name);
+    }
     const std::string message = error.what();
     const bool means_listen =
         message.find("--port") != std::string::npos || message.find("--host") != std::string::npos;

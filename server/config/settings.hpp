@@ -3,6 +3,7 @@
 
 #include <chrono>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
@@ -17,6 +18,11 @@ inline constexpr std::size_t default_memory_budget = std::size_t{256} << 20;
 
 // $TMPDIR, or /tmp.
 [[nodiscard]] std::string temporary_folder();
+
+// A call that is wrong as a whole, for which the exit status is 2.
+struct UsageError : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
 
 struct ListenAddress {
   std::string host{};

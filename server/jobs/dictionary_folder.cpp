@@ -99,10 +99,10 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
         info_of(Format::zstd).load_dictionary(path.stem(), std::move(bytes), [reserve](std::size_t total) {
           reserve->grow_to(total);
         });
-    if (!file.dictionary) warn_(path.string() + " is passed over: it is no readable zstd dictionary of up to 4 MiB.");
+    if (!file.dictionary) warn_(path.string() + " is skipped: it is no readable zstd dictionary of up to 4 MiB.");
   } catch (const Problem& problem) {
     file.wants_memory = true;
-    if (!quietly) warn_(path.string() + " is passed over. " + problem.what());
+    if (!quietly) warn_(path.string() + " is skipped. " + problem.what());
   }
 }
 

@@ -16,7 +16,7 @@ class DictionaryFolder : NonCopyable {
  public:
   static constexpr std::size_t max_file_bytes = 4 * MiB;
 
-  // `path` may be empty, for none. `warn` hears once of each file that is passed over.
+  // `path` may be empty, for none. `warn` hears once of each file that is skipped.
   DictionaryFolder(std::filesystem::path path, MemoryBudget& budget, std::function<void(const std::string&)> warn);
 
   // Null for an empty name. Throws a 400 Problem if there is no such dictionary.

@@ -79,9 +79,10 @@ bool MemoryBudget::Ticket::redeem(std::size_t bytes, Lease& lease) {
 void MemoryBudget::check_possible(std::size_t bytes) const {
   const std::lock_guard lock(mutex_);
   if (bytes <= total_ - reserved_) return;
-  throw Problem(Problem::too_large, "This request needs " + std::to_string(bytes) +
-                                        " bytes of memory, and the server has " + std::to_string(total_ - reserved_) +
-                                        " for all. Use a lower level or a smaller window, or raise --memory-budget.");
+  throw Problem(Problem::too_large, "This needs " + std::to_string(bytes) + " bytes of memory, and there are " +
+                                        std::to_string(total_ - reserved_) +
+                                        " for all. Use a lower level or a smaller window" +
+                                        service_text(", or raise --memory-budget") + ".");
 }
 
 void MemoryBudget::promote_newest() {

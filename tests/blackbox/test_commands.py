@@ -59,7 +59,7 @@ def test_a_folder_goes_on_past_a_bad_file_and_follows_no_links(lzwd, tmp_path):
     assert b"Use -r" in lzwd("decompress", "in", status=1).stderr
     result = lzwd("decompress", "-r", "in", "-o", "out", "--json", status=1)
     assert tree(tmp_path / "out") == dict.fromkeys(["a", "b", "deep/c.tar", "d.tar"], TEXT)
-    assert b"in/bad.Z: The data is an HTML page" in result.stderr and b"1 failed; 3 passed over" in result.stderr
+    assert b"in/bad.Z: The data is an HTML page" in result.stderr and b"1 failed; 3 skipped" in result.stderr
     lines = {line["file"]: line for line in map(json.loads, result.stdout.splitlines())}
     assert (lines["in/a.Z"]["crc32"], lines["in/bad.Z"]["problem"]["code"]) == (
         f"{zlib.crc32(TEXT):08x}", "wrong_format")
@@ -87,7 +87,7 @@ def test_in_place_replaces_only_what_shrinks(lzwd, tmp_path):
     files = {"scan.tif": SCAN, "noise.tif": grey(100, 500, [noise(50_000)]), "cut.tif": SCAN[:999], "notes": b"notes"}
     write(tmp_path, files)
     summary = lzwd("recompress", "--in-place", "-r", ".", status=1).stderr
-    assert b"1 failed; 1 would not shrink; 1 passed over" in summary
+    assert b"1 failed; 1 would not shrink; 1 skipped" in summary
     after = tree(tmp_path)
     assert [name for name in after if after[name] != files[name]] == ["scan.tif"]
     assert after["scan.tif"] == lzwd("recompress", data=SCAN).stdout

@@ -75,12 +75,12 @@ def test_old_data_opens_after_a_retraining_for_as_long_as_its_file_is_kept(sidec
     eventually(lambda: 4096 < sidecar.metric("lzwd_memory_bytes") < held)
 
 
-def test_a_name_is_never_a_path_and_other_files_are_passed_over(sidecar, tmp_path):
+def test_a_name_is_never_a_path_and_other_files_are_skipped(sidecar, tmp_path):
     (tmp_path / "junk.dict").write_text("no dictionary")
     for name in ("./events", f"{tmp_path}/events", f"../{tmp_path.name}/events", "events.dict", "junk", ""):
         assert sidecar.post(f"/compress?dictionary={name}", MESSAGE).json["code"] == "bad_option"
     assert sidecar.post("/compress?dictionary=events&format=gzip", MESSAGE).status == 400
-    eventually(lambda: sidecar.log().count("junk.dict is passed over") == 1)
+    eventually(lambda: sidecar.log().count("junk.dict is skipped") == 1)
 
 
 def test_the_commands_train_and_take_the_same_options(sidecar, trained, tmp_path):

@@ -1,5 +1,6 @@
-"""Each claim under "No file is harmed" in docs/commands.md."""
+"""The claims under "No file is harmed" in docs/commands.md. test_commands.py has those on full disks and signals."""
 
+import gzip
 import os
 import signal
 import struct
@@ -9,9 +10,9 @@ from pathlib import Path
 import pytest
 
 from tests.support.commands import tree, write
-from tests.support.data import messages, mixture
+from tests.support.data import messages, mixture, run
 from tests.support.processes import BINARY, MIB, eventually
-from tests.support.tiff_files import grey
+from tests.support.tiff_files import grey, strips_of
 
 SCAN = grey(100, 500, [mixture(50_000)])
 ACL = "system.posix_acl_access"
@@ -30,20 +31,21 @@ def set_or_skip(path, name, value):
         pytest.skip(f"this file system has no {name}")
 
 
-def disturbed(folder, arguments, disturb):
-    """Stops a command once it has opened scan.tif and its result, calls `disturb`, and lets it finish."""
-    def result_has_begun():
+def disturbed(folder, arguments, disturb, in_result=False):
+    """Stops a command that has begun its result, calls `disturb` with scan.tif or the result, and lets it finish."""
+    def begun_result():
         try:
-            return sum(str(folder) in os.readlink(link) for link in Path(f"/proc/{process.pid}/fd").iterdir()) == 2
+            return [link for link in Path(f"/proc/{process.pid}/fd").iterdir() if str(folder) in os.readlink(link) and
+                    "scan.tif" not in os.readlink(link) and link.stat().st_size >= (100_000 if in_result else 0)]
         except FileNotFoundError:
-            return False
+            return []
     # level=best makes the work last for many polls.
     write(folder, {"scan.tif": grey(1024, 12 * 1024, [mixture(12 * MIB)])})
     with subprocess.Popen([BINARY, *arguments, "--level", "best", "--workers", "1", "scan.tif"], cwd=folder,
                           stderr=subprocess.PIPE) as process:
-        eventually(result_has_begun)
+        [result] = eventually(begun_result)
         process.send_signal(signal.SIGSTOP)
-        disturb(folder / "scan.tif")
+        disturb(result if in_result else folder / "scan.tif")
         expected = tree(folder)
         process.send_signal(signal.SIGCONT)
         return process.wait(120), expected
@@ -67,7 +69,8 @@ DISTURBANCES = [save_by_rename, Path.unlink, edit_and_hide_it, lambda path: path
 
 @pytest.mark.parametrize("disturb", DISTURBANCES)
 def test_in_place_leaves_alone_a_file_that_changed_meanwhile(tmp_path, disturb):
-    assert disturbed(tmp_path, ["recompress", "--in-place"], disturb) == (1, tree(tmp_path))
+    status, expected = disturbed(tmp_path, ["recompress", "--in-place"], disturb)
+    assert (status, tree(tmp_path)) == (1, expected)
 
 
 def test_in_place_keeps_the_owner_acl_and_extended_attributes(lzwd, tmp_path):
@@ -113,3 +116,66 @@ def test_in_place_names_and_skips_what_may_be_camera_raw(lzwd, tmp_path):
     assert [name for name, content in tree(tmp_path).items() if content == SCAN] == ["d.3fr"]
     lzwd("recompress", "--in-place", "d.3fr")
     assert tree(tmp_path)["d.3fr"] != SCAN
+
+
+def test_no_result_replaces_another_under_a_second_name(lzwd, tmp_path):
+    write(tmp_path, {"x.gz": gzip.compress(b"first"), "x.Z": run("compress", "-c", data=b"second" * 9)})
+    assert b"another file" in lzwd("decompress", "-fT1", "x.gz", tmp_path / "x.Z", status=1).stderr
+    assert (tmp_path / "x").read_bytes() == b"first"
+
+
+def test_standard_output_is_never_an_input(tmp_path):
+    write(tmp_path, {"a": SCAN})
+    assert subprocess.run(f"{BINARY} compress -c a >> a", shell=True, cwd=tmp_path).returncode == 1
+    assert tree(tmp_path) == {"a": SCAN}
+
+
+def test_a_new_folder_has_the_rights_of_the_one_that_it_mirrors(lzwd, tmp_path):
+    write(tmp_path, {"private/team/a.gz": gzip.compress(b"secret")})
+    (tmp_path / "private").chmod(0o700)
+    (tmp_path / "private/team").chmod(0o550)
+    lzwd("decompress", "-r", "private", "-o", "out/")
+    assert [(tmp_path / name).stat().st_mode & 0o777 for name in ("out", "out/team")] == [0o700, 0o550]
+
+
+def test_rm_removes_the_input_of_each_command(lzwd, tmp_path):
+    write(tmp_path, {"a": SCAN})
+    for arguments, left in [("recompress a -o b", "b"), ("decompress b -o c", "c"), ("compress c", "c.Z"),
+                            ("convert c.Z -o d.zst", "d.zst"), ("decompress d.zst", "d")]:
+        lzwd(*arguments.split(), "--rm")
+        assert os.listdir(tmp_path) == [left]
+    assert strips_of((tmp_path / "d").read_bytes()) == strips_of(SCAN)
+
+
+def test_rm_keeps_an_input_that_failed_warned_is_a_link_or_went_to_a_pipe(lzwd, tmp_path):
+    files = {"cut.gz": gzip.compress(SCAN)[:-9], "tail.gz": gzip.compress(SCAN) + b"signature", "a": SCAN}
+    write(tmp_path, files)
+    (tmp_path / "link").symlink_to("a")
+    lzwd("decompress", "--rm", "cut.gz", status=1)
+    assert b"not removed, because it raised a warning" in lzwd("decompress", "--rm", "tail.gz").stderr
+    for arguments in (["-c", "a"], ["a", "-o", "/dev/null"], ["link"]):
+        assert b"not removed" in lzwd("compress", "--rm", *arguments).stderr
+    assert set(tree(tmp_path)) == {*files, "link", "link.Z", "tail"}
+
+
+@pytest.mark.parametrize("disturb", DISTURBANCES)
+def test_rm_keeps_an_input_that_changed_meanwhile(tmp_path, disturb):
+    status, expected = disturbed(tmp_path, ["compress", "--rm"], disturb)
+    assert (status, tree(tmp_path)) == (1, expected)
+
+
+@pytest.mark.parametrize("arguments", ["compress --rm", "recompress --in-place"])
+def test_a_result_that_the_disk_spoiled_never_costs_the_input(tmp_path, arguments):
+    def spoil_result(result):
+        with open(result, "r+b") as file:
+            file.seek(50_000)
+            file.write(b"spoiled")
+    status, before = disturbed(tmp_path, arguments.split(), spoil_result, in_result=True)
+    assert (status, tree(tmp_path)) == (1, before)
+
+
+def test_in_place_leaves_other_hard_links_with_the_old_content(lzwd, tmp_path):
+    write(tmp_path, {"scan.tif": SCAN})
+    os.link(tmp_path / "scan.tif", tmp_path / "other")
+    lzwd("recompress", "--in-place", "scan.tif")
+    assert tree(tmp_path)["other"] == SCAN != tree(tmp_path)["scan.tif"]
