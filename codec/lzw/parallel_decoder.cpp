@@ -8,9 +8,10 @@ namespace {
 
 constexpr std::size_t output_chunk = 256 * KiB;
 
-// The input to read ahead. It must reach past a whole long segment, for the caller and for each helper.
+// The input to read ahead: a few segments for the caller and for each helper, since not every one begins at a clear
+// code.
 std::size_t read_ahead_for(unsigned helpers, const SegmentSizes& sizes) {
-  return (helpers + 1) * sizes.max_input * 3 / 2;
+  return (helpers + 1) * sizes.max_input * 4;
 }
 
 }  // namespace
@@ -156,8 +157,8 @@ void ParallelDecoder::try_to_borrow() {
   next_try_ = main_->offset() + 8 * sizes_.min_input;
   const Decoder::Position now = main_->position();
   // A table stays in use for a helper's segment in hand, and for each that ended with no clear code.
-  Helpers::Loan loan =
-      helpers_.borrow(read_ahead_for(1, sizes_) + sizes_.max_input + sizes_.output + 3 * Decoder::memory(now.dialect));
+  Helpers::Loan loan = helpers_.borrow(read_ahead_for(1, sizes_) + 2 * sizes_.max_input + sizes_.output +
+                                       4 * Decoder::memory(now.dialect));
   if (loan.helpers == 0) return;
   backlog_ = std::make_shared<Backlog>(loan, loan.helpers * sizes_.output);
   dialect_ = now.dialect;
@@ -190,7 +191,7 @@ void ParallelDecoder::begin_segment(ByteView start, std::size_t seen_by_main, st
   segment.offset = last_offset_;
   segment.first_bit = first_bit;
   segment.read_by_main = seen_by_main;
-  segment.input.prepare(2 * sizes_.min_input);
+  segment.input.prepare(sizes_.max_input + sizes_.min_input / 2);
   segment.input.append(start);
 }
 

@@ -19,8 +19,8 @@ namespace lzwd::lzw {
 
 struct SegmentSizes {
   std::size_t min_input = 128 * KiB;  // A segment ends at the first clear code past this size.
-  std::size_t max_input = 4 * MiB;    // Failing that it ends here, and then no helper can take the next one.
-  std::size_t output = 10 * MiB;      // How much output may wait for the caller, for each helper.
+  std::size_t max_input = 960 * KiB;  // Failing that it ends here, and then no helper can take the next one.
+  std::size_t output = 6 * MiB;       // How much output may wait for the caller, for each helper.
 };
 
 class ParallelDecoder final : public FormatDecoder {

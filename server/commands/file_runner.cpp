@@ -80,8 +80,8 @@ FileResult FileRunner::run(const FileTask& task) {
       (is_large && (callers_ == 1 || request_.encode || most > 32 * MiB))) {
     JobFiles files;
     if (output->discards()) plan.request.mode = ResponseMode::metadata;
-    if (plan.request.rewrite && input->is_regular()) files.source = input;
-    if (files.source) progress_ -= head.size();  // The rewriter reads it again.
+    if (input->is_regular()) files.source = input;
+    if (files.source) progress_ -= head.size();  // The job reads it again.
     if (output->discards()) files.result = std::make_shared<Nowhere>();
     if (!output->is_stream()) files.result = output;
     result.outcome = run_job(std::move(plan), files, std::move(head), *input, *output);
@@ -89,7 +89,7 @@ FileResult FileRunner::run(const FileTask& task) {
     result.outcome = run_inline(std::move(plan), std::move(head), *input, *output);
   }
   output->write(0, as_bytes(result.outcome.revised_head));
-  result.input_bytes = result.outcome.file ? result.outcome.file->input_bytes : input->bytes_read();
+  result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();
   result.left_alone = command_.in_place && result.outcome.output_bytes() >= result.input_bytes;
   result.output_bytes = result.left_alone ? result.input_bytes : result.outcome.output_bytes();
   if (!result.left_alone) keep_result(task, *input, output, result);
@@ -164,7 +164,7 @@ Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, Inpu
       moved = true;
     }
     // A pipe's next bytes may be long in coming, so output goes first.
-    if (!input_closed && (!moved || input.is_regular())) {
+    if (!input_closed && !moved) {
       const bool more = input.read_more(chunk, chunk_bytes);
       if (job->input().try_push(chunk)) {
         input_closed = !more && job->input().close();

@@ -66,10 +66,15 @@ std::size_t Job::memory(const Plan& plan) {
 std::shared_ptr<Job> Job::start(const JobResources& resources, Plan plan, MemoryBudget::Lease lease, Waker front,
                                 JobFiles files) {
   auto job = std::make_shared<Job>(resources, std::move(plan), std::move(lease), std::move(front), std::move(files));
-  if (job->files_.source) {
+  if (!job->files_.source) return job;
+  if (job->forecast_whole_file_ && !job->run_.plan().has_wrappers() && !job->files_.more_follows) {
     job->input_done_ = true;
     job->begin_whole_file();
     job->rewriter_->start();
+  } else {
+    job->start_of_input_ = std::move(job->files_.source);
+    job->unread_.emplace(*job->start_of_input_, 0, job->start_of_input_->size());
+    job->first_stage_.wake();
   }
   return job;
 }
@@ -108,9 +113,26 @@ Destination& Job::make_output(Wakeable& writer) {
 
 bool Job::advance() {
   if (input_done_) return sending_ && send_whole_file();
-  const Pump::Result result = pump_.advance(input_, [this]() -> Coder& { return run_; }, after_layers());
+  const Pump::Result result =
+      pump_.advance([this] { return next_input(); }, [this]() -> Coder& { return run_; }, after_layers());
   if (result == Pump::Result::done) input_done_ = after_layers().close();
   return result == Pump::Result::moved;
+}
+
+std::optional<Pipe::Chunk> Job::next_input() {
+  if (!unread_) return input_.pop();
+  Pipe::Chunk chunk;
+  unread_->read_into(chunk.bytes, chunk_bytes);
+  if (unread_->left() != 0) return chunk;
+  chunk.last = !files_.more_follows;
+  unread_.reset();
+  start_of_input_.reset();
+  return chunk;
+}
+
+// Only a stream's reader would notice if the decoder put off its work to wait for more input.
+bool Job::input_is_waiting() {
+  return !stream_ || input_done_ || unread_ || input_.has_chunk();
 }
 
 // This can change until the layers give their first output, which may turn out to be a whole file.

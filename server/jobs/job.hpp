@@ -20,11 +20,12 @@ struct JobResources {
   [[nodiscard]] EncoderContext encoder_context() const { return {.threads_memory = budget.total() / 2}; }
 };
 
-// Files that a rewriter may use directly, in place of the job's pipes. Either may be null. They are shared because,
-// after a failure, other workers may still be using them.
+// Files that a job may use in place of its pipes. Either may be null. They are shared because, after a failure, other
+// workers may still be using them.
 struct JobFiles {
-  std::shared_ptr<const Source> source{};
-  std::shared_ptr<Store> result{};
+  std::shared_ptr<const Source> source{};  // The input, or its start.
+  std::shared_ptr<Store> result{};         // Used only for a whole file.
+  bool more_follows = false;               // The rest of the input will come through the pipe.
 };
 
 // Runs one plan on the pool, for a request or a command:
@@ -55,6 +56,8 @@ class Job final : public JobControl {
 
  private:
   bool advance();
+  std::optional<Pipe::Chunk> next_input();
+  bool input_is_waiting();
   Destination& make_output(Wakeable& writer);
   Destination& after_layers();
   void begin_whole_file();
@@ -66,13 +69,14 @@ class Job final : public JobControl {
   JobResources resources_;
   MemoryBudget::Lease lease_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  // A rewriter reads from a file, so its input is always at hand.
-  JobHelpers helpers_{*this, resources_.budget, [this] { return input_done_ || input_.has_chunk(); }};
+  JobHelpers helpers_{*this, resources_.budget, [this] { return input_is_waiting(); }};
   BodyRun run_;
   bool forecast_whole_file_ = run_.request().rewrite.has_value();
 
   FunctionStage first_stage_{*this, [this] { return advance(); }};
   Pipe input_;
+  std::shared_ptr<const Source> start_of_input_;
+  std::optional<SourceRange> unread_;  // The part of start_of_input_ that has yet to go through the layers.
   Pump pump_;
   std::atomic<bool> input_done_ = false;
   std::optional<ParallelEncoder> encoder_;

@@ -22,7 +22,7 @@ class ParallelEncoder::SegmentStage final : public Stage {
       if (!encoder_) encoder_ = plan_.make_encoder();
       return *encoder_;
     };
-    const Pump::Result result = pump_.advance(input, encoder, output);
+    const Pump::Result result = pump_.advance([this] { return input.pop(); }, encoder, output);
     if (result != Pump::Result::done) return result == Pump::Result::moved;
     ending = std::exchange(encoder_, nullptr)->ending();
     pump_ = {};

@@ -61,14 +61,14 @@ class Pipe final : public Destination {
   bool reader_waits_ = true;
 };
 
-// Moves one stream from a pipe, through a coder, to a destination, which it leaves open.
+// Moves one stream from whatever `pop` gives, through a coder, to a destination, which it leaves open.
 class Pump {
  public:
   enum class Result : std::uint8_t { moved, blocked, done };
 
   // `coder` is asked for only when there is input, so that an idle stage need not have one.
-  template <class GetCoder>
-  Result advance(Pipe& from, GetCoder coder, Destination& to) {
+  template <class Pop, class GetCoder>
+  Result advance(Pop pop, GetCoder coder, Destination& to) {
     if (!step_.output.empty()) {
       to.write(step_.output);
       return step_.output.empty() ? Result::moved : Result::blocked;
@@ -76,7 +76,7 @@ class Pump {
     if (step_.next == Step::Next::done) return Result::done;
     if (step_.next == Step::Next::needs_input) {
       chunk_ = {};
-      std::optional<Pipe::Chunk> next = from.pop();
+      std::optional<Pipe::Chunk> next = pop();
       if (!next) return Result::blocked;
       chunk_ = std::move(*next);
       input_ = chunk_.bytes.view();
