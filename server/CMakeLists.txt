@@ -19,7 +19,7 @@ add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp)
 lzwd_source_target(lzwd_server)
 # Asio takes longer to compile than all of these do, so they share one translation unit. So does CLI11.
 set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(commands/healthcheck.cpp server.cpp http/channel.cpp http/codec_route.cpp
+set_source_files_properties(commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp http/channel.cpp http/codec_route.cpp
   http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp http/result_reply.cpp
   PROPERTIES UNITY_GROUP asio)
 set_source_files_properties(commands/command_line.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)

@@ -57,6 +57,7 @@ struct Signature<Returned(Arguments...)> {
 #define FORWARD_5(library, f) \
   FORWARD(library, f, (ARG(f, 0) a, ARG(f, 1) b, ARG(f, 2) c, ARG(f, 3) d, ARG(f, 4) e), (a, b, c, d, e))
 
+FORWARD_2(zstd, ZDICT_getDictHeaderSize)
 FORWARD_1(zstd, ZDICT_isError)
 FORWARD_5(zstd, ZDICT_trainFromBuffer)
 FORWARD_2(zstd, ZSTD_CCtx_refCDict)
@@ -86,6 +87,7 @@ FORWARD_1(zstd, ZSTD_freeDCtx)
 FORWARD_1(zstd, ZSTD_freeDDict)
 FORWARD_3(zstd, ZSTD_getCParams)
 FORWARD_2(zstd, ZSTD_getDictID_fromDict)
+FORWARD_2(zstd, ZSTD_getDictID_fromFrame)
 FORWARD_1(zstd, ZSTD_getErrorCode)
 FORWARD_1(zstd, ZSTD_getErrorName)
 FORWARD_3(zstd, ZSTD_getFrameHeader)

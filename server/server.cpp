@@ -42,7 +42,8 @@ class Server {
     context_.run();
     threads_.clear();
     service_.log.event(LogLevel::info, "Stopped");
-    if (!service_.log.finish()) std::_Exit(0);
+    // No one is waiting for what a long task would give, and it may be unable to stop.
+    if (!service_.log.finish() || service_.long_tasks.is_busy() || service_.training.is_busy()) std::_Exit(0);
   }
 
  private:

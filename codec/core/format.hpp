@@ -3,6 +3,7 @@
 
 #include "codec/core/coder.hpp"
 #include "codec/core/helpers.hpp"
+#include "codec/core/table_cache.hpp"
 
 namespace lzwd {
 
@@ -29,7 +30,9 @@ struct Dictionary : NonCopyable {
 
   std::string name;
   std::uint32_t id = 0;
-  std::size_t size = 0;
+  Buffer bytes;
+  std::size_t memory = 0;    // What it takes, apart from the tables in the cache.
+  bool known_whole = false;  // It has the size and checksum that training wrote into it.
 };
 
 using SharedDictionary = std::shared_ptr<const Dictionary>;
@@ -89,10 +92,11 @@ struct FormatInfo {
   // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.
   Message (*advise)(const Options&, ByteView start) = nullptr;
 
-  // For a format with trained dictionaries. The first gives null if `bytes` are none, and its `claim` hears of the
-  // dictionary's memory for as long as that lives. The second takes the samples end to end, and gives nothing if they
-  // will not do.
-  SharedDictionary (*load_dictionary)(std::string name, Buffer bytes, MemoryClaim claim) = nullptr;
+  // For a format with trained dictionaries. The first gives the id that data names, or 0. The second gives null if
+  // `bytes` are not a dictionary, or are known to be incomplete. The third takes the samples end to end, and gives
+  // nothing if they will not do.
+  std::uint32_t (*dictionary_id)(ByteView head) = nullptr;
+  SharedDictionary (*load_dictionary)(std::string name, Buffer bytes, std::shared_ptr<TableCache> cache) = nullptr;
   Buffer (*train_dictionary)(ByteView samples, std::span<const std::size_t> sizes, std::size_t max_size) = nullptr;
 
   [[nodiscard]] const OptionSpec* option(std::string_view option_name) const {

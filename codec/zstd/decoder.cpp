@@ -93,6 +93,7 @@ class Decoder final : public MemberReader {
     }
     std::ignore =
         checked(ZSTD_DCtx_refDDict(context_.get(), found ? PreparedDictionary::of(*found).for_decoding() : nullptr));
+    frame_dictionary_ = found.get();
     if (found) latest_ = std::move(found);
   }
 
@@ -114,6 +115,20 @@ class Decoder final : public MemberReader {
     return (output_due_ || decode(input, 0)) && decode(nothing, step_bytes);
   }
 
+  // A frame that is read with the wrong dictionary, or with none, looks just like a damaged one.
+  [[noreturn]] void fail_in_frame(const std::string& cause, Error::Kind kind) const try {
+    fail(cause, kind);
+  } catch (const Error& error) {
+    if (frame_dictionary_ != nullptr) {
+      throw AdvisedError(kind, std::string(error.what()) + " Or it was made with another dictionary than " +
+                                   frame_dictionary_->name + ".");
+    }
+    if (!find_dictionary_ && total_output_ != 0) throw;
+    throw AdvisedError(kind, error.what() +
+                                 Message(" If it was made with a dictionary whose id it leaves out, name that with ") +
+                                 option_term("dictionary", "NAME") + ".");
+  }
+
   [[noreturn]] void refuse_window(const std::string& limit) const {
     throw Error(Error::Kind::too_large, "The zstd frame at byte " + std::to_string(offset()) +
                                             " needs a window of over " + limit +
@@ -129,9 +144,9 @@ class Decoder final : public MemberReader {
         refuse_window("2 GiB");
 
       case ZSTD_error_checksum_wrong:
-        fail("the content checksum does not match", Error::Kind::checksum_mismatch);
+        fail_in_frame("the content checksum does not match", Error::Kind::checksum_mismatch);
       default:
-        fail(std::string("in the part from there, ") + ZSTD_getErrorName(result));
+        fail_in_frame(std::string("in the part from there, ") + ZSTD_getErrorName(result), Error::Kind::corrupt);
     }
   }
 
@@ -140,6 +155,7 @@ class Decoder final : public MemberReader {
   SharedDictionary named_;
   DictionaryFinder find_dictionary_;
   SharedDictionary latest_;
+  const Dictionary* frame_dictionary_ = nullptr;
   bool exact_;
   Buffer header_;
   Buffer output_;

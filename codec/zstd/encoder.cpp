@@ -87,8 +87,8 @@ class Encoder final : public BlockEncoder {
     };
     ZSTD_CCtx_reset(context_.get(), ZSTD_reset_session_and_parameters);
     set(ZSTD_c_compressionLevel, level_);
-    if (dictionary_)
-      checked(ZSTD_CCtx_refCDict(context_.get(), PreparedDictionary::of(*dictionary_).for_encoding(level_)));
+    if (dictionary_) tables_ = PreparedDictionary::of(*dictionary_).for_encoding(level_);
+    if (dictionary_) checked(ZSTD_CCtx_refCDict(context_.get(), tables_.get()));
     if (long_) {
       set(ZSTD_c_windowLog, parameters.windowLog);
       set(ZSTD_c_chainLog, parameters.chainLog);
@@ -145,6 +145,7 @@ class Encoder final : public BlockEncoder {
   }
 
   SharedDictionary dictionary_;
+  std::shared_ptr<const ZSTD_CDict> tables_;
   Recycled<ZSTD_CCtx, ZSTD_freeCCtx> context_{0, ZSTD_createCCtx};
   int level_;
   unsigned threads_;

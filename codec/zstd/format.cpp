@@ -33,6 +33,9 @@ FormatInfo format() {
           .make_decoder = make_decoder,
           .decoder_memory = decoder_memory,
           .skippable = skippable,
+          .dictionary_id = [](ByteView head) -> std::uint32_t {
+            return ZSTD_getDictID_fromFrame(head.data(), head.size());
+          },
           .load_dictionary = PreparedDictionary::load,
           .train_dictionary = PreparedDictionary::train};
 }

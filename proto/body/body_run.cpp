@@ -56,7 +56,7 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
       check_rewritable(head);
       return nullptr;
     case Layer::Kind::trainer:
-      return make_watched(trainer_, work.dictionary_size);
+      return make_watched(trainer_, work, [this] { return form_ != nullptr ? form_->files() : 1; }, claim);
     case Layer::Kind::explainer:
       return std::make_unique<Explainer>();
     case Layer::Kind::encoder:
@@ -80,6 +80,14 @@ std::unique_ptr<Coder> BodyRun::undo_encoding(const Layer& layer, ByteView head,
                       DecoderContext{claim});
 }
 
+CodecRequest BodyRun::unwrapped_request() const {
+  CodecRequest bare = request();
+  if (bare.name.empty() && form_ != nullptr) bare.name = form_->filename();
+  bare.boundary.clear();
+  bare.content_encodings.clear();
+  return bare;
+}
+
 std::uint64_t BodyRun::decoded_bytes() const {
   return decoder_ != nullptr ? decoder_->stats().original_bytes : 0;
 }
@@ -101,7 +109,7 @@ Outcome BodyRun::outcome() const {
                              Warning::still_compressed);
     if (report.fault) outcome.fault = report.fault;
   }
-  if (trainer_ != nullptr) outcome.training = trainer_->training();
+  if (trainer_ != nullptr) trainer_->add_to(outcome);
   if (encoder_ != nullptr) {
     outcome.encoded = {*request().encode, encoder_->report()};
     outcome.revised_head = encoder_->revised_head();

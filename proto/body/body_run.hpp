@@ -22,6 +22,8 @@ class BodyRun final : public Pipeline {
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const CodecRequest& request() const { return plan_.request; }
+  // The request as it would have been for the bare file, with what the wrappers said of it.
+  [[nodiscard]] CodecRequest unwrapped_request() const;
   [[nodiscard]] std::uint64_t decoded_bytes() const;
   // Once there is output: the Content-Disposition for it, if the URL or the form named the file.
   [[nodiscard]] std::string disposition() const;

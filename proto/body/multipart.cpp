@@ -96,7 +96,7 @@ bool MultipartReader::read_delimiter_end() {
   unread_.remove_prefix(std::min(unread_.find_first_not_of(" \t"), unread_.size()));
   if (unread_.size() < 2) return false;
   if (unread_.starts_with("--")) {
-    if (!found_file_) reject_form("has no file");
+    if (files_ == 0) reject_form("has no file");
     state_ = State::epilogue;
   } else if (unread_.starts_with("\r\n")) {
     state_ = State::part_header;
@@ -125,8 +125,8 @@ bool MultipartReader::read_part_header() {
   unread_.remove_prefix(content_at);
   // A browser sends a file input with nothing chosen as an empty part with an empty name.
   const bool file = part.is_file && !(part.filename == "" && unread_.starts_with(delimiter_));
-  if (file && std::exchange(found_file_, true)) reject_form("has more than one file");
-  if (file) filename_ = part.filename.value_or("");
+  if (file && ++files_ > 1 && operation_ != Operation::train) reject_form("has more than one file");
+  if (file && files_ == 1) filename_ = part.filename.value_or("");
   state_ = file ? State::file : State::skipping;
   return true;
 }

@@ -4,7 +4,8 @@
 
 namespace lzwd {
 
-// Passes on the one file part of a multipart/form-data body. Other fields are skipped, unless they look like options.
+// Passes on the one file part of a multipart/form-data body, or for training each in turn. Other fields are skipped,
+// unless they look like options.
 class MultipartReader final : public Coder {
  public:
   static constexpr std::size_t step_bytes = 128 * KiB;
@@ -17,6 +18,8 @@ class MultipartReader final : public Coder {
 
   // Empty if the file has none, or has not come yet.
   [[nodiscard]] const std::string& filename() const { return filename_; }
+  // How many files have begun. The latest output belongs to the last of them.
+  [[nodiscard]] std::size_t files() const { return files_; }
 
  private:
   enum class State : std::uint8_t { skipping, after_delimiter, part_header, file, epilogue };
@@ -31,7 +34,7 @@ class MultipartReader final : public Coder {
   State state_ = State::skipping;
   Buffer window_;
   std::string_view unread_;  // The end of window_.
-  bool found_file_ = false;
+  std::size_t files_ = 0;
   std::string filename_;
 };
 

@@ -56,9 +56,12 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.may_hide_file = JsonDocument::begins(start);
     plan.before.push_back({Layer::Kind::json_document, plan.may_hide_file ? JsonDocument::memory(most_bytes) : 0});
     plan.before.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
-    plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || detect(start) != nullptr);
+    const FormatInfo* const format = detect(start);
+    plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || format != nullptr);
+    if (format != nullptr && format->dictionary_id != nullptr) plan.dictionary_id = format->dictionary_id(start);
   }
-  if (request.operation == Operation::train) plan.before.push_back({Layer::Kind::trainer, Trainer::memory(most_bytes)});
+  if (request.operation == Operation::train)
+    plan.before.push_back({Layer::Kind::trainer, Trainer::forecast(start, most_bytes)});
   if (request.operation == Operation::explain)
     plan.before.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
 

@@ -34,8 +34,9 @@ struct Plan {
   std::vector<Layer> before{};  // The layers up to the encoder or the rewriter, which a job spreads over the workers.
   std::vector<Layer> rest{};    // The encoder and base64, if there are any.
   std::size_t memory = 0;
-  bool cheap = true;           // Each KiB that goes in or comes out takes only microseconds.
-  bool may_hide_file = false;  // A whole file may show only once the wrappers are off.
+  std::uint32_t dictionary_id = 0;  // The trained dictionary that the start of the data names, if any.
+  bool cheap = true;                // Each KiB that goes in or comes out takes only microseconds.
+  bool may_hide_file = false;       // A whole file may show only once the wrappers are off.
 
   [[nodiscard]] bool has_wrappers() const { return !request.boundary.empty() || !request.content_encodings.empty(); }
 };

@@ -1,45 +1,54 @@
 #pragma once
 
+#include "proto/body/sample_set.hpp"
 #include "proto/reply/metadata.hpp"
 
 namespace lzwd {
 
-// Reads samples, one a line, and writes a dictionary. Every tenth is held out, to measure it on.
+// Reads samples and writes a dictionary. One file holds a sample on each line, and several files are a sample each. A
+// file that is compressed is decompressed first.
 class Trainer final : public Coder {
  public:
-  static constexpr std::size_t max_bytes = 32 * MiB;
-  static constexpr std::size_t max_samples = 500'000;
   static constexpr std::size_t min_samples = 20;
+  static constexpr std::size_t max_sample_bytes = 1 * MiB;  // The rest of a longer one is ignored.
 
-  explicit Trainer(std::size_t max_size) : max_size_(max_size) {}
+  // `file_number` tells which file the input of the current step belongs to, counted from 1.
+  Trainer(const CodecRequest& request, std::function<std::size_t()> file_number, MemoryClaim claim = {});
 
-  [[nodiscard]] static std::size_t memory(std::uint64_t body_bytes);
+  // The memory for a body that begins with `start`.
+  [[nodiscard]] static std::size_t forecast(ByteView start, std::uint64_t most_bytes);
 
-  // Adds a sample that may hold line ends. Call it before any step.
-  void add_sample(ByteView sample);
-
+  // The last step trains, which can take seconds.
   Step step(ByteView& input, bool last) override;
 
-  // Complete once step() has said done.
-  [[nodiscard]] const Training& training() const { return training_; }
+  // Call it once step() has said done.
+  void add_to(Outcome& outcome) const;
 
  private:
-  struct Samples {
-    Buffer bytes;
-    std::vector<std::size_t> sizes;
-  };
-
+  void open_file();
+  void end_file();
+  void take(ByteView bytes);
   void end_line();
-  void count_bytes(std::size_t more);
-  void keep(ByteView sample);
   void train();
   [[nodiscard]] StreamReport compress_held_out(const SharedDictionary& dictionary) const;
 
-  std::size_t max_size_;
-  std::size_t bytes_ = 0;
+  const CodecRequest& request_;
+  std::function<std::size_t()> file_number_;
+  MemoryClaim claim_;
+  bool by_lines_ = true;  // It stays so until a second file shows.
+
+  // The current file.
+  std::size_t file_ = 0;
+  Buffer head_;  // Its first bytes as they came, to tell whether it is compressed.
+  std::unique_ptr<Coder> decoder_;
+  std::size_t decoder_memory_ = 0;
+  Buffer whole_;  // All of it, as one sample.
   Buffer line_;
-  Samples taught_;
-  Samples held_out_;
+
+  SampleSet samples_;
+  std::uint64_t lines_ = 0;
+  std::uint64_t binary_lines_ = 0;
+  std::uint64_t indented_lines_ = 0;
   Buffer dictionary_;
   Training training_;
 };

@@ -34,7 +34,7 @@ std::string dictionaries_document(std::span<const SharedDictionary> dictionaries
   using Json = nlohmann::ordered_json;
   Json list = Json::array();
   for (const SharedDictionary& each : dictionaries)
-    list.push_back({{"name", each->name}, {"id", each->id}, {"size", each->size}});
+    list.push_back({{"name", each->name}, {"id", each->id}, {"size", each->bytes.size()}});
   return Json{{"dictionaries", list}}.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 

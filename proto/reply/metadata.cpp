@@ -57,9 +57,9 @@ void describe_training(const Training& training, JsonObject& json) {
 
 std::string_view code_of(Warning warning) {
   // In the order of the enum.
-  constexpr std::array<std::string_view, 10> codes{"trailing_data",  "zero_padding",  "maybe_cut", "still_compressed",
-                                                   "whole_file",     "incomplete",    "larger",    "not_recompressed",
-                                                   "irregular_file", "reader_support"};
+  constexpr std::array<std::string_view, 11> codes{"trailing_data",  "zero_padding",   "maybe_cut", "still_compressed",
+                                                   "whole_file",     "incomplete",     "larger",    "not_recompressed",
+                                                   "irregular_file", "reader_support", "not_lines"};
   return codes.at(static_cast<std::size_t>(warning));
 }
 

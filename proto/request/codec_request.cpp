@@ -242,6 +242,7 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
     request.rewrite = FileOptions{.max_output = max_output};
     read_file_query(request, query);
   } else if (operation == Operation::train) {
+    request.max_output = max_output;
     read_training_query(request, query);
   } else if (operation != Operation::explain) {
     if (operation != Operation::compress) request.decode = Options{.max_output = max_output};

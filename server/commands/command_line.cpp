@@ -260,6 +260,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   if (operation == Operation::compress || operation == Operation::convert) add_format_of_output(command, query);
   command.request = parse_request(operation, query);
   command.request.mode = ResponseMode::stream;
+  command.request.always_lines = command.lines;
   choose_destination(command, to_standard_output);
   return command;
 } catch (const std::exception& error) {

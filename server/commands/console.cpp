@@ -9,7 +9,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // In the order of enum Warning.
-constexpr std::array<std::string_view, 10> warning_texts{
+constexpr std::array<std::string_view, 11> warning_texts{
     "Other bytes follow the compressed data, and were left out.",
     "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
     "It may be truncated: the bits after its last code are not zero.",
@@ -19,7 +19,8 @@ constexpr std::array<std::string_view, 10> warning_texts{
     "The result is larger than the input. --compression smallest never is.",
     "An image was copied in its own compression, which lzwd does not change.",
     "It breaks the rules of its format in a way that readers accept, and was read as they read it.",
-    "The result is valid, but ImageJ or Pillow may misread it. --predictor portable avoids most such cases."};
+    "The result is valid, but ImageJ or Pillow may misread it. --predictor portable avoids most such cases.",
+    "It was split at line ends, but looks binary, or like one document. Give each sample a file of its own."};
 
 std::string in_units(std::uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} B", bytes);

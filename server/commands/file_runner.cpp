@@ -25,6 +25,17 @@ class Nowhere final : public Store {
   std::uint64_t size_ = 0;
 };
 
+// Looks for a dictionary, and waits for as long as a file that could be it is being written.
+SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
+  while (true) {
+    try {
+      return look();
+    } catch (const DictionaryPending&) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(100));
+    }
+  }
+}
+
 // Empty if --rm may remove the input.
 std::string_view reason_to_keep(const FileTask& task, const OutputFile& output, const Outcome& outcome) {
   std::error_code ignored;
@@ -49,7 +60,7 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
       dictionaries_(command.dictionary_dir, budget_,
                     [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }),
       request_(command.request) {
-  request_.dictionary = dictionaries_.named(request_.dictionary_name);
+  request_.dictionary = once_settled([this] { return dictionaries_.named(request_.dictionary_name); });
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));
 }
@@ -65,6 +76,9 @@ FileResult FileRunner::run(const FileTask& task) {
   EncoderContext allowed{.threads_memory = default_memory_budget / 2, .can_revise_head = !output->is_stream()};
   if (output->is_stream() && input->is_regular()) allowed.input_size = input->size();
   Plan plan = make_plan(request_, head.view(), most, allowed);
+
+  if (plan.dictionary_id != 0 && !request_.dictionary)
+    once_settled([&] { return dictionaries_.with_id(plan.dictionary_id); });
 
   // One segment gives other workers nothing to do.
   const std::uint64_t segment =

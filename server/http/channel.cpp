@@ -184,6 +184,7 @@ Waker Channel::waker() {
 
 void Channel::renew_timeout() {
   timeout_.renew();
+  next_presence_check_ = {};
   timeout_under_pressure_.reset();
 }
 
@@ -192,6 +193,8 @@ void Channel::hold_memory() {
 }
 
 void Channel::check_presence(bool reply_is_due) {
+  const Clock::time_point now = Clock::now();
+  if (now < next_presence_check_ || std::exchange(next_presence_check_, now + tick / 2) == Clock::time_point{}) return;
   pollfd state{descriptor(), POLLRDHUP, 0};
   if (poll(&state, 1, 0) <= 0) return;
   if ((state.revents & (POLLERR | POLLHUP)) != 0) throw ClientGone();

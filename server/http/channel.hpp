@@ -66,7 +66,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   void release_memory() { timeout_under_pressure_.reset(); }
 
   // Throws ClientGone if the client has closed. That looks just like a half-close until something is written, so if
-  // `reply_is_due`, the reply's first byte goes early.
+  // `reply_is_due`, the reply's first byte goes early. It looks at most ten times a second, and not on the first call.
   void check_presence(bool reply_is_due);
 
   // What the kernel still holds of what was written. A container loses that if its process exits.
@@ -98,6 +98,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   bool aborted_ = false;
   bool watching_input_ = false;
   bool watching_output_ = false;
+  Clock::time_point next_presence_check_;
   Clock::time_point alarm_ = Clock::time_point::max();
 
   std::deque<Buffer> outbox_;

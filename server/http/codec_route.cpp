@@ -1,6 +1,8 @@
 #include "server/http/codec_route.hpp"
 
 #include "server/config/process.hpp"
+#include "server/http/admission.hpp"
+#include "server/http/dictionary_route.hpp"
 #include "server/http/result_reply.hpp"
 #include "server/jobs/small_job.hpp"
 
@@ -23,14 +25,8 @@ class CodecRoute : NonCopyable {
         channel_(exchange.channel),
         request_(exchange.request),
         resources_(exchange.service.jobs),
-        lease_(resources_.budget),
         small_lease_(resources_.budget) {}
-  ~CodecRoute() {
-    if (!job_) return;
-    job_->cancel();
-    // Ending a codec can mean waiting for its library's threads.
-    resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
-  }
+  ~CodecRoute() { end_job(); }
 
   // False while more of the body must come before the work can begin.
   bool read_body_start() {
@@ -41,14 +37,18 @@ class CodecRoute : NonCopyable {
       return !may_be_small || !take_small_lease() || read_body_start();
     // On a quiet server a slow stream starts at once, and so does an early error.
     if (chunk_.empty() || may_be_small) return false;
-    return lease_.try_add(Job::memory(plan()), MemoryBudget::Ceiling::quarter);
+    return admission_.try_at_once(Job::memory(plan()));
   }
 
+  // May throw DictionaryPending, and can then be called again.
   bool try_on_this_thread() {
     const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
     std::optional<SmallResult> result =
         request_.body_done() ? run_small_job(work_, chunk_.view(), resources_, may_hold) : std::nullopt;
     if (result) send_small_result(exchange_, work_, std::move(*result));
+    // A job cannot wait for a dictionary, so it is looked for now.
+    if (const std::uint32_t id = result || work_.dictionary || !work_.decode ? 0 : plan().dictionary_id; id != 0)
+      std::ignore = resources_.dictionaries.with_id(id);
     return result.has_value();
   }
 
@@ -65,18 +65,28 @@ class CodecRoute : NonCopyable {
     Plan planned = plan();
     small_lease_.release();
     channel_.release_memory();
-    if (lease_.size() == 0) co_await wait_for_memory(Job::memory(planned));
-    // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
-    if (lease_.size() > 32 * MiB) resources_.pool.post(WorkerPool::Kind::new_job, return_free_memory);
-    job_ = Job::start(resources_, std::move(planned), std::move(lease_), channel_.waker());
-    channel_.hold_memory();
-    while (!job_->succeeded()) {
-      const Progress input = feed_input();
-      const Progress output = work_.mode == ResponseMode::stream ? relay_stream() : Progress::blocked;
-      if (output == Progress::ended) co_return;
-      check_presence();
-      if (input == Progress::moved || output == Progress::moved) channel_.wake();
-      co_await channel_.wait(input == Progress::starved);
+    co_await admission_.wait(Job::memory(planned), work_.mode != ResponseMode::stream);
+    JobFiles files{admission_.take_spooled()};
+    input_closed_ = files.source && request_.body_done() && chunk_.empty();
+    files.more_follows = !input_closed_;
+    start_job(std::move(planned), std::move(files));
+    for (Progress progress = Progress::moved; progress != Progress::ended;) {
+      progress = serve_job();
+      if (progress == Progress::streamed) co_return;
+      if (progress == Progress::fell_short) {
+        const Shortfall shortfall = *job_->shortfall();
+        end_job();
+        channel_.release_memory();
+        // The file's structure is counted as it is read, so it may need more than it has yet shown.
+        const std::size_t bytes =
+            std::max(shortfall.memory, std::min(shortfall.memory * 5 / 4, resources_.budget.most()));
+        Plan again = make_plan(shortfall.request, {}, 0, resources_.encoder_context());
+        co_await admission_.wait(std::max(bytes, Job::memory(again)), false);
+        start_job(std::move(again), {shortfall.file});
+      } else if (progress != Progress::ended) {
+        if (progress == Progress::moved) channel_.wake();
+        co_await channel_.wait(progress == Progress::starved);
+      }
     }
     const Outcome outcome = job_->outcome();
     const std::shared_ptr<Spool> result = job_->take_result();
@@ -85,8 +95,9 @@ class CodecRoute : NonCopyable {
   }
 
  private:
-  // Starved is waiting on the client, and blocked is waiting on anything else.
-  enum class Progress : std::uint8_t { moved, starved, blocked, ended };
+  // starved is waiting on the client, and blocked is waiting on anything else. streamed means that the whole reply is
+  // out.
+  enum class Progress : std::uint8_t { moved, starved, blocked, ended, streamed, fell_short };
 
   [[nodiscard]] Plan plan() const {
     const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
@@ -99,22 +110,38 @@ class CodecRoute : NonCopyable {
     return holds_memory();
   }
 
-  Async<> wait_for_memory(std::size_t bytes) {
-    resources_.budget.check_possible(bytes);
-    MemoryBudget::Ticket ticket(resources_.budget, channel_.waker());
-    const Clock::time_point end = Clock::now() + exchange_.service.settings.queue_timeout;
-    while (!ticket.redeem(bytes, lease_)) {
-      if (Clock::now() >= end) {
-        throw Problem(Problem::overloaded, "The server's memory is all in use (--memory-budget). Try again shortly.");
-      }
-      const Duration at_most = std::min(Channel::tick, end - Clock::now());
-      co_await channel_.wait(false, at_most);
-      check_presence();
+  void start_job(Plan planned, JobFiles files) {
+    MemoryBudget::Lease lease = admission_.take_lease();
+    // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
+    if (lease.size() > 32 * MiB) resources_.pool.post(WorkerPool::Kind::new_job, return_free_memory);
+    job_ = Job::start(resources_, std::move(planned), std::move(lease), channel_.waker(), std::move(files));
+    channel_.hold_memory();
+  }
+
+  void end_job() {
+    if (!job_) return;
+    job_->cancel();
+    // Ending a codec can mean waiting for its library's threads.
+    resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
+  }
+
+  Progress serve_job() {
+    try {
+      if (job_->succeeded()) return Progress::ended;
+    } catch (const Problem&) {
+      if (job_->shortfall() == nullptr) throw;
+      return Progress::fell_short;
     }
+    const Progress input = feed_input();
+    const Progress output = work_.mode == ResponseMode::stream ? relay_stream() : Progress::blocked;
+    if (output == Progress::streamed) return output;
+    channel_.check_presence(!exchange_.reply.begun());
+    if (output == Progress::moved) channel_.wake();
+    return input;
   }
 
   Progress feed_input() {
-    if (input_closed_) return Progress::ended;
+    if (input_closed_) return Progress::blocked;
     const std::uint64_t before = request_.body_bytes_read();
     if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
@@ -138,14 +165,7 @@ class CodecRoute : NonCopyable {
     exchange_.reply.send_chunk(std::move(chunk->bytes));
     if (!chunk->last) return Progress::moved;
     end_stream(exchange_, work_, job_->outcome());
-    return Progress::ended;
-  }
-
-  void check_presence() {
-    const Clock::time_point now = Clock::now();
-    if (now < next_check_) return;
-    if (next_check_ != Clock::time_point{}) channel_.check_presence(!exchange_.reply.begun());
-    next_check_ = now + Channel::tick / 2;
+    return Progress::streamed;
   }
 
   Exchange& exchange_;
@@ -153,17 +173,22 @@ class CodecRoute : NonCopyable {
   Channel& channel_;
   RequestReader& request_;
   const JobResources& resources_;
-  MemoryBudget::Lease lease_;
   MemoryBudget::Lease small_lease_;
   Buffer chunk_;
+  Admission admission_{exchange_, chunk_};
   std::shared_ptr<Job> job_;
   bool input_closed_ = false;
-  Clock::time_point next_check_;
 };
 
 }  // namespace
 
-Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work) {
+Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
+  if (!work.dictionary && !work.dictionary_name.empty()) {
+    const std::function<void()> look = [&] {
+      work.dictionary = exchange.service.dictionaries.named(work.dictionary_name);
+    };
+    co_await once_dictionary_settles(exchange, look);
+  }
   if (exchange.request.head().expects_continue && !exchange.request.body_done()) {
     exchange.reply.send_continue();
     co_await exchange.channel.flush_all();
@@ -175,7 +200,15 @@ Async<> serve_codec_route(Exchange& exchange, const CodecRequest& work) {
   }
   const bool blame_curl = route.looks_sent_by_curl_d();
   try {
-    if (!route.try_on_this_thread()) co_await route.run_on_pool();
+    bool answered = false;
+    const std::function<void()> attempt = [&] { answered = route.try_on_this_thread(); };
+    // Only decoding looks for a dictionary, and others are spared the coroutine.
+    if (work.decode) {
+      co_await once_dictionary_settles(exchange, attempt);
+    } else {
+      attempt();
+    }
+    if (!answered) co_await route.run_on_pool();
   } catch (const std::runtime_error& failure) {
     const Problem problem = Problem::from(failure);
     if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;

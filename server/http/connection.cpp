@@ -4,13 +4,14 @@
 
 #include "proto/common/text.hpp"
 #include "server/http/codec_route.hpp"
+#include "server/http/dictionary_route.hpp"
 #include "server/http/metrics_route.hpp"
 #include "server/http/routes.hpp"
 
 namespace lzwd {
 namespace {
 
-using namespace std::chrono_literals;
+using namespace std::literals;
 
 constexpr Duration timeout_over_limit = 2s;
 constexpr Duration longest_linger = 30s;
@@ -23,6 +24,21 @@ std::string request_id(const std::string& offered) {
   std::string id;
   append_number(id, random() >> 4 | std::uint64_t{1} << 59, 16);
   return id;
+}
+
+// The trace's id in a W3C traceparent, such as 00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01. Empty if that
+// is not valid.
+std::string trace_id(std::string_view header) {
+  constexpr std::string_view shape = "xx-xxxxxxxxxxxxxxxxxxxxxxxxxxxxxxxx-xxxxxxxxxxxxxxxx-xx";
+  const auto fits = [](char given, char wanted) {
+    return (wanted == 'x' ? "0123456789abcdef"sv : "-"sv).find(given) != std::string_view::npos;
+  };
+  const bool ends_well = header.size() == shape.size() ||
+                         (header.size() > shape.size() && header[shape.size()] == '-' && !header.starts_with("00"));
+  if (!ends_well || header.starts_with("ff") || !std::ranges::equal(header.substr(0, shape.size()), shape, fits))
+    return {};
+  const auto is_zero = [](std::string_view digits) { return digits.find_first_not_of('0') == std::string_view::npos; };
+  return is_zero(header.substr(3, 32)) || is_zero(header.substr(36, 16)) ? "" : std::string(header.substr(3, 32));
 }
 
 bool is_client_gone(const std::exception& failure) {
@@ -103,6 +119,7 @@ Exchange& Connection::begin_request() {
   exchange_.emplace(service_, *channel_, request_);
   ++service_.requests_in_flight;
   exchange_->record.id = request_id(request_.head().request_id);
+  exchange_->record.trace_id = trace_id(request_.head().traceparent);
   if (over_limit_ || service_.phase == Service::Phase::draining) exchange_->reply.close_after();
   if (service_.phase == Service::Phase::leaving) exchange_->reply.close_after_if_it_can_say_so();
   return *exchange_;
@@ -120,8 +137,10 @@ Async<bool> Connection::serve_request() {
     const bool arrived = co_await await_head();
     if (!arrived) co_return false;
     Exchange& exchange = begin_request();
-    const RouteWork work = route(service_, request_, over_limit_, exchange.reply, exchange.record);
-    if (const auto* codec_work = std::get_if<CodecRequest>(&work)) co_await serve_codec_route(exchange, *codec_work);
+    RouteWork work = route(service_, request_, over_limit_, exchange.reply, exchange.record);
+    if (auto* codec_work = std::get_if<CodecRequest>(&work)) co_await serve_codec_route(exchange, *codec_work);
+    if (const auto* wanted = std::get_if<DictionaryRequest>(&work))
+      co_await serve_dictionary(exchange, wanted->name_or_id);
     if (std::holds_alternative<MetricsRequest>(work)) co_await serve_metrics(exchange);
   } catch (const std::exception& failure) {
     if (!exchange_ && (!request_.has_input() || is_client_gone(failure))) co_return false;

@@ -20,7 +20,7 @@ namespace lzwd {
   if (head.method != "OPTIONS") return false;
   reply.add_field("Access-Control-Allow-Methods", "GET, HEAD, POST, PUT");
   reply.add_field("Access-Control-Allow-Headers",
-                  "Accept, Authorization, Content-Encoding, Content-Type, X-Request-Id");
+                  "Accept, Authorization, Content-Encoding, Content-Type, X-Request-Id, traceparent");
   reply.add_field("Access-Control-Max-Age", "600");
   return true;
 }

@@ -90,6 +90,7 @@ class RequestReader::Parser final : public http::basic_parser<true> {
     if (field == http::field::content_encoding) return &head_.content_encoding;
     if (field == http::field::content_type) return &head_.content_type;
     if (field == http::field::origin) return &head_.origin;
+    if (same_ignoring_case(name, "traceparent")) return &head_.traceparent;
     return same_ignoring_case(name, "X-Request-Id") ? &head_.request_id : nullptr;
   }
 

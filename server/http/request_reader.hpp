@@ -21,6 +21,7 @@ struct RequestHead {
   std::string content_type;
   std::string origin;
   std::string request_id;
+  std::string traceparent;
 };
 
 // Reads one connection's requests, without ever waiting. Malformed HTTP throws a Problem.

@@ -55,6 +55,8 @@ constexpr std::array routes{
     Route{"/openapi.json", Access::token, {}, openapi},
 };
 constexpr Route metrics_route{"/metrics", Access::token};
+constexpr Route dictionary_route{"/dictionaries/{name}", Access::token};
+constexpr std::string_view dictionary_prefix = "/dictionaries/";
 constexpr Route playground_route{"/", Access::open};
 
 // These take PUT and a trailing /NAME, because curl -T sends those.
@@ -73,6 +75,7 @@ const Route* find_route(std::string_view path) {
     if (!path.starts_with(route.path)) continue;
     if (path.size() == route.path.size() || (takes_uploads(route) && path[route.path.size()] == '/')) return &route;
   }
+  if (path.starts_with(dictionary_prefix)) return &dictionary_route;
   if (path == metrics_route.path) return &metrics_route;
   return find_playground_file(path) != nullptr ? &playground_route : nullptr;
 }
@@ -129,7 +132,10 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
     throw Problem(Problem::bad_option,
                   "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
   }
-  work.dictionary = service.dictionaries.named(work.dictionary_name);
+  try {
+    work.dictionary = service.dictionaries.named(work.dictionary_name);
+  } catch (const DictionaryPending&) {  // NOLINT(bugprone-empty-catch): serve_codec_route() waits for it.
+  }
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;
@@ -163,6 +169,8 @@ RouteWork route(Service& service, const RequestReader& request, bool over_limit,
   }
   check_method(*found, head.method, reply);
   if (found->operation) return take_codec_request(service, *found->operation, target, request, record);
+  if (found == &dictionary_route)
+    return DictionaryRequest{percent_decoded(target.path.substr(dictionary_prefix.size()))};
   if (found == &metrics_route) return MetricsRequest{};
   if (found->page != nullptr) {
     found->page(service, reply);

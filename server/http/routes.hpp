@@ -11,8 +11,12 @@ struct Service;
 
 struct MetricsRequest {};
 
+struct DictionaryRequest {
+  std::string name_or_id;
+};
+
 // What is left to do, for a route that may have to wait.
-using RouteWork = std::variant<std::monostate, CodecRequest, MetricsRequest>;
+using RouteWork = std::variant<std::monostate, CodecRequest, DictionaryRequest, MetricsRequest>;
 
 // Decides all that a request's header can decide. It answers what needs no waiting, and throws a Problem for anything
 // that is refused. A connection past the limit may only probe.

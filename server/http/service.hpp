@@ -28,7 +28,11 @@ struct Service {
   DictionaryFolder dictionaries{settings.dictionary_dir, budget,
                                 [this](const std::string& text) { log.event(LogLevel::warn, text); }};
   WorkerPool pool{settings.workers};  // After all that its tasks use.
-  const JobResources jobs{budget, spool_folder, dictionaries, pool};
+  // These two post to the workers, and so must end first. libzstd's trainer cannot be interrupted, so it gets one
+  // thread of low priority.
+  WorkerPool long_tasks{settings.workers + 2, "lzwd-long"};
+  WorkerPool training{1, "lzwd-train", 10};
+  const JobResources jobs{budget, spool_folder, dictionaries, pool, &long_tasks, &training};
 };
 
 }  // namespace lzwd

@@ -142,6 +142,7 @@ Destination& Job::after_layers() {
   if (!upload_) {
     const std::shared_ptr<Spool> spool = make_spool(forecast_whole_file_);
     files_.source = spool;
+    upload_spool_ = spool.get();
     upload_ = std::make_unique<Sink>([&to = *spool](ByteView bytes) { to.write(to.size(), bytes); },
                                      [this] { rewriter_->start(); });
     begin_whole_file();
@@ -162,7 +163,8 @@ void Job::begin_whole_file() {
   context.decoder.claim = [this, claimed](std::size_t bytes) {
     if (bytes > *claimed) grow(bytes - std::exchange(*claimed, bytes));
   };
-  rewriter_.emplace(*this, resources_.budget, *files_.source, *files_.result, options, std::move(context),
+  rewriter_.emplace(*this, resources_.long_tasks != nullptr ? *resources_.long_tasks : pool(), resources_.budget,
+                    *files_.source, *files_.result, options, std::move(context),
                     [this](const FileReport& report) { finish_whole_file(report); });
 }
 
@@ -188,8 +190,18 @@ bool Job::send_whole_file() {
 
 // Only data that hides its needs past its first bytes comes here, such as a later zstd frame with a larger window.
 void Job::grow(std::size_t more) {
-  resources_.budget.check_possible(lease_.size() + more);
-  if (lease_.try_add(more, MemoryBudget::Ceiling::whole)) return;
+  needed_ += more;
+  if (needed_ <= held_) return;
+  resources_.budget.check_possible(needed_);
+  if (lease_.try_add(needed_ - held_, MemoryBudget::Ceiling::whole)) {
+    held_ = needed_;
+    return;
+  }
+  if (rewriter_) {
+    shortfall_ = {run_.unwrapped_request(), upload_spool_ != nullptr ? upload_spool_->on_disk() : files_.source,
+                  needed_};
+    fell_short_ = true;
+  }
   throw Problem(Problem::overloaded, "The data needs more memory than its start showed, and none is free. Try again.");
 }
 

@@ -16,6 +16,9 @@ struct JobResources {
   SpoolFolder& spool_folder;
   DictionaryFolder& dictionaries;
   WorkerPool& pool;
+  // For work that cannot be done in time slices, and so would block a worker. Null means the pool.
+  WorkerPool* long_tasks = nullptr;
+  WorkerPool* training = nullptr;
 
   [[nodiscard]] EncoderContext encoder_context() const { return {.threads_memory = budget.total() / 2}; }
 };
@@ -26,6 +29,13 @@ struct JobFiles {
   std::shared_ptr<const Source> source{};  // The input, or its start.
   std::shared_ptr<Store> result{};         // Used only for a whole file.
   bool more_follows = false;               // The rest of the input will come through the pipe.
+};
+
+// A whole file that turned out to need more memory than was free. It can wait for that, and be run again.
+struct Shortfall {
+  CodecRequest request;
+  std::shared_ptr<const Source> file;  // It is on the disk, with no wrappers.
+  std::size_t memory;
 };
 
 // Runs one plan on the pool, for a request or a command:
@@ -54,6 +64,9 @@ class Job final : public JobControl {
   [[nodiscard]] Outcome outcome() const;
   [[nodiscard]] std::shared_ptr<Spool> take_result();
 
+  // Set if that is why the job has failed.
+  [[nodiscard]] const Shortfall* shortfall() const { return fell_short_ ? &*shortfall_ : nullptr; }
+
  private:
   bool advance();
   std::optional<Pipe::Chunk> next_input();
@@ -68,12 +81,15 @@ class Job final : public JobControl {
 
   JobResources resources_;
   MemoryBudget::Lease lease_;
+  std::size_t held_ = lease_.size();  // The lease, with the parts that spools have taken from it.
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   JobHelpers helpers_{*this, resources_.budget, [this] { return input_is_waiting(); }};
   BodyRun run_;
+  std::size_t needed_ = memory(run_.plan());  // It is less than held_ when a job runs again after a Shortfall.
   bool forecast_whole_file_ = run_.request().rewrite.has_value();
 
-  FunctionStage first_stage_{*this, [this] { return advance(); }};
+  FunctionStage first_stage_{*this, [this] { return advance(); },
+                             run_.request().operation == Operation::train ? resources_.training : nullptr};
   Pipe input_;
   std::shared_ptr<const Source> start_of_input_;
   std::optional<SourceRange> unread_;  // The part of start_of_input_ that has yet to go through the layers.
@@ -84,6 +100,9 @@ class Job final : public JobControl {
   // For a whole file.
   JobFiles files_;
   std::unique_ptr<Destination> upload_;
+  const Spool* upload_spool_ = nullptr;
+  std::optional<Shortfall> shortfall_;
+  std::atomic<bool> fell_short_ = false;
   std::optional<ParallelRewriter> rewriter_;
   std::optional<FileReport> file_report_;
   std::optional<SourceRange> unsent_;  // The part of its result that has yet to go to the output.

@@ -45,21 +45,20 @@ MemoryBudget::Reserve::~Reserve() {
   budget_.wake_first();
 }
 
-void MemoryBudget::Reserve::grow_to(std::size_t bytes) {
+void MemoryBudget::Reserve::resize(std::size_t bytes) {
   const std::lock_guard lock(budget_.mutex_);
-  const std::size_t more = std::max(bytes, size_) - size_;
-  if (budget_.reserved_ + more > budget_.total_ / 2) {
+  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > budget_.total_ / 2) {
     throw Problem(Problem::too_large,
                   "The dictionaries would take over half of --memory-budget. Raise that, or keep fewer.");
   }
-  budget_.in_use_ += more;
-  budget_.reserved_ += more;
-  size_ += more;
+  budget_.in_use_ = budget_.in_use_ - size_ + bytes;
+  budget_.reserved_ = budget_.reserved_ - size_ + bytes;
+  if (bytes < std::exchange(size_, bytes)) budget_.wake_first();
 }
 
-MemoryBudget::Ticket::Ticket(MemoryBudget& budget, Waker waker) : budget_(budget) {
+MemoryBudget::Ticket::Ticket(MemoryBudget& budget, std::size_t bytes, Waker waker) : budget_(budget) {
   const std::lock_guard lock(budget_.mutex_);
-  place_ = budget_.queue_.insert(budget_.queue_.end(), std::move(waker));
+  place_ = budget_.queue_.insert(budget_.queue_.end(), {bytes, std::move(waker)});
 }
 
 MemoryBudget::Ticket::~Ticket() {
@@ -68,12 +67,14 @@ MemoryBudget::Ticket::~Ticket() {
   budget_.wake_first();
 }
 
-bool MemoryBudget::Ticket::redeem(std::size_t bytes, Lease& lease) {
+bool MemoryBudget::Ticket::redeem(Lease& lease) {
   {
     const std::lock_guard lock(budget_.mutex_);
-    if (place_ != budget_.queue_.begin()) return false;
+    const auto is_huge = [this](const Waiting& other) { return other.bytes >= budget_.total_ / 4; };
+    const bool may_pass = place_->bytes <= budget_.total_ / 10 && std::all_of(budget_.queue_.begin(), place_, is_huge);
+    if (place_ != budget_.queue_.begin() && !may_pass) return false;
   }
-  return lease.try_add(bytes, Ceiling::whole);
+  return lease.try_add(place_->bytes, Ceiling::whole);
 }
 
 void MemoryBudget::check_possible(std::size_t bytes) const {
@@ -96,6 +97,16 @@ bool MemoryBudget::take_activity() {
   return std::exchange(released_any_, false) || in_use_ != reserved_;
 }
 
+std::size_t MemoryBudget::most() const {
+  const std::lock_guard lock(mutex_);
+  return total_ - reserved_;
+}
+
+bool MemoryBudget::is_idle() const {
+  const std::lock_guard lock(mutex_);
+  return in_use_ == reserved_ && queue_.empty();
+}
+
 std::size_t MemoryBudget::in_use() const {
   const std::lock_guard lock(mutex_);
   return in_use_;
@@ -107,7 +118,7 @@ std::size_t MemoryBudget::waiting() const {
 }
 
 void MemoryBudget::wake_first() const {
-  if (!queue_.empty()) queue_.front()();
+  if (!queue_.empty()) queue_.front().wake();
 }
 
 }  // namespace lzwd

@@ -14,6 +14,11 @@ using Waker = std::function<void()>;
 // The memory that all requests share. A job is admitted with all that it needs to finish. What merely speeds it up,
 // such as more workers or a result kept off the disk, is spare, and is granted only while half the budget stays free.
 class MemoryBudget {
+  struct Waiting {
+    std::size_t bytes;
+    Waker wake;
+  };
+
  public:
   // How full the budget may be once a grant is made.
   enum class Ceiling : std::uint8_t { whole = 1, half = 2, quarter = 4 };
@@ -43,8 +48,8 @@ class MemoryBudget {
     explicit Reserve(MemoryBudget& budget) : budget_(budget) {}
     ~Reserve();
 
-    // Throws a 413 Problem.
-    void grow_to(std::size_t bytes);
+    // Throws a 413 Problem if it grows past that.
+    void resize(std::size_t bytes);
 
    private:
     MemoryBudget& budget_;
@@ -54,15 +59,16 @@ class MemoryBudget {
   // A place in the queue for admission.
   class Ticket : NonCopyable {
    public:
-    Ticket(MemoryBudget& budget, Waker waker);
+    Ticket(MemoryBudget& budget, std::size_t bytes, Waker waker);
     ~Ticket();
 
-    // True once this is first in line and the bytes are free. They are then added to `lease`.
-    [[nodiscard]] bool redeem(std::size_t bytes, Lease& lease);
+    // True once it is this one's turn and the bytes are free. They are then added to `lease`. An ordinary request need
+    // not wait behind those that want a quarter of the budget or more, since that could take very long.
+    [[nodiscard]] bool redeem(Lease& lease);
 
    private:
     MemoryBudget& budget_;
-    std::list<Waker>::iterator place_;
+    std::list<Waiting>::iterator place_;
   };
 
   explicit MemoryBudget(std::size_t total) : total_(total) {}
@@ -77,6 +83,10 @@ class MemoryBudget {
   [[nodiscard]] bool take_activity();
 
   [[nodiscard]] std::size_t total() const { return total_; }
+  // The most that one request can get, which is all that dictionaries do not hold.
+  [[nodiscard]] std::size_t most() const;
+  // Whether no request holds memory or waits for it.
+  [[nodiscard]] bool is_idle() const;
   [[nodiscard]] std::size_t in_use() const;
   [[nodiscard]] std::size_t waiting() const;
 
@@ -88,7 +98,7 @@ class MemoryBudget {
   std::size_t in_use_ = 0;
   std::size_t reserved_ = 0;  // The part of in_use_ that dictionaries hold.
   bool released_any_ = false;
-  std::list<Waker> queue_;
+  std::list<Waiting> queue_;
 };
 
 }  // namespace lzwd

@@ -13,16 +13,22 @@ ParallelRewriter::TaskStage::TaskStage(ParallelRewriter& owner)
         return false;
       }) {}
 
-ParallelRewriter::ParallelRewriter(JobControl& job, MemoryBudget& budget, const Source& source, Store& result,
-                                   const FileOptions& options, FileContext context,
+ParallelRewriter::ParallelRewriter(JobControl& job, WorkerPool& long_tasks, MemoryBudget& budget, const Source& source,
+                                   Store& result, const FileOptions& options, FileContext context,
                                    std::function<void(const FileReport&)> done)
     : job_(job),
       spare_(budget),
-      source_(source),
+      source_(job, source),
       result_(result),
       options_(options),
       context_(std::move(context)),
-      done_(std::move(done)) {}
+      done_(std::move(done)),
+      between_rounds_(job, [this] { return begin_round(); }, &long_tasks) {}
+
+void ParallelRewriter::StoppableSource::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  if (job.stopped()) throw std::runtime_error("the job has stopped");
+  source.read(offset, room);
+}
 
 void ParallelRewriter::open() {
   rewriter_ = open_rewriter(source_, result_, options_, context_);
@@ -34,10 +40,25 @@ void ParallelRewriter::open() {
            spare_.try_add(rewriter_->task_memory(), MemoryBudget::Ceiling::half));
 }
 
+// Runs once at the start, and once after each round.
+bool ParallelRewriter::begin_round() {
+  if (!round_due_.exchange(false)) return false;
+  if (!rewriter_) {
+    open();
+  } else if (const std::optional<FileReport> report = rewriter_->end_round()) {
+    spare_.release();
+    done_(*report);
+    return false;
+  }
+  all_made_ = false;
+  maker_.wake();
+  return false;
+}
+
 bool ParallelRewriter::make_task() {
-  if (!rewriter_) open();
+  if (all_made_) return false;
   TaskStage& stage = stages_[made_ % stages_.size()];
-  if (all_made_ || stage.state != TaskStage::State::free) return false;
+  if (stage.state != TaskStage::State::free) return false;
   stage.task = rewriter_->next_task();
   all_made_ = !stage.task;
   ++made_;
@@ -53,15 +74,12 @@ bool ParallelRewriter::commit_task() {
   if (task) task->commit();
   ++committed_;
   stage.state = TaskStage::State::free;
-  if (!task) {
-    if (const std::optional<FileReport> report = rewriter_->end_round()) {
-      spare_.release();
-      done_(*report);
-      return false;
-    }
-    all_made_ = false;
+  if (task) {
+    maker_.wake();
+  } else {
+    round_due_ = true;
+    between_rounds_.wake();
   }
-  maker_.wake();
   return true;
 }
 

@@ -13,12 +13,12 @@ namespace lzwd {
 
 class ParallelRewriter : NonCopyable {
  public:
-  // `done` is called on a worker.
-  ParallelRewriter(JobControl& job, MemoryBudget& budget, const Source& source, Store& result,
+  // `done` is called on a thread of `long_tasks`.
+  ParallelRewriter(JobControl& job, WorkerPool& long_tasks, MemoryBudget& budget, const Source& source, Store& result,
                    const FileOptions& options, FileContext context, std::function<void(const FileReport&)> done);
 
   // Call this once the source is whole.
-  void start() { maker_.wake(); }
+  void start() { between_rounds_.wake(); }
 
  private:
   struct TaskStage {
@@ -31,13 +31,23 @@ class ParallelRewriter : NonCopyable {
     FunctionStage runner;
   };
 
+  // Fails every read once the job has stopped, which is how a long task is ended early.
+  struct StoppableSource final : Source {
+    StoppableSource(const JobControl& owner, const Source& file) : job(owner), source(file) {}
+    [[nodiscard]] std::uint64_t size() const override { return source.size(); }
+    void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
+    const JobControl& job;
+    const Source& source;
+  };
+
   void open();
+  bool begin_round();
   bool make_task();
   bool commit_task();
 
   JobControl& job_;
   MemoryBudget::Lease spare_;
-  const Source& source_;
+  StoppableSource source_;
   Store& result_;
   FileOptions options_;
   FileContext context_;
@@ -45,9 +55,12 @@ class ParallelRewriter : NonCopyable {
 
   std::unique_ptr<Rewriter> rewriter_;
   std::deque<TaskStage> stages_;
+  // Reading and writing a file's structure cannot be done in time slices, so it is kept off the workers.
+  FunctionStage between_rounds_;
+  std::atomic<bool> round_due_ = true;
   FunctionStage maker_{job_, [this] { return make_task(); }};
   std::size_t made_ = 0;
-  std::atomic<bool> all_made_ = false;  // Whether the current round's tasks have all been made.
+  std::atomic<bool> all_made_ = true;  // Whether the current round's tasks have all been made.
   FunctionStage committer_{job_, [this] { return commit_task(); }};
   std::size_t committed_ = 0;
 };

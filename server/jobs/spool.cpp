@@ -5,6 +5,18 @@ namespace {
 
 constexpr std::size_t max_bytes_in_memory = 16 * MiB;
 
+struct TwoFiles final : Source {
+  [[nodiscard]] std::uint64_t size() const override { return first->size() + (second ? second->size() : 0); }
+  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override {
+    const std::size_t count = std::min<std::uint64_t>(room.size(), first->size() - std::min(offset, first->size()));
+    first->read(offset, room.first(count));
+    if (count < room.size()) second->read(offset + count - first->size(), room.subspan(count));
+  }
+
+  std::shared_ptr<SpoolFile> first;
+  std::shared_ptr<SpoolFile> second;
+};
+
 }  // namespace
 
 void Spool::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
@@ -28,6 +40,14 @@ void Spool::write(std::uint64_t offset, ByteView bytes) {
   append_in_memory(bytes);
   if (file_ && !bytes.empty()) return file_->write(end - bytes.size() - in_memory_, bytes);
   append_to_file(bytes);
+}
+
+std::shared_ptr<const Source> Spool::on_disk() const {
+  const auto files = std::make_shared<TwoFiles>();
+  files->first = SpoolFile::make_shared(folder_, pool_);
+  files->second = file_;
+  for (const Buffer& chunk : chunks_) files->first->append(chunk.view());
+  return files;
 }
 
 void Spool::clear() {
@@ -56,11 +76,7 @@ bool Spool::add_chunk() {
 
 void Spool::append_to_file(ByteView bytes) {
   if (bytes.empty()) return;
-  if (!file_) {
-    // Closing a large file takes long, so a worker does it, whoever lets go last.
-    file_.reset(new SpoolFile(folder_),
-                [&pool = pool_](SpoolFile* file) { pool.post(WorkerPool::Kind::woken, [file] { delete file; }); });
-  }
+  if (!file_) file_ = SpoolFile::make_shared(folder_, pool_);
   file_->append(bytes);
 }
 

@@ -24,6 +24,9 @@ class Spool final : public Store {
   void append_in_memory(ByteView& bytes);
   void append_to_file(ByteView bytes);
 
+  // The same bytes in a form that holds no memory. Nothing may be written after this.
+  [[nodiscard]] std::shared_ptr<const Source> on_disk() const;
+
   // These three are for sending the bytes to a client.
   [[nodiscard]] std::vector<Buffer> take_chunks() { return std::move(chunks_); }
   void release_memory() { lease_.release(); }

@@ -43,11 +43,20 @@ SpoolFile::~SpoolFile() {
 
 void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
   const std::uint64_t more = std::max(offset + bytes.size(), size_) - size_;
-  size_ += more;
-  if (more != 0 && folder_.in_use.fetch_add(more) + more > folder_.limit) {
-    fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise --spool-limit");
+  const bool fits = folder_.in_use.fetch_add(more) + more <= folder_.limit || more == 0;
+  if (fits && write_at(descriptor_, offset, bytes)) {
+    size_ += more;
+    return;
   }
-  if (!write_at(descriptor_, offset, bytes)) fail_with_errno();
+  folder_.in_use -= more;
+  if (fits) fail_with_errno();
+  fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise " +
+       setting_term("spool_limit"));
+}
+
+std::shared_ptr<SpoolFile> SpoolFile::make_shared(SpoolFolder& folder, WorkerPool& pool) {
+  return {new SpoolFile(folder),
+          [&pool](SpoolFile* file) { pool.post(WorkerPool::Kind::woken, [file] { delete file; }); }};
 }
 
 void SpoolFile::clear() {

@@ -26,7 +26,7 @@ void Stage::wake() {
 }
 
 void Stage::schedule(WorkerPool::Kind kind) {
-  job_.pool().post(kind, [this, keep_alive = job_.shared_from_this()] {
+  pool_.post(kind, [this, keep_alive = job_.shared_from_this()] {
     try {
       run_slice();
     } catch (const std::exception& failure) {

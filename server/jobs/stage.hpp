@@ -51,7 +51,9 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
 // Runs on one worker at a time, for a time slice at once. It must be owned by its job.
 class Stage : public Wakeable {
  public:
-  explicit Stage(JobControl& job) : job_(job) {}
+  // It runs on the job's pool, unless `pool` names another.
+  explicit Stage(JobControl& job, WorkerPool* pool = nullptr)
+      : job_(job), pool_(pool != nullptr ? *pool : job.pool()) {}
 
   void wake() final;
 
@@ -66,13 +68,15 @@ class Stage : public Wakeable {
   void run_slice();
 
   JobControl& job_;
+  WorkerPool& pool_;
   std::atomic<std::size_t> wakes_ = 0;  // Calls of wake() not yet acted on. Above 0 exactly while queued or running.
 };
 
 // A stage whose work is a function.
 class FunctionStage final : public Stage {
  public:
-  FunctionStage(JobControl& job, std::function<bool()> advance) : Stage(job), advance_(std::move(advance)) {}
+  FunctionStage(JobControl& job, std::function<bool()> advance, WorkerPool* pool = nullptr)
+      : Stage(job, pool), advance_(std::move(advance)) {}
 
  private:
   bool advance() override { return advance_(); }

@@ -1,14 +1,15 @@
 #include "server/jobs/worker_pool.hpp"
 
 #include <pthread.h>
+#include <unistd.h>
 
 #include "server/config/allocation.hpp"
 
 namespace lzwd {
 
-WorkerPool::WorkerPool(unsigned size) {
+WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
   try {
-    while (threads_.size() < size) threads_.emplace_back([this] { work(); });
+    while (threads_.size() < size) threads_.emplace_back([=, this] { work(thread_name, niceness); });
   } catch (const std::system_error&) {
     stop();
     throw std::runtime_error("the system cannot start " + std::to_string(size) + " threads; lower --workers");
@@ -48,11 +49,16 @@ std::size_t WorkerPool::queue_depth() const {
   return queued_;
 }
 
-void WorkerPool::work() {
-  pthread_setname_np(pthread_self(), "lzwd-worker");
+void WorkerPool::work(const char* thread_name, int niceness) {
+  pthread_setname_np(pthread_self(), thread_name);
+  if (niceness != 0) std::ignore = nice(niceness);  // On Linux this affects only the calling thread.
   const ThreadCache cache;
   Turn turn;
-  while (const std::function<void()> task = next_task(turn)) task();
+  while (const std::function<void()> task = next_task(turn)) {
+    ++running_;
+    task();
+    --running_;
+  }
 }
 
 std::function<void()> WorkerPool::next_task(Turn& turn) {

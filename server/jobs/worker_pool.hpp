@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <chrono>
 #include <condition_variable>
 #include <deque>
@@ -28,7 +29,8 @@ class WorkerPool : NonCopyable {
   static constexpr std::chrono::milliseconds slice{1};
 
   // With a size of 0 there are no threads, and the owner calls run_queued().
-  explicit WorkerPool(unsigned size);
+  // `niceness` lowers the threads' priority, as nice(1) does.
+  explicit WorkerPool(unsigned size, const char* thread_name = "lzwd-worker", int niceness = 0);
   ~WorkerPool();  // Runs what is queued first.
 
   // `task` must not throw.
@@ -37,6 +39,7 @@ class WorkerPool : NonCopyable {
   [[nodiscard]] std::size_t size() const { return std::max<std::size_t>(threads_.size(), 1); }
   void run_queued();
   [[nodiscard]] std::size_t queue_depth() const;
+  [[nodiscard]] bool is_busy() const { return running_ != 0; }
 
  private:
   struct Turn {
@@ -44,7 +47,7 @@ class WorkerPool : NonCopyable {
     std::chrono::steady_clock::time_point end;
   };
 
-  void work();
+  void work(const char* thread_name, int niceness);
   std::function<void()> next_task(Turn& turn);
   void stop();
 
@@ -52,6 +55,7 @@ class WorkerPool : NonCopyable {
   std::condition_variable ready_;
   std::array<std::deque<std::function<void()>>, 3> queues_;
   std::size_t queued_ = 0;
+  std::atomic<unsigned> running_ = 0;
   bool stopping_ = false;
   std::vector<std::thread> threads_;
 };

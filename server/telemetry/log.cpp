@@ -67,6 +67,7 @@ void Log::request(const RequestRecord& record) {
   line.number("status", record.status).text("format", record.format);
   line.number("bytes_in", record.bytes_in).number("bytes_out", record.bytes_out);
   line.decimal("duration_ms", std::chrono::duration<double, std::milli>(record.duration).count());
+  if (!record.trace_id.empty()) line.text("trace_id", record.trace_id);
   if (!record.error.empty()) line.text("error", record.error);
   // A detail can quote the client's words, so only the server's own faults give theirs by default.
   if (!record.detail.empty() && (level == LogLevel::warn || level_ == LogLevel::debug))

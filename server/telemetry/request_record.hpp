@@ -12,6 +12,7 @@ struct RequestRecord {
   static constexpr unsigned client_left = 499;
 
   std::string id;
+  std::string trace_id;
   std::string method;
   std::string path;
   std::string_view route = "other";

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, commands, files, load, photographs, streams
+from tests.bench import chart, commands, files, load, neighbours, photographs, streams
 from tests.bench.timing import Contest
 from tests.support.processes import BUILD, MIB, ROOT
 
@@ -107,6 +107,11 @@ class Run:
     def latency(self) -> None:
         table("1 KiB requests while four large jobs fill two workers", ["Format", "p99, ms"],
               ([name, f"{p99:.1f}"] for name, p99 in load.latency_beside_large_jobs(self.text, self.scratch).items()))
+
+    def neighbours(self) -> None:
+        table("A 1 MB request beside others, on two workers", ["Beside", "Slowest of five, ms", "Time to stop, ms"],
+              ([name, f"{seconds * 1000:.0f}", f"{stop * 1000:.0f}"]
+               for name, seconds, stop in neighbours.beside_others(self.text)))
 
     def threads(self) -> None:
         table("Processor time", ["Load", "I/O threads", "Workers", "Accepting and log threads"],

@@ -1,12 +1,14 @@
 """Training zstd dictionaries, and using them from a folder."""
 
+import gzip
 import json
+import lzma
 import subprocess
 
 import pytest
 
 from tests.support.data import messages, mixture, run
-from tests.support.processes import BINARY, MIB, Server, eventually
+from tests.support.processes import BINARY, Server, eventually
 
 MESSAGE = messages(1001)[-1]
 
@@ -36,12 +38,30 @@ def test_training_reports_the_gain_on_samples_held_out(server, trained, tmp_path
     assert server.post("/train?dictionary_size=4096", untidy).body == trained[0].body
 
 
-def test_too_few_samples_and_too_many_bytes(server):
+def test_too_few_samples(server):
     reply = server.post("/train", b"\n".join(messages(19)))
     assert (reply.status, "at least 20" in reply.json["detail"]) == (422, True)
     assert server.post("/train", b"\n".join(messages(20))).status == 200
     assert server.post("/train", b"a\n" * 20).status == 200
-    assert server.post("/train", bytes(32 * MIB + 1)).status == 413
+
+
+def test_past_32_mib_the_same_subset_is_taken_every_time(server):
+    lines = b"\n".join(line + b" " * 8000 for line in messages(5000))
+    first, second = (server.post("/train?dictionary_size=1024", body) for body in (lines, gzip.compress(lines, 1)))
+    assert (first.body == second.body, 3000 < first.metadata["samples"] < 4200) == (True, True)
+
+
+def test_samples_that_are_not_lines_are_warned_of_and_taken_from_a_form(server):
+    documents = [json.dumps(json.loads(message), indent=2).encode() for message in messages(200)]
+    binary = [b"\1\2\n\3" + message for message in messages(200)]
+    assert "warnings" not in server.post("/train", b"\n".join(messages(200))).metadata
+    for samples in (documents, binary):
+        assert server.post("/train", b"\n".join(samples)).metadata["warnings"] == ["not_lines"]
+        form = b"".join(b"--b\r\nContent-Disposition: form-data; name=f; filename=s\r\n\r\n" + one + b"\r\n"
+                        for one in samples) + b"--b--"
+        metadata = server.post("/train", form, {"Content-Type": "multipart/form-data; boundary=b"}).metadata
+        assert (metadata["samples"], "warnings" in metadata) == (200, False)
+    assert "xz -d" in server.post("/train", lzma.compress(b"\n".join(documents))).json["detail"]
 
 
 @pytest.mark.parametrize("plain", [MESSAGE, mixture(3_000_000)], ids=len)

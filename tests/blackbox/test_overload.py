@@ -39,7 +39,7 @@ def test_stalled_clients_cannot_hold_the_budget_against_others():
     with Server(*ROOM_FOR_ONE, "--idle-timeout", "10m") as server, admitted(server) as holder, ExitStack() as stack:
         for _ in range(20):
             stack.enter_context(SlowClient(server.port).begin("/compress", PLAIN, 20_000))
-        eventually(lambda: server.metric("lzwd_queue_depth") == 20)
+        eventually(lambda: server.metric("lzwd_requests_in_flight") == 22)
         assert server.post("/compress", PLAIN).status == 200
         assert holder.reply().status == 408
 

@@ -1,4 +1,4 @@
-"""Mixed formats, sizes, damage and dropped connections, for SOAK_SECONDS. `./dev soak` runs it for 5 minutes."""
+"""Mixed formats, sizes, damage, dropped connections, slow uploads and training, for SOAK_SECONDS."""
 
 import base64
 import os
@@ -8,7 +8,7 @@ import zlib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.support.data import FORMATS, mixture, run
+from tests.support.data import FORMATS, messages, mixture, run
 from tests.support.processes import MIB, Server, eventually
 from tests.support.slow_client import SlowClient
 
@@ -31,11 +31,21 @@ def one_request(server, draw, pool):
     plain = pool[start:start + size]
     name = draw.choice(FORMATS)
     packed = fetch(server, draw, f"/compress?format={name}", plain)
-    kind = draw.choice(["round trip", "convert", "damage", "drop"])
+    kind = draw.choice(["round trip", "convert", "damage", "drop", "slow upload", "train"])
     if kind == "round trip":
         assert fetch(server, draw, f"/decompress?format={name}", packed) == plain
     elif kind == "convert":
         assert run("gzip", "-dc", data=fetch(server, draw, f"/convert?from={name}&format=z", packed)) == plain
+    elif kind == "slow upload":
+        with SlowClient(server.port) as client:
+            client.begin(f"/decompress?format={name}", packed, 0)
+            for _ in range(4):
+                client.trickle(len(packed) // 5)
+                time.sleep(0.02)
+            assert client.finish().body == plain
+    elif kind == "train":
+        reply = server.post("/train?dictionary_size=1024", b"\n".join(messages(draw.randrange(50, 500))))
+        assert (reply.status, reply.body[:4]) == (200, b"\x37\xa4\x30\xec")
     elif kind == "damage":
         place = draw.randrange(len(packed))
         damaged = packed[:place] + draw.randbytes(1) + draw.choice([b"", packed[place + 1:]])

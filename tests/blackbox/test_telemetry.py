@@ -59,6 +59,15 @@ def test_each_request_but_the_probes_logs_one_line_with_its_id():
     assert first.items() >= {"method": "POST", "path": "/compress", "status": 200, "bytes_in": 3}.items()
 
 
+def test_a_valid_traceparent_gives_the_log_line_its_trace_id():
+    valid = "00-4bf92f3577b34da6a3ce929d0e0e4736-00f067aa0ba902b7-01"
+    with Server() as server:
+        for header in (valid, valid.upper(), valid + "-x", "ff" + valid[2:], f"00-{'0' * 32}{valid[35:]}", "00"):
+            server.post("/compress", b"a", {"traceparent": header})
+    assert [line["trace_id"] for line in map(json.loads, server.log().splitlines()) if "trace_id" in line] == [
+        valid[3:35]]
+
+
 def test_a_higher_level_hides_requests():
     with Server("--log-level", "warn") as server:
         server.post("/compress")

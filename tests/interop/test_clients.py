@@ -1,5 +1,6 @@
 """Bodies too large for socket buffers, from the clients and the proxy that people use."""
 
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -32,6 +33,16 @@ def test_curl(server, form):
 
 def test_node_fetch(server):
     assert run("node", "-e", NODE, server.url, data=PLAIN) == PLAIN
+
+
+def test_a_client_generated_from_the_openapi_document(server, tmp_path):
+    shutil.copytree(Path(__file__).with_name("generated_client"), tmp_path, dirs_exist_ok=True)
+    (tmp_path / "openapi.json").write_bytes(server.get("/openapi.json").body)
+    run("npm", "install", "--no-audit", "--no-fund", "--ignore-scripts", cwd=tmp_path)
+    run("node_modules/.bin/openapi-ts", "-i", "./openapi.json", "-o", "client", cwd=tmp_path)
+    run("node_modules/.bin/tsc", "--strict", "--target", "es2021", "--module", "commonjs", "--skipLibCheck",
+        "round_trip.ts", cwd=tmp_path)
+    assert run("node", "round_trip.js", server.url, data=PLAIN[-MIB:], cwd=tmp_path) == PLAIN[-MIB:]
 
 
 def test_java_http_client(server):

@@ -106,3 +106,17 @@ def test_kubernetes_limits_agree_with_the_settings(name):
                 assert server.get(probe["httpGet"]["path"]).status == 200
             else:
                 run(server.process.args[0], *probe["exec"]["command"][1:], "--listen", f"127.0.0.1:{server.port}")
+
+
+def test_haproxy_retries_a_small_request_whose_body_comes_after_its_header(server):
+    front = free_port()
+    # This replica passes its checks, and answers all work with a 503.
+    with Server("--max-connections", "1") as full, SlowClient(full.port):
+        env = {"LZWD_FRONT": f"127.0.0.1:{front}", "LZWD_A": f"127.0.0.1:{full.port}",
+               "LZWD_B": f"127.0.0.1:{server.port}"}
+        with daemon([tool("haproxy"), "-db", "-f", DOCKER / "haproxy.cfg"], front, env):
+            for _ in range(6):
+                with SlowClient(front) as client:
+                    client.begin("/compress", bytes(1000), 0).has_news(0.1)
+                    assert client.finish().status == 200
+    assert '"status":503' in full.log()

@@ -40,9 +40,9 @@ def check_document(document, schema):
 def check_reply(path, method, reply):
     content = PATHS[path][method]["responses"]["200" if reply.status == 200 else "default"]["content"]
     media_type = reply.headers["Content-Type"].split(";")[0]
-    assert media_type in content
+    described = content.get(media_type) or content["application/*"]
     if media_type.endswith("json"):
-        check_document(reply.json, content[media_type]["schema"])
+        check_document(reply.json, described["schema"])
     elif "Compression-Metadata" in reply.headers:
         check_document(reply.metadata, resolved(SCHEMAS["Metadata"]))
 
@@ -55,7 +55,7 @@ def test_it_is_valid_openapi_and_is_what_the_server_serves(server):
 
 def test_it_has_every_route_and_problem_code():
     routes = re.findall(r'Route(?: \w+)?{"(/.*?)"', (ROOT / "server/http/routes.cpp").read_text())
-    assert set(routes) == {path.removesuffix("/{name}") for path in PATHS}
+    assert {path.removesuffix("/{name}") for path in routes} == {path.removesuffix("/{name}") for path in PATHS}
     codes = re.findall(r'Kind \w+{\d+, "(\w+)"}', (ROOT / "proto/common/problem.hpp").read_text())
     assert codes == SCHEMAS["Problem"]["properties"]["code"]["enum"]
 
@@ -65,7 +65,8 @@ def test_methods_and_access_are_as_described(server):
         for path, item in PATHS.items():
             for method in ("get", "post", "put", "delete"):
                 reply = request(server.port, method.upper(), path.format(name="a.txt"))
-                assert (reply.status not in (404, 405)) == (method in item), (method, path)
+                known = reply.status not in (404, 405) or "no dictionary" in reply.json["detail"]
+                assert known == (method in item), (method, path)
                 if method in item:
                     check_reply(path, method, reply)
                     status = request(guarded.port, method.upper(), path.format(name="a.txt")).status

@@ -60,6 +60,7 @@ enum class Warning : std::uint8_t {
   not_recompressed,  // An image was copied in its own compression, and not in the one asked for.
   irregular_file,    // The file breaks its format's rules in a way that readers accept.
   reader_support,    // The result is valid, but a common reader is known to misread it with no error.
+  not_lines,         // Samples for training were split at line ends, but look binary, or like one document.
 };
 
 struct Stats {

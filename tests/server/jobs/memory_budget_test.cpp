@@ -14,14 +14,24 @@ TEST(MemoryBudget, AdmitsInTurnAndKeepsSpareMemoryFromThoseWhoWait) {
   EXPECT_FALSE(held.try_add(51, half));
   EXPECT_TRUE(held.try_add(30, half));
   bool woken = false;
-  MemoryBudget::Ticket large(budget, [&woken] { woken = true; });
-  MemoryBudget::Ticket small(budget, [] {});
-  EXPECT_FALSE(large.redeem(80, asked) || small.redeem(1, asked) || held.try_add(1, half) || woken);
+  MemoryBudget::Ticket large(budget, 80, [&woken] { woken = true; });
+  MemoryBudget::Ticket medium(budget, 15, [] {});
+  EXPECT_FALSE(large.redeem(asked) || medium.redeem(asked) || held.try_add(1, half) || woken);
   held.release();
-  EXPECT_TRUE(woken && large.redeem(80, asked));
+  EXPECT_TRUE(woken && large.redeem(asked));
   budget.promote_newest();
-  EXPECT_TRUE(small.redeem(1, asked));
-  EXPECT_EQ(budget.in_use(), 81U);
+  EXPECT_TRUE(medium.redeem(asked));
+  EXPECT_EQ(budget.in_use(), 95U);
+}
+
+TEST(MemoryBudget, LetsAnOrdinaryRequestPassOnlyHugeOnes) {
+  MemoryBudget budget(100);
+  MemoryBudget::Lease lease(budget);
+  const MemoryBudget::Ticket huge(budget, 40, [] {});
+  MemoryBudget::Ticket first(budget, 5, [] {});
+  MemoryBudget::Ticket second(budget, 5, [] {});
+  EXPECT_FALSE(second.redeem(lease));
+  EXPECT_TRUE(first.redeem(lease));
 }
 
 }  // namespace

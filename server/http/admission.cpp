@@ -1,0 +1,94 @@
+#include "server/http/admission.hpp"
+
+namespace lzwd {
+namespace {
+
+// A connection holds this much outside the budget while it spools.
+constexpr std::size_t spool_chunk_bytes = 64 * KiB;
+
+// Socket buffers let any client look fast at first, so it must keep up the pace for a while.
+bool is_fast(std::uint64_t bytes, Duration time) {
+  return bytes >= 256 * KiB && static_cast<double>(bytes) >= 2 * MiB * std::chrono::duration<double>(time).count();
+}
+
+// What a worker needs to append one chunk. It is shared, because the connection may end first.
+struct Append {
+  std::shared_ptr<SpoolFile> file;
+  Buffer bytes;
+  bool failed = false;
+  std::atomic<bool> done = false;
+};
+
+}  // namespace
+
+Async<> Admission::wait(std::size_t bytes, bool may_spool) {
+  if (lease_.size() != 0) co_return;
+  MemoryBudget& budget = exchange_.service.budget;
+  budget.check_possible(bytes);
+  // A job that needs most of a small budget could otherwise never overlap with its upload.
+  if (may_spool && !exchange_.request.body_done() && !budget.is_idle() && !try_at_once(bytes))
+    co_await spool_upload(bytes);
+  if (lease_.size() == 0) co_await queue(bytes);
+}
+
+// Ends when the body is whole, the memory is held, or the spool can take no more.
+Async<> Admission::spool_upload(std::size_t bytes) {
+  RequestReader& request = exchange_.request;
+  const Clock::time_point start = Clock::now();
+  while (true) {
+    const std::uint64_t before = request.body_bytes_read();
+    if (!request.body_done() && chunk_.size() < spool_chunk_bytes) request.read_body(chunk_, spool_chunk_bytes);
+    if (request.body_done() && !file_) co_return;
+    if (request.body_done() || chunk_.size() >= spool_chunk_bytes) {
+      const bool spooled = co_await spool_chunk();
+      if (!spooled || request.body_done()) co_return;
+      if (is_fast(request.body_bytes_read(), Clock::now() - start) &&
+          lease_.try_add(bytes, MemoryBudget::Ceiling::half))
+        co_return;
+    } else {
+      const bool starved = request.body_bytes_read() == before;
+      if (!starved) exchange_.channel.wake();
+      const Duration at_most = exchange_.service.settings.idle_timeout;
+      co_await exchange_.channel.wait(starved, at_most);
+    }
+  }
+}
+
+// If it fails, the chunk stays. Uploads may take only half the spool, since results cannot do without theirs.
+Async<bool> Admission::spool_chunk() {
+  Service& service = exchange_.service;
+  if (service.spool_folder.in_use + chunk_.size() > service.spool_folder.limit / 2) co_return false;
+  const auto append = std::make_shared<Append>();
+  append->file = file_;
+  append->bytes = std::move(chunk_);
+  service.pool.post(WorkerPool::Kind::woken, [append, &service, wake = exchange_.channel.waker()] {
+    try {
+      if (!append->file) append->file = SpoolFile::make_shared(service.spool_folder, service.pool);
+      append->file->append(append->bytes.view());
+      append->bytes.clear();
+    } catch (const std::exception&) {
+      append->failed = true;
+    }
+    append->done = true;
+    wake();
+  });
+  while (!append->done) co_await exchange_.channel.wait(false);
+  file_ = std::move(append->file);
+  chunk_ = std::move(append->bytes);
+  co_return !append->failed;
+}
+
+Async<> Admission::queue(std::size_t bytes) {
+  Channel& channel = exchange_.channel;
+  MemoryBudget::Ticket ticket(exchange_.service.budget, bytes, channel.waker());
+  const Clock::time_point end = Clock::now() + exchange_.service.settings.queue_timeout;
+  while (!ticket.redeem(lease_)) {
+    if (Clock::now() >= end)
+      throw Problem(Problem::overloaded, "The server's memory is all in use (--memory-budget). Try again shortly.");
+    const Duration at_most = std::min(Channel::tick, end - Clock::now());
+    co_await channel.wait(false, at_most);
+    channel.check_presence(!exchange_.reply.begun());
+  }
+}
+
+}  // namespace lzwd

@@ -1,0 +1,37 @@
+// When a request gets its memory.
+//
+// A client may stop sending at any moment, so an unfinished upload is admitted only from spare memory. Failing that it
+// goes to a spool file, and holds none until it is whole. Then it waits its turn, as any complete request does.
+#pragma once
+
+#include "server/http/exchange.hpp"
+
+namespace lzwd {
+
+class Admission : NonCopyable {
+ public:
+  // `chunk` holds the part of the body that has been read and not yet spooled.
+  Admission(Exchange& exchange, Buffer& chunk) : exchange_(exchange), chunk_(chunk), lease_(exchange.service.budget) {}
+
+  // On a quiet server this succeeds at once, whatever the client's pace.
+  bool try_at_once(std::size_t bytes) { return lease_.try_add(bytes, MemoryBudget::Ceiling::quarter); }
+
+  // Returns once `bytes` are held. A stream must answer while its upload goes on, so it must not spool.
+  [[nodiscard]] Async<> wait(std::size_t bytes, bool may_spool);
+
+  [[nodiscard]] MemoryBudget::Lease take_lease() { return std::move(lease_); }
+  // The start of the body, which comes before `chunk`. Null if none was spooled.
+  [[nodiscard]] std::shared_ptr<const Source> take_spooled() { return std::move(file_); }
+
+ private:
+  Async<> spool_upload(std::size_t bytes);
+  Async<bool> spool_chunk();
+  Async<> queue(std::size_t bytes);
+
+  Exchange& exchange_;
+  Buffer& chunk_;
+  MemoryBudget::Lease lease_;
+  std::shared_ptr<SpoolFile> file_;
+};
+
+}  // namespace lzwd
