@@ -135,7 +135,7 @@ using MemoryClaim = std::function<void(std::size_t bytes)>;
 
 [[noreturn]] inline void fail_at(Error::Kind kind, std::string_view format, std::uint64_t offset,
                                  const std::string& cause) {
-  const char* state = kind == Error::Kind::truncated ? " data is cut short at byte " : " data is corrupt at byte ";
+  const char* state = kind == Error::Kind::truncated ? " data is truncated at byte " : " data is corrupt at byte ";
   throw Error(kind, "The " + std::string(format) + state + std::to_string(offset) + ": " + cause + ".");
 }
 

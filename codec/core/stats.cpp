@@ -48,13 +48,13 @@ void check_expected(const Options& options, const Stats& stats) {
   if (options.size && stats.original_bytes < *options.size) {
     throw AdvisedError(Error::Kind::size_mismatch,
                        "The output ends after " + std::to_string(stats.original_bytes) + " bytes, short of " +
-                           option_term("size", std::to_string(*options.size)) + ". The data may be cut short at byte " +
+                           option_term("size", std::to_string(*options.size)) + ". The data may be truncated at byte " +
                            std::to_string(stats.compressed_bytes) + ".");
   }
   if (options.crc32 && stats.crc32 != *options.crc32) {
     throw AdvisedError(Error::Kind::checksum_mismatch, "The output's CRC-32 is " + crc_in_hex(stats.crc32) + ", not " +
                                                            option_term("crc32", crc_in_hex(*options.crc32)) +
-                                                           ". The data is damaged or cut short.");
+                                                           ". The data is damaged or truncated.");
   }
 }
 

@@ -131,7 +131,7 @@ void JsonDocument::add_to_data(char letter) {
 void JsonDocument::apply_fields() {
   Options& given = options_;
   const Json fields = Json::parse(fields_, nullptr, false);
-  if (!fields.is_object()) reject("it is malformed or cut short");
+  if (!fields.is_object()) reject("it is malformed or truncated");
   if (data_.empty()) reject("it has no 'data' string");
   if (!base64_.can_end_here()) reject("its 'data' is not base64");
   if (text_field(fields, "operation") == name_of(Operation::decompress)) reject("its data is already decompressed");

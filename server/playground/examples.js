@@ -12,6 +12,7 @@ const STORY = [
 
 /** @type {Record<string, Record<string, string>>} */
 export const EXAMPLES = {
+  'LZW: a repeated line': { algorithm: 'lzw', text: 'to be or not to be, to be or not to be' },
   'LZW: repeated words': { algorithm: 'lzw', text: 'IMUSINGVIMINMUSING' },
   'LZW: three letters': { algorithm: 'lzw', text: 'BANANANA', alphabet: 'BAN' },
   'LZW: growing phrases': { algorithm: 'lzw', text: '^WED^WE^WEE^WEB^WET' },

@@ -70,7 +70,7 @@ async function ask(step) {
       window: setting('window', Math.min(2 ** Math.ceil(Math.log2(Math.max(text.length, 16))), 4096) - 1),
       lookahead: setting('lookahead', text.length < 200 ? 8 : 16),
     };
-  byId('text').rows = Math.min(Math.ceil(text.length / 100) + text.split('\n').length - 1, 8) || 1;
+  byId('text').rows = text.length > 60 || text.includes('\n') ? 2 : 1;
   share();
   for (const part of byId('learn').querySelectorAll('[data-algorithm]')) {
     part.hidden = part.dataset.algorithm !== algorithm;

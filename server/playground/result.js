@@ -5,10 +5,16 @@ import { element, grouped, inUnits } from './dom.js';
 const WARNINGS = {
   trailing_data: () => 'Other bytes follow the compressed data. They are not in the result.',
   zero_padding: () => 'The file ends in zeros that are probably padding, so the result may end in extra zeros.',
-  maybe_cut: () => 'The file may be cut short: it does not end as a whole .Z file does.',
+  maybe_cut: () => 'The file may be truncated: it does not end as a whole .Z file does.',
   still_compressed: () => 'What it holds is itself compressed. Drop the result here to open that too.',
   whole_file: () => 'The result is a bare code stream, which no viewer opens.',
   incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail}`,
+  larger: () => 'The result is larger than the file. With the compression Smallest, it never is.',
+  not_recompressed: ({ images, images_copied: copied }) =>
+    `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression.`,
+  irregular_file: () => 'The file breaks the rules of its format in a way that readers accept, and was read as they do.',
+  reader_support: () =>
+    'The result is valid, but ImageJ or Pillow may misread it. The predictor "Safe for every reader" avoids most cases.',
 };
 
 /** @param {number} before @param {number} after @returns {string} */
@@ -26,12 +32,8 @@ function answer(before, after) {
 function notes(metadata, grew) {
   const found = (metadata.warnings || [])
     .map((/** @type {string} */ code) => (WARNINGS[code] || (() => code))(metadata));
-  if (grew && metadata.operation !== 'decompress') {
+  if (grew && metadata.operation !== 'decompress' && !(metadata.warnings || []).includes('larger')) {
     found.unshift('The result is larger than the file, so you may want to keep the file.');
-  }
-  if (metadata.container === 'tiff' && metadata.images_copied) {
-    const share = `${metadata.images_copied} of its ${metadata.images} images`;
-    found.push(`${share}, such as JPEG or fax ones, were copied as they are.`);
   }
   return found;
 }
@@ -55,7 +57,6 @@ export function showResult(part, file, reply, name) {
     { className: typeof value === 'object' ? 'whole' : '' }, element('dt', {}, field),
     element('dd', {}, typeof value === 'string' ? value
       : typeof value === 'number' ? grouped(value) : JSON.stringify(value)))));
-  URL.revokeObjectURL(part('.download').href);
   const href = URL.createObjectURL(result);
   Object.assign(part('.download'), { href, download: name, textContent: `Download ${name}` });
   part('.result').hidden = false;

@@ -31,6 +31,7 @@ export function makeRow(file, kind, onRemoved) {
   const part = (/** @type {string} */ selector) => item.querySelector(selector);
   /** @type {AbortController | null} */
   let running = null;
+  let making = false;  // Whether what is running is the work itself, and not a comparison.
 
   /** @returns {import('./work.js').Work} */
   const work = () => ({
@@ -49,8 +50,18 @@ export function makeRow(file, kind, onRemoved) {
     part('.cancel').hidden = part('progress').hidden = !running;
   }
 
+  // A result must always belong to the options that are shown.
+  function dropResult() {
+    part('.result').hidden = part('.failure').hidden = true;
+    part('.metadata').replaceChildren();
+    URL.revokeObjectURL(part('.download').href);
+    part('.download').removeAttribute('href');
+    if (making && running) running.abort();
+  }
+
   /** @param {string} [format] */
   function listFields(format) {
+    dropResult();
     part('.options').replaceChildren(...fieldsFor(part('.operation').value, kind, format));
     if (format !== undefined) part('[name=format]').focus();
     refresh();
@@ -71,16 +82,26 @@ export function makeRow(file, kind, onRemoved) {
       part('.failure').hidden = signal.aborted;
     });
     running = null;
+    making = false;
     refresh();
   }
 
   /** @param {Record<string, string>} more */
   const run = (more = {}) => whileBusy(async (watch) => {
-    part('.result').hidden = true;
-    part('.metadata').replaceChildren();
+    dropResult();
+    making = true;
     const asked = { ...work(), options: { ...work().options, ...more } };
     showResult(part, file, await send(targetOf(asked, kind), file, watch), resultName(asked, kind, file.name));
   });
+
+  // The other options go back to what the comparison used, so the result has the size of the bar.
+  /** @type {import('./compare.js').Choose} */
+  function choose(name, value) {
+    listFields(name === 'format' ? value : undefined);
+    part(`[name=${name}]`).value = value;
+    refresh();
+    run();
+  }
 
   const cancel = () => running && running.abort();
   function remove() {
@@ -93,12 +114,21 @@ export function makeRow(file, kind, onRemoved) {
   part('.name').textContent = file.name;
   part('.kind').textContent = [kind.label, inUnits(file.size)].filter(Boolean).join(', ');
   part('.operation').append(...kind.operations.map((value) => element('option', { value }, capitalised(value))));
-  part('.operation').onchange = () => listFields();
-  part('.options').oninput = part('.options').onchange = (/** @type {any} */ { target }) =>
-    (target.name === 'format' ? listFields(target.value) : refresh());
+  part('.operation').onchange = () => {
+    cancel();
+    part('.bars').replaceChildren();
+    listFields();
+  };
+  // A number field reports a change once more when it loses the focus, and that must not drop a result.
+  part('.options').oninput = part('.options').onchange = (/** @type {any} */ { target, type }) => {
+    if (target.name === 'format') return listFields(target.value);
+    if (type === 'input' || target.type !== 'number') dropResult();
+    return refresh();
+  };
   part('.run').onclick = () => run();
   part('.recover').onclick = () => run({ recover: 'true' });
-  part('.compare').onclick = () => whileBusy((watch) => compare(part('.bars'), file, work().operation, kind, watch));
+  part('.compare').onclick = () =>
+    whileBusy((watch) => compare(part('.bars'), file, work().operation, kind, watch, choose));
   part('.cancel').onclick = cancel;
   part('.remove').onclick = remove;
   part('.copy').onclick = () => copy(part('.curl'), part('.copy'));

@@ -16,7 +16,25 @@ function countRows() {
   byId('all').hidden = rows.length < 2;
 }
 
-/** @param {FileList} files */
+// A made-up log of a weather station, which is the same every time.
+function sampleFile() {
+  const lines = Array.from({ length: 5000 }, (_, minute) => {
+    const time = new Date(Date.UTC(2024, 0, 1, 0, minute)).toISOString().slice(0, 16);
+    const degrees = (8 + 6 * Math.sin(minute / 229) + Math.sin(minute / 7)).toFixed(1);
+    return `${time} station=harbour temperature=${degrees} wind=${['north', 'west', 'calm'][(minute >> 6) % 3]}\n`;
+  });
+  return new File(lines, 'weather.log');
+}
+
+// Browsers ignore downloads that come too close together.
+async function downloadAll() {
+  for (const link of byId('files').querySelectorAll('.download[href]')) {
+    link.click();
+    await new Promise((resolve) => { setTimeout(resolve, 200); });
+  }
+}
+
+/** @param {FileList | File[]} files */
 function add(files) {
   showError('use-error', null);
   for (const file of Array.from(files)) {
@@ -48,6 +66,8 @@ export function startUse() {
   byId('run-all').onclick = async () => {
     for (const row of rows) await row.run();
   };
+  byId('sample').onclick = () => add([sampleFile()]);
+  byId('download-all').onclick = downloadAll;
   byId('clear-all').onclick = () => rows.forEach((row) => row.remove());
   adding = sendForJson('formats')
     .then((reply) => { formats.push(...reply.formats); }, (error) => showError('use-error', error));

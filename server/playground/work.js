@@ -9,6 +9,28 @@ import { element } from './dom.js';
 /** @type {any[]} */
 export const formats = [];
 
+/** @type {Record<string, string>} */
+const FORMAT_NAMES = {
+  z: 'Unix compress (.Z)', tiff: 'LZW codes for TIFF', pdf: 'LZW codes for PDF', gif: 'LZW codes for GIF', lz4: 'LZ4',
+};
+
+/** @type {Record<string, string>} */
+const OPTION_NAMES = {
+  max_bits: 'Widest code, in bits', early_change: 'Early change (0 or 1)', min_code_size: 'Bits for each pixel',
+  window: 'Window, in bytes', lookahead: 'Longest match',
+};
+
+/** @type {[value: string, text: string][]} */
+export const COMPRESSIONS = [
+  ['smallest', 'Smallest (never larger)'], ['lzw', 'LZW'], ['deflate', 'Deflate'], ['zstd', 'zstd'], ['none', 'None'],
+];
+
+/** @type {[value: string, text: string][]} */
+export const LEVELS = [['', 'Usual'], ['best', 'Best (slower)']];
+
+/** @returns {[value: string, text: string][]} */
+export const formatChoices = () => formats.map(({ name }) => [name, FORMAT_NAMES[name] || name]);
+
 /**
  * @param {string} name @param {string} label
  * @param {[value: string, text: string][]} choices @param {string} chosen
@@ -20,23 +42,24 @@ function menu(name, label, choices, chosen = choices[0][0]) {
 
 /** @param {string} operation @param {Kind} kind @param {string} [chosen] A format. @returns {HTMLElement[]} */
 export function fieldsFor(operation, kind, chosen) {
-  const level = menu('level', 'Level', [['', 'default'], ['best', 'best']], kind.container === 'gif' ? 'best' : '');
+  const level = menu('level', 'Level', LEVELS, kind.container === 'gif' ? 'best' : '');
   if (operation === 'recompress') {
     return kind.container === 'gif' ? [level] : [
-      menu('compression', 'Compression', [['', 'LZW'], ['deflate', 'Deflate'], ['zstd', 'ZSTD']]),
-      menu('predictor', 'Predictor', [['', 'auto'], ['keep', 'keep'], ['1', 'none'], ['2', '2'], ['3', '3']]), level];
+      menu('compression', 'Compression', COMPRESSIONS),
+      menu('predictor', 'Predictor', [['', 'Automatic'], ['portable', 'Safe for every reader'], ['keep', 'As it is'],
+        ['1', 'None'], ['2', 'Horizontal differences'], ['3', 'Floating point']]),
+      level];
   }
   const writing = operation !== 'decompress';
   if (!writing && kind.label) return [];
   const name = chosen || (writing ? { compress: 'z', convert: 'zstd' }[operation] : '');
-  /** @type {[string, string][]} */
-  const choices = formats.map((format) => [format.name, format.detected ? format.name : `${format.name} code stream`]);
+  const choices = formatChoices();
   /** @type {any[]} */
   const specs = (formats.find((format) => format.name === name) || { options: [] }).options;
   const numbers = specs.filter((spec) => spec.name !== 'level' && (writing || spec.for_decompressing))
-    .map((spec) => element('label', { title: spec.description }, spec.name, element('input',
+    .map((spec) => element('label', { title: spec.description }, OPTION_NAMES[spec.name] || spec.name, element('input',
       { type: 'number', name: spec.name, placeholder: spec.default < 1e9 ? spec.default : 'no limit' })));
-  return [menu('format', 'Format', writing ? choices : [['', 'detect'], ...choices], name), ...numbers,
+  return [menu('format', 'Format', writing ? choices : [['', 'Detect it'], ...choices], name), ...numbers,
     ...(writing ? [level] : [])];
 }
 

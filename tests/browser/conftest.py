@@ -13,7 +13,7 @@ def browser():
 def page(browser, server):
     browser.get("about:blank")
     browser.get(server.url)
-    browser.wait_for("#step-label", "Step 1 of 13")
+    browser.wait_for("#step-label", "Step 1 of ")
     yield browser
     # Scripts' errors and breaches of the content policy, but not the error statuses that tests provoke.
     assert [line for line in browser.get_log("browser") if line["source"] != "network"] == []

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from contextlib import contextmanager
 
 from selenium import webdriver
 from selenium.webdriver import Keys
@@ -38,6 +39,15 @@ class Page(webdriver.Chrome):
     def type(self, selector, text):
         self.one(selector).send_keys(Keys.CONTROL, "a")
         self.one(selector).send_keys(text)
+
+    @contextmanager
+    def sized(self, width, height):
+        self.execute_cdp_cmd("Emulation.setDeviceMetricsOverride",
+                             {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False})
+        try:
+            yield
+        finally:
+            self.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
 
     def add_files(self, *paths):
         """Gives the last one's row."""

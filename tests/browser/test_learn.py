@@ -1,5 +1,6 @@
 """The playground's Learn view."""
 
+import pytest
 from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.support.select import Select
 
@@ -44,7 +45,7 @@ def test_markup_stays_text(page, server):
 
 
 def test_errors_show_the_servers_message(page):
-    page.type("#alphabet", "IM")
+    page.type("#alphabet", "to")
     page.wait_for("#learn-error", "position 2 is not in the alphabet")
 
 
@@ -57,7 +58,7 @@ def test_a_characters_bytes_stay_together_and_are_explained(page):
 def test_a_long_text_gets_a_window_that_shrinks_it_and_a_chart(page):
     Select(page.one("#example")).select_by_visible_text("LZ77: a longer text")
     eventually(lambda: page.one("#window").get_attribute("placeholder") == "auto: 1023"
-               and "of 13" not in page.text("#step-label"))
+               and len(page.text("#encoder-text")) > 200)
     Select(page.one("#speed")).select_by_value("200")
     page.one("#play").click()
     page.wait_for("#play", "Play")
@@ -74,3 +75,25 @@ def test_the_url_holds_the_example_and_the_theme_is_remembered(page):
     page.get(url)
     page.wait_for("#encoder-text", "a&b=c␣#d")
     assert page.one("html").get_attribute("data-theme") == theme
+
+
+PARTS = "#text, #encoder-text, #encoder-dictionary, #decoder-text, #decoder-dictionary, #codes, #play, #step"
+# The ids of the parts that are outside the window, or that have something else on top at their top or bottom edge.
+HIDDEN = """return [...document.querySelectorAll(arguments[0])].filter((part) => {
+    if (arguments[1]) part.scrollIntoView({ block: 'nearest' });
+    const box = part.getBoundingClientRect();
+    const isCovered = (y) => !part.contains(document.elementFromPoint(box.x + box.width / 2, y));
+    return isCovered(box.top + 2) || isCovered(box.bottom - 2);
+  }).map((part) => part.id)"""
+
+
+@pytest.mark.parametrize("algorithm", ["lzw", "lz77"])
+def test_the_first_example_shrinks_and_all_of_the_lesson_is_in_view(page, algorithm):
+    with page.sized(1366, 660):  # What a browser's own bars leave of 768.
+        Select(page.one("#algorithm")).select_by_value(algorithm)
+        eventually(lambda: ("copy" in page.text("#codes")) == (algorithm == "lz77"))
+        page.one("#step").send_keys(Keys.END)
+        assert float(page.text("#ratio")) > 1.1
+        assert page.execute_script(HIDDEN, PARTS, False) == []
+    with page.sized(390, 700):
+        assert page.execute_script(HIDDEN, PARTS, True) == []

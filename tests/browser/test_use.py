@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from selenium.webdriver.support.select import Select
 
+from tests.support.commands import tree
 from tests.support.data import FORMATS, mixture, noise, run
 from tests.support.processes import MIB, eventually
 from tests.support.tiff_files import grey, strips_of
@@ -31,8 +32,8 @@ def test_a_file_with_a_hostile_name_goes_there_and_back(page, tmp_path):
     run("bash", "-c", page.text(".curl"), cwd=tmp_path)
     assert (tmp_path / f"{original.name}.Z").read_bytes() == packed.read_bytes()
     page.one(".compare").click()
-    eventually(lambda: page.texts(".bars span:first-child") == ["this file", *FORMATS])
-    assert page.text(".bars li:last-child").endswith(" MB/s")
+    eventually(lambda: len(page.texts(".bars .choice")) == len(FORMATS))
+    assert page.text(".bars li:first-child").endswith(" MB/s")
 
     row = page.add_files(packed.rename(tmp_path / "a name that hides it"))
     assert page.texts(f"{row} .operation option") == ["Decompress", "Convert"]
@@ -44,8 +45,8 @@ def test_a_tiff_goes_there_and_back(page, tmp_path):
     row = page.add_files(saved(tmp_path / "scan.tif", grey(500, 600, [PLAIN])))
     assert page.text(".run") == "Recompress"
     page.one(".compare").click()
-    eventually(lambda: page.texts(".bars span:first-child") == ["this file", "none", "lzw", "deflate", "zstd"]
-               and page.one(".run").is_enabled())
+    eventually(lambda: len(page.texts(".bars .choice")) == 5 and page.one(".run").is_enabled())
+    assert "compression=smallest" in page.text(".curl")
     page.run(row)
     row = page.add_files(page.download(row, tmp_path / "packed"))
     Select(page.one(f"{row} .operation")).select_by_value("decompress")
@@ -72,10 +73,10 @@ def test_several_files_with_one_bad_which_is_then_recovered(page, tmp_path):
     assert [bool(answer) for answer in page.texts(".answer")] == [True, False, True, True]
     assert "Other bytes follow" in page.texts(".warnings")[0] and "is larger" in page.texts(".warnings")[2]
     bad = ".file:nth-child(2)"
-    assert "cut short" in page.text(f"{bad} .failure")
+    assert "truncated" in page.text(f"{bad} .failure")
     failed = subprocess.run(["bash", "-c", page.text(f"{bad} .curl")], cwd=saved(tmp_path / "b", b"precious").parent,
                             capture_output=True)
-    assert (b"cut short" in failed.stdout, (tmp_path / "b").read_bytes()) == (True, b"precious")
+    assert (b"truncated" in failed.stdout, (tmp_path / "b").read_bytes()) == (True, b"precious")
 
     page.one(f"{bad} .recover").click()
     page.wait_for(f"{bad} .warnings", "only the part that could be read")
@@ -91,3 +92,40 @@ def test_a_comparison_can_be_cancelled(page, server, tmp_path):
     eventually(page.one(".compare").is_enabled)
     eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
     assert len(page.texts(".bars li")) <= len(FORMATS) and not page.one(".failure").is_displayed()
+
+
+def test_a_result_belongs_to_the_options_shown_and_warnings_are_in_words(page, tmp_path):
+    row = page.add_files(saved(tmp_path / "scan.tif", grey(500, 600, [noise(300_000)])))
+    Select(page.one("[name=compression]")).select_by_visible_text("LZW")
+    page.run(row)
+    assert page.texts(".warnings li") == [
+        "The result is larger than the file. With the compression Smallest, it never is."]
+    Select(page.one("[name=compression]")).select_by_visible_text("zstd")
+    assert not page.one(".result").is_displayed() and page.texts(".download[href], .metadata dd") == []
+    assert not any(word in page.texts(".options option") for word in ("z", "2", "auto"))
+
+
+def test_the_sample_is_compared_and_a_click_on_a_bar_chooses_it(page, tmp_path):
+    page.one("#tab-use").click()
+    page.one("#sample").click()
+    page.wait_for(".name", "weather.log")
+    assert "max_bits" not in page.text(".options") and "Unix compress (.Z)" in page.text(".options")
+    page.one(".compare").click()
+    eventually(lambda: len(page.texts(".bars .choice")) == len(FORMATS) and page.one(".run").is_enabled())
+    widths = page.execute_script("return [...document.querySelectorAll('.bar')].map((bar) => bar.offsetWidth)")
+    assert widths == sorted(widths)
+    label, size = page.texts(".bars .label")[0], page.texts(".bars .size")[0]
+    page.one(".bars .bar").click()
+    page.wait_for(".answer", f"to {size}")
+    assert Select(page.one("[name=format]")).first_selected_option.text == label
+
+
+def test_all_the_results_can_be_downloaded(page, tmp_path):
+    page.add_files(saved(tmp_path / "a.gz", gzip.compress(b"first")),
+                   saved(tmp_path / "b.gz", gzip.compress(b"second")))
+    page.one("#run-all").click()
+    eventually(lambda: len(page.texts(".download[href]")) == 2)
+    page.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path / "all")})
+    page.one("#download-all").click()
+    eventually(lambda: sorted(path.name for path in (tmp_path / "all").glob("*")) == ["a", "b"])
+    eventually(lambda: tree(tmp_path / "all") == {"a": b"first", "b": b"second"})

@@ -3,7 +3,7 @@
 namespace lzwd::gif {
 
 void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind) {
-  const char* state = kind == Error::Kind::truncated ? "cut short" : "damaged";
+  const char* state = kind == Error::Kind::truncated ? "truncated" : "damaged";
   throw Error(kind,
               std::string("The GIF file is ") + state + " at byte " + std::to_string(offset) + ": " + cause + ".");
 }

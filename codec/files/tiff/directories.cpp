@@ -17,7 +17,7 @@ std::string tag_name(std::uint16_t tag) {
 }  // namespace
 
 void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind) {
-  const char* state = kind == Error::Kind::truncated ? "cut short or damaged" : "damaged";
+  const char* state = kind == Error::Kind::truncated ? "truncated or damaged" : "damaged";
   throw Error(kind,
               std::string("The TIFF file is ") + state + " at byte " + std::to_string(offset) + ": " + cause + ".");
 }
