@@ -32,7 +32,7 @@ struct Dictionary : NonCopyable {
   std::uint32_t id = 0;
   Buffer bytes;
   std::size_t memory = 0;    // What it takes, apart from the tables in the cache.
-  bool known_whole = false;  // It has the size and checksum that training wrote into it.
+  bool known_whole = false;  // The bytes have the size and checksum that training wrote into it.
 };
 
 using SharedDictionary = std::shared_ptr<const Dictionary>;
@@ -61,7 +61,7 @@ struct DecoderContext {
 // How to compress with one set of options.
 struct EncoderPlan {
   std::uint64_t segment_size;  // UINT64_MAX if the format cannot be cut.
-  std::size_t memory;          // For one segment's encoder, its latest output included.
+  std::size_t memory;          // What one segment's encoder takes, with its latest output.
   std::function<std::unique_ptr<SegmentEncoder>()> make_encoder;
   std::function<std::unique_ptr<Framer>()> make_framer = [] { return std::make_unique<Framer>(); };
   std::size_t memory_per_thread = 0;  // What one more library thread would take, or 0 if it would go unused.

@@ -164,7 +164,7 @@ void FrameDecoder::take_legacy_word(std::uint32_t word) {
 }
 
 void FrameDecoder::end_with_input() {
-  // After a full block, part of a word is most likely a cut one.
+  // After a full block, part of a word is most likely a truncated one.
   const bool cut_word = block_output_ == legacy_block_size && std::ranges::any_of(field_.view(), std::identity());
   if (!legacy_ || state_ != State::block_size || cut_word) {
     fail(state_ == State::block_size && !legacy_ ? "the end mark is missing" : "it ends inside a frame",

@@ -20,7 +20,7 @@ class OptimalMatcher {
 
   std::size_t lookahead_;
   MatchFinder finder_;
-  std::vector<MatchFinder::Reach> reaches_;  // These three begin at place_.
+  std::vector<MatchFinder::Reach> reaches_;  // This array and the next two are indexed from place_.
   RawArray<std::uint32_t> costs_;            // The output bytes from each place to the stretch's end.
   RawArray<std::uint32_t> lengths_;          // The length of the match to take at each place, or 0.
   std::size_t place_ = 0;

@@ -10,7 +10,7 @@ constexpr std::uint32_t front = 256;
 constexpr std::uint32_t step_bytes = 128 * KiB;
 constexpr std::uint32_t wide_copy = 32;
 constexpr std::uint32_t narrow_copy = 16;
-constexpr std::size_t max_short_phrase = 4;  // In bytes, on average. Above this, too many phrases need a second copy.
+constexpr std::size_t max_short_phrase = 4;  // The mean length above which too many phrases need a second copy.
 constexpr std::size_t group = 4;
 constexpr std::uint32_t rewind_after = 48 * KiB;
 

@@ -45,7 +45,7 @@ struct ParallelDecoder::Segment {
   Dialect dialect;
   std::uint64_t offset = 0;              // Where the input begins in the stream.
   std::optional<std::size_t> first_bit;  // Set if the segment begins right after a clear code.
-  Buffer input;                          // It does not change once a helper may see it.
+  Buffer input;                          // Fixed from when the segment is offered to the helpers.
   std::size_t read_by_main = 0;
 
   std::atomic<bool> taken_over = false;

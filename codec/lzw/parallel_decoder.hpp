@@ -56,8 +56,8 @@ class ParallelDecoder final : public FormatDecoder {
 
   // These are in use once there are helpers.
   std::shared_ptr<Backlog> backlog_;
-  std::optional<ClearScanner> scanner_;            // It is somewhere in the last segment.
-  Dialect dialect_;                                // As the stream's first bytes have settled it.
+  std::optional<ClearScanner> scanner_;            // Its position lies in the last segment.
+  Dialect dialect_;                                // The dialect that the stream's first bytes showed.
   std::uint64_t last_offset_ = 0;                  // Where the last segment begins in the stream.
   std::deque<std::shared_ptr<Segment>> segments_;  // The main Decoder is in the first, and the last is still growing.
   std::size_t input_held_ = 0;                     // The memory of the complete segments' input.

@@ -14,7 +14,7 @@ struct ForeignKind {
   std::optional<Format> holds{};
 };
 
-constexpr std::string_view tiff_file = "a whole TIFF file, and no code stream";
+constexpr std::string_view tiff_file = "a whole TIFF file, and not a code stream";
 constexpr std::string_view gif_file = "a whole GIF file, which has no uncompressed form";
 constexpr std::string_view pdf_file =
     "a whole PDF file, which is qpdf's job: 'qpdf --stream-data=uncompress in.pdf out.pdf' decompresses its streams, "
@@ -38,8 +38,8 @@ constexpr std::array foreign_kinds{
     ForeignKind{"7z\xBC\xAF\x27\x1C", "a 7z archive, which lzwd does not read. Use 7z x", true},
     ForeignKind{"\x1F\x1E", "the output of Unix pack (.z), which lzwd does not read. Use gzip -d", true},
     ForeignKind{"\x1F\xA0", "SCO compress -H (LZH), which lzwd does not read. Use gzip -d", true},
-    ForeignKind{"mozLz40", "Firefox's mozLz4, a bare LZ4 block and no frame. Use a tool for .jsonlz4 files", true},
-    ForeignKind{"LZ4Block", "lz4-java's block stream and no LZ4 frame. Read it with LZ4BlockInputStream", true},
+    ForeignKind{"mozLz40", "Firefox's mozLz4, a bare LZ4 block and not a frame. Use a tool for .jsonlz4 files", true},
+    ForeignKind{"LZ4Block", "lz4-java's block stream and not an LZ4 frame. Read it with LZ4BlockInputStream", true},
     ForeignKind{"\x89PNG", "a PNG image, which holds no LZW. Use an image tool"},
     ForeignKind{"\xFF\xD8\xFF", "a JPEG image, which holds no LZW. Use an image tool"},
     ForeignKind{"\x1F\xEF\xBF\xBD", saved_as_text},

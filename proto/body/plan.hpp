@@ -25,12 +25,12 @@ struct Layer {
   };
   Kind kind;
   std::size_t memory;        // A forecast. The layer's coder claims any more that it needs.
-  std::size_t encoding = 0;  // For a Content-Encoding: its index in the request's list.
+  std::size_t encoding = 0;  // A Content-Encoding's index in the request's list.
 };
 
 struct Plan {
-  CodecRequest request;         // It has `rewrite` if the body's start shows a whole file.
-  EncoderContext context;       // It allows one library thread, and `memory` counts that.
+  CodecRequest request;         // `rewrite` is set if the body's start shows a whole file.
+  EncoderContext context;       // Allows one library thread, which `memory` counts.
   std::vector<Layer> before{};  // The layers up to the encoder or the rewriter, which a job spreads over the workers.
   std::vector<Layer> rest{};    // The encoder and base64, if there are any.
   std::size_t memory = 0;

@@ -35,7 +35,7 @@ class Trainer final : public Coder {
   const CodecRequest& request_;
   std::function<std::size_t()> file_number_;
   MemoryClaim claim_;
-  bool by_lines_ = true;  // It stays so until a second file shows.
+  bool by_lines_ = true;  // Samples are lines until a second file shows.
 
   // The current file.
   std::size_t file_ = 0;

@@ -54,7 +54,7 @@ std::string text_of_bytes(const Symbols& symbols) {
   const std::size_t valid = valid_utf8_length(text);
   if (valid == text.size()) return text;
   throw Problem(Problem::corrupt_data, "The codes give bytes that stop being UTF-8 at position " +
-                                           std::to_string(valid) + ", so they are no text. Name an alphabet.");
+                                           std::to_string(valid) + ", so they are not text. Name an alphabet.");
 }
 
 OrderedJson describe_triple(const Triple& triple) {

@@ -31,7 +31,7 @@ struct Outcome {
   std::optional<Training> training{};
   std::chrono::nanoseconds elapsed{};
   std::string disposition{};
-  std::vector<Warning> other_warnings{};  // Those from training, or from undoing a Content-Encoding.
+  std::vector<Warning> other_warnings{};  // Warnings from training, or from undoing a Content-Encoding.
   std::optional<Fault> fault{};           // The fault that `recover` skipped.
   std::string revised_head{};             // Whoever stores the output must write this over its first bytes.
 

@@ -18,12 +18,12 @@ struct CodecRequest {
   ResponseMode mode = ResponseMode::binary;
   std::optional<Options> decode{};  // Convert has both sides.
   std::optional<Options> encode{};
-  std::optional<FileOptions> rewrite{};     // For a whole TIFF or GIF file.
+  std::optional<FileOptions> rewrite{};     // Set when the body is a whole TIFF or GIF file.
   std::string boundary{};                   // Empty unless the body is multipart.
   std::vector<Format> content_encodings{};  // In the order to undo them.
   std::size_t dictionary_size = 64 * KiB;   // The largest dictionary that training may make.
-  std::uint64_t max_output = UINT64_MAX;    // For training: the limit on each compressed file of samples.
-  bool always_lines = false;                // For training: several files hold one sample a line, and not one each.
+  std::uint64_t max_output = UINT64_MAX;    // The limit on each decompressed file of samples.
+  bool always_lines = false;                // Several files of samples hold one a line, and not one each.
   std::string dictionary_name{};
   SharedDictionary dictionary{};  // Filled in by whoever has the dictionary folder.
   std::string name{};             // The file's name, as the client gave it.

@@ -30,7 +30,7 @@ constexpr std::array helps{
          "  lzwd decompress notes.txt.Z              writes notes.txt\n"
          "  lzwd decompress -r archive -o unpacked   a folder, into another\n"
          "  lzwd decompress -tr archive              check every file, and write nothing\n"
-         "  lzwd decompress --recover -c cut.gz      what is left of a damaged file"},
+         "  lzwd decompress --recover -c bad.gz      what is left of a damaged file"},
     Help{Operation::convert, "Decompresses each file and compresses it again in another format.",
          "  lzwd convert --format zstd old.Z         writes old.zst\n"
          "  lzwd convert --format gzip -r archive"},

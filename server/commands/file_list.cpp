@@ -204,7 +204,7 @@ class Lister {
   FileList list_;
   std::set<Identity> inputs_;
   std::set<fs::path> outputs_;
-  std::multimap<fs::path, fs::path> mirrored_;  // For each folder under -o, the input folders whose files go there.
+  std::multimap<fs::path, fs::path> mirrored_;  // Maps each folder under -o to its input folders.
 };
 
 }  // namespace

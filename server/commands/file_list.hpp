@@ -10,8 +10,8 @@ struct FileTask {
   std::filesystem::path input;
   std::filesystem::path output{};  // Empty for the command's descriptor.
   std::uint64_t size = 0;
-  std::string refusal{};                         // If not empty, why it fails before it starts.
-  std::vector<std::filesystem::path> samples{};  // For train, which makes one result of all its inputs.
+  std::string refusal{};                         // Why the task fails before it starts, or else empty.
+  std::vector<std::filesystem::path> samples{};  // All the inputs of train, which makes one result of them.
 };
 
 struct SkippedFile {

@@ -11,7 +11,7 @@ namespace lzwd {
 namespace {
 
 constexpr std::uint64_t max_small_file = 1 * MiB;
-constexpr std::size_t small_chunk = 16 * KiB;  // For a small file, a fresh page of buffer costs more than a read does.
+constexpr std::size_t small_chunk = 16 * KiB;  // A fresh page of buffer costs more than another read does.
 
 // Counts what is written, and keeps none of it.
 class Nowhere final : public Store {

@@ -116,7 +116,7 @@ std::vector<std::string> unknown_variables(const CLI::App& app) {
         !app.get_options([&name](const CLI::Option* option) { return option->get_envname() == name; }).empty();
     if (!name.starts_with("LZWD_") || known || is_service_link(name, value)) continue;
     warnings.push_back(
-        name + " is no setting, and has no effect. " +
+        name + " is not a setting, and has no effect. " +
         (name == "LZWD_PORT" || name == "LZWD_HOST" ? "Use LZWD_LISTEN=HOST:PORT." : "See lzwd --help."));
   }
   return warnings;

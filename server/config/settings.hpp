@@ -1,4 +1,4 @@
-// The command line and its environment twins.
+// The command line and its environment variables.
 #pragma once
 
 #include <chrono>

@@ -71,7 +71,7 @@ void Reply::send(const Problem& problem) {
   send(problem.status(), "application/problem+json", as_bytes(problem.document()));
 }
 
-// Never with "Connection: close": Node's fetch then takes a cut body for a whole one.
+// Never with "Connection: close": Node's fetch then takes a truncated body for a whole one.
 void Reply::begin_chunked(std::string_view type, std::string_view trailer_name) {
   Buffer out = head(200, type, 0);
   put(out, "Trailer: ", trailer_name, "\r\nTransfer-Encoding: chunked\r\n\r\n");

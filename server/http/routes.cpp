@@ -129,8 +129,9 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
     record.format = target_of(*work.decode).name;
   }
   if (work.mode == ResponseMode::stream && head.is_http_1_0) {
-    throw Problem(Problem::bad_option,
-                  "The option 'response' cannot be stream on HTTP/1.0, where a cut reply looks whole. Use HTTP/1.1.");
+    throw Problem(
+        Problem::bad_option,
+        "The option 'response' cannot be stream on HTTP/1.0, where a truncated reply looks whole. Use HTTP/1.1.");
   }
   try {
     work.dictionary = service.dictionaries.named(work.dictionary_name);

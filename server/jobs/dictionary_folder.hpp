@@ -39,7 +39,7 @@ class DictionaryFolder : NonCopyable {
 
  private:
   using Clock = std::chrono::steady_clock;
-  using Version = std::array<std::int64_t, 4>;  // It changes when a file or folder does.
+  using Version = std::array<std::int64_t, 4>;  // The inode, size and change time.
 
   struct File {
     enum class State : std::uint8_t { pending, ready, unusable, wants_memory };

@@ -34,7 +34,7 @@ struct JobFiles {
 // A whole file that turned out to need more memory than was free. It can wait for that, and be run again.
 struct Shortfall {
   CodecRequest request;
-  std::shared_ptr<const Source> file;  // It is on the disk, with no wrappers.
+  std::shared_ptr<const Source> file;  // The bare file, on the disk.
   std::size_t memory;
 };
 
@@ -85,7 +85,7 @@ class Job final : public JobControl {
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   JobHelpers helpers_{*this, resources_.budget, [this] { return input_is_waiting(); }};
   BodyRun run_;
-  std::size_t needed_ = memory(run_.plan());  // It is less than held_ when a job runs again after a Shortfall.
+  std::size_t needed_ = memory(run_.plan());  // Less than held_ when a job runs again after a Shortfall.
   bool forecast_whole_file_ = run_.request().rewrite.has_value();
 
   FunctionStage first_stage_{*this, [this] { return advance(); },

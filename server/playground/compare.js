@@ -40,7 +40,8 @@ export async function compare(list, file, operation, kind, { signal, onProgress 
     const metadata = await sendForJson(target, file, { signal });
     const speed = metadata.original_bytes / metadata.elapsed_ms / 1000;
     const bytes = metadata.output_bytes || metadata.compressed_bytes;
-    rows.push({ label, bytes, note: `${grouped(Number(speed.toPrecision(2)))} MB/s`, choose: () => choose(name, value) });
+    const note = `${grouped(Number(speed.toPrecision(2)))} MB/s`;
+    rows.push({ label, bytes, note, choose: () => choose(name, value) });
     drawBars(list, rows);
     onProgress((rows.length - 1) / choices.length);
   }

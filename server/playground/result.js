@@ -12,9 +12,9 @@ const WARNINGS = {
   larger: () => 'The result is larger than the file. With the compression Smallest, it never is.',
   not_recompressed: ({ images, images_copied: copied }) =>
     `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression.`,
-  irregular_file: () => 'The file breaks the rules of its format in a way that readers accept, and was read as they do.',
+  irregular_file: () => 'The file breaks its format’s rules in a way that readers accept, and was read as they do.',
   reader_support: () =>
-    'The result is valid, but ImageJ or Pillow may misread it. The predictor "Safe for every reader" avoids most cases.',
+    'The result is valid, but ImageJ or Pillow may misread it. The predictor "Safe for every reader" helps.',
 };
 
 /** @param {number} before @param {number} after @returns {string} */

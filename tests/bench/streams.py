@@ -72,5 +72,5 @@ def one_strip(photograph: Path, rounds: int) -> Iterator[Row]:
         for workers, times in seconds.items():
             output.unlink(missing_ok=True)
             times += medians([[BINARY, "decompress", "-q", "--workers", workers, packed, "-o", output]], 1)
-    two, one = map(statistics.median, seconds.values())
+    two, one = (statistics.median(times) for times in seconds.values())
     yield "A TIFF file of one 100 MB strip, to none", "one worker", two, one

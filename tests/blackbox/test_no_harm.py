@@ -78,7 +78,8 @@ def test_an_image_that_is_not_known_to_be_safe_is_copied_with_a_warning(server, 
 
 def test_shared_bytes_stay_shared(server):
     for compression in COMPRESSIONS:
-        assert len(set(first_tags(recompress(server, UNUSUAL["shared tiles"], f"compression={compression}")[0])[324])) == 1
+        assert len(set(first_tags(recompress(server, UNUSUAL["shared tiles"],
+                                             f"compression={compression}")[0])[324])) == 1
     jpeg = noise(20_000)
     file = grey(64, 64, [jpeg], {259: (3, [7]), 273: (4, [108]), 279: (4, [19_000]), 513: (4, [8]), 514: (4, [20_000])})
     result, _ = recompress(server, file)

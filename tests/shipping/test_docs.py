@@ -3,9 +3,11 @@
 import os
 import re
 import sys
+from contextlib import nullcontext
 
 import pytest
 
+from tests.support.commands import write
 from tests.support.data import messages, mixture, run
 from tests.support.processes import BINARY, ROOT, Server
 from tests.support.tiff_files import grey
@@ -20,19 +22,16 @@ def steady(text):
     return re.sub(r'"elapsed_ms":[\d.]+|\s', "", text)
 
 
-@pytest.fixture
-def folder(tmp_path):
-    """Holds the files that the examples name."""
-    for name in ("archive", "dictionaries", "scans"):
-        (tmp_path / name).mkdir()
+def prepare(folder, page):
+    """Writes the input files that the page's examples name, and nothing else."""
     scan = grey(100, 500, [mixture(50_000)])
-    files = {"README.md": (ROOT / "README.md").read_bytes(), "data": mixture(100_000), "scan.tif": scan,
-             "scans/a.tif": scan, "events.jsonl": b"\n".join(messages(300)),
-             "cut.gz": run("gzip", data=mixture(100_000))[:-500],
-             **{f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day)) for day in (1, 2, 3)}}
-    for name, content in files.items():
-        (tmp_path / name).write_bytes(content)
-    return tmp_path
+    inputs = {"data": {"data": mixture(100_000)}, "scan.tif": {"scan.tif": scan}, "scans": {"scans/a.tif": scan},
+              "events.jsonl": {"events.jsonl": b"\n".join(messages(300))},
+              "truncated.gz": {"truncated.gz": run("gzip", data=mixture(100_000))[:-500]},
+              "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day)) for day in (1, 2, 3)}}
+    words = re.findall(r"[\w.]+", " ".join(code for _, code in blocks(page)))
+    for name in inputs.keys() & words:
+        write(folder, inputs[name])
 
 
 def blocks(page):
@@ -45,26 +44,30 @@ def run_block(language, code, port, folder):
 
 
 @pytest.mark.parametrize("page", ["README.md", *(f"docs/{name}.md" for name in EXAMPLE_PAGES)])
-def test_examples_run_and_print_what_the_page_shows(folder, page):
+def test_examples_run_and_print_what_the_page_shows(tmp_path, server, page):
     """Runs each block that calls the server or a command. A `text` block after one is the start of its output."""
+    prepare(tmp_path, ROOT / page)
     output = ""
     ran = 0
-    with Server("--dictionary-dir", str(folder / "dictionaries")) as server:
-        for language, code in blocks(ROOT / page):
-            if language == "text":
-                assert steady(output).startswith(steady(code))
-            elif language in RUNNERS and re.search('127.0.0.1:8080[/"]|^lzwd ', code, re.MULTILINE):
-                output = run_block(language, code, server.port, folder)
-                ran += 1
+    for language, code in blocks(ROOT / page):
+        if language == "text":
+            assert steady(output).startswith(steady(code))
+        elif language in RUNNERS and re.search('127.0.0.1:8080[/"]|^lzwd ', code, re.MULTILINE):
+            # The folder of dictionaries must have been made by an earlier example.
+            own = Server("--dictionary-dir", str(tmp_path / "dictionaries")) if "dictionary=" in code else None
+            with own or nullcontext(server) as running:
+                output = run_block(language, code, running.port, tmp_path)
+            ran += 1
     assert ran
 
 
-def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothing(folder, server):
-    archive = folder / "archive"
+def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothing(tmp_path, server):
+    prepare(tmp_path, ROOT / "docs/recipes.md")
+    archive = tmp_path / "archive"
     (archive / "day 2.Z").write_bytes(b"<html>Not found</html>")
     (archive / "day 2").write_bytes(b"kept")
     code, = (code for _, code in blocks(ROOT / "docs/recipes.md") if "-K -" in code)
-    output = run_block("sh", code.replace("%{onerror}", "%{num_connects}%{onerror} "), server.port, folder)
+    output = run_block("sh", code.replace("%{onerror}", "%{num_connects}%{onerror} "), server.port, tmp_path)
     assert re.fullmatch(r"10 archive/day 2: .*HTML.*\n[01]", output)  # After a failure, curl connects again.
     assert [(archive / f"day {day}").read_bytes() for day in (1, 2, 3)] == [mixture(9000, 1), b"kept", mixture(9000, 3)]
 

@@ -27,7 +27,8 @@ def padded_pages(pages: int, padding: int) -> bytes:
     strip += bytes(len(strip) % 2)
     file = header(8 + pages * len(strip)) + strip * pages
     for page in range(pages):
-        tags = {**grey_tags(1, 1, [(8 + page * len(strip), len(strip))]), 259: (3, [8]), 278: (4, [padding])}
+        tags = grey_tags(1, 1, [(8 + page * len(strip), len(strip))])
+        tags[259], tags[278] = (3, [8]), (4, [padding])
         file += directory(len(file), tags, len(file) + len(directory(0, tags)) if page + 1 < pages else 0)
     return file
 

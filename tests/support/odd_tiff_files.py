@@ -14,7 +14,8 @@ def packbits(data: bytes) -> bytes:
 
 
 def without(tag: int, strip: bytes, compression: int) -> bytes:
-    tags = {**grey_tags(64, 64, [(8, len(strip))]), 259: (3, [compression])}
+    tags = grey_tags(64, 64, [(8, len(strip))])
+    tags[259] = (3, [compression])
     del tags[tag]
     at = 8 + len(strip) + len(strip) % 2
     return header(at) + strip.ljust(at - 8, b"\0") + directory(at, tags)

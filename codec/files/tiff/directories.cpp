@@ -221,7 +221,7 @@ std::uint64_t Directories::read_number(std::uint64_t offset, std::size_t size) {
 std::uint64_t Directories::number(const Entry& entry, std::uint64_t index) {
   constexpr std::array<std::uint16_t, 10> whole_numbers{1, 3, 4, 6, 8, 9, 13, 16, 17, 18};
   if (std::ranges::count(whole_numbers, entry.type) == 0)
-    fail(entry.value_at, tag_name(entry.tag) + " is no whole number");
+    fail(entry.value_at, tag_name(entry.tag) + " is not a whole number");
   const std::size_t size = size_of_type(entry.type);
   return read_number(entry.value_at + index * size, size);
 }

@@ -29,7 +29,7 @@ struct Entry {
   std::uint16_t type;
   std::uint32_t position;  // Among the directory's entries, which a writer may have left out of order.
   std::uint64_t count;
-  std::uint64_t value_at;  // In the entry itself if the value is small.
+  std::uint64_t value_at;  // The value's offset, which for a small one is in the entry itself.
 
   [[nodiscard]] Range value() const { return {value_at, count * size_of_type(type)}; }
   [[nodiscard]] bool points_at_directories() const;

@@ -35,7 +35,7 @@ class Layout {
  private:
   const Source& source_;
   Store& result_;
-  std::span<const Range> pins_;  // Those that are still ahead.
+  std::span<const Range> pins_;  // The pinned ranges that the result has not yet reached.
   std::uint64_t max_size_;
   RangeSet accounted_;
   std::vector<KeptBytes> kept_;
