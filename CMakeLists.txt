@@ -8,7 +8,6 @@ option(LZWD_BENCH "Build the codec benchmark" OFF)
 option(LZWD_FUZZ "Build the fuzzers (needs clang)" OFF)
 option(LZWD_STATIC "Link the server with no shared library" OFF)
 option(LZWD_WERROR "Treat warnings in the source as errors" OFF)
-option(LZWD_LINT "List the unity files in compile_commands.json, which clang-tidy reads much faster" OFF)
 set(LZWD_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -51,7 +50,7 @@ endfunction()
 # A unity build hides its files from compile_commands.json, and so from editors. This lists them there one by one, through
 # a twin of the target that is never built.
 function(lzwd_list_sources target)
-  if(LZWD_LINT)
+  if(CMAKE_UNITY_BUILD)
     return()
   endif()
   get_target_property(sources ${target} SOURCES)

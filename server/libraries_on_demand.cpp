@@ -105,7 +105,7 @@ FORWARD_1(isal, isal_inflate_init)
 std::uint32_t crc32_gzip_refl(std::uint32_t crc, const unsigned char* bytes, std::uint64_t size) {
   constexpr std::uint64_t worth_loading = 8 << 20;
   static std::atomic<std::uint64_t> seen = 0;
-  if (seen < worth_loading && (seen += size) < worth_loading) return libdeflate_crc32(crc, bytes, size);
+  if (seen < worth_loading && seen.fetch_add(size) + size < worth_loading) return libdeflate_crc32(crc, bytes, size);
   static auto* const function = reinterpret_cast<decltype(crc32_gzip_refl)*>(find_function(isal, "crc32_gzip_refl"));
   return function(crc, bytes, size);
 }

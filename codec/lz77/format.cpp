@@ -6,12 +6,12 @@
 namespace lzwd::lz77 {
 namespace {
 
-constexpr OptionSpec window{
+constexpr OptionSpec window_option{
     "window", &Options::window, 1, 65535, 65535, false, "How far back a match may start, in bytes"};
 constexpr OptionSpec lookahead{"lookahead", &Options::lookahead, 4, INT32_MAX, INT32_MAX, false, "The longest match"};
 
 EncoderPlan plan(const Options& options, const EncoderContext& /*context*/) {
-  const MatchLimits limits{static_cast<std::size_t>(window.value_in(options)),
+  const MatchLimits limits{static_cast<std::size_t>(window_option.value_in(options)),
                            static_cast<std::size_t>(lookahead.value_in(options))};
   const bool best = options.best;
   return {block_size_of(block_size_id(best)), Encoder::memory(best),
@@ -38,7 +38,7 @@ FormatInfo format() {
           .description = "LZ4 frames",
           .extension = ".lz4",
           .magics = {"\x04\x22\x4D\x18", "\x02\x21\x4C\x18"},
-          .options = {window, lookahead},
+          .options = {window_option, lookahead},
           .plan = plan,
           .make_decoder = make_decoder,
           .decoder_memory = [](ByteView) { return BlockDecoder::memory; },

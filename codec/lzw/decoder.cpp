@@ -66,18 +66,21 @@ Step Decoder::step(ByteView& input, bool last) {
 
 ByteView Decoder::decode_step(Expander& expander, bool& starved) {
   output_limit_ = wanted_;
-  expander.begin_output(dialect_.is_z ? UINT64_MAX : wanted_);
+  expander.begin_output(wanted_ == 0 ? UINT64_MAX : wanted_);
   starved = false;
   while (!starved && !ended_ && !expander.output_is_full()) starved = !decode_batch(expander);
   const ByteView output = partial_output();
   wanted_ -= output.size();
-  // Padding reads as code 0, which gives one byte.
   surplus_ += expander.output().size() - output.size();
-  if (dialect_.is_z && surplus_ > zero_codes_) {
-    throw AdvisedError(Error::Kind::size_mismatch, "The output is longer than the option " + option_term("size") +
-                                                       ". Check that the size belongs to this data.");
-  }
   return output;
+}
+
+// A .Z stream may go past the wanted size only with padding, which reads as code 0 and gives one byte a code.
+void Decoder::check_surplus(const Expander& expander) const {
+  const std::uint64_t made = expander.output().size();
+  if (made <= wanted_ || surplus_ + made - wanted_ <= zero_codes_) return;
+  throw AdvisedError(Error::Kind::size_mismatch, "The output is longer than the option " + option_term("size") +
+                                                     ". Check that the size belongs to this data.");
 }
 
 ByteView Decoder::partial_output() const {
@@ -153,6 +156,10 @@ bool Decoder::decode_batch(Expander& expander) {
   const auto is_no_byte = [this](Code code) { return code > 255 && code < dialect_.literals; };
   if (dialect_.literals > 256)
     data_codes = static_cast<std::size_t>(std::ranges::find_if(codes.first(data_codes), is_no_byte) - codes.begin());
+  // Past the wanted size, the first code that is not padding is the fault, and the count of codes must end there.
+  if (wanted_ == 0)
+    data_codes = std::min(data_codes,
+                          static_cast<std::size_t>(std::ranges::find_if(codes, std::identity()) - codes.begin()) + 1);
   const std::size_t taken = expander.expand(codes.first(data_codes));
   std::size_t zeros = 0;
   while (zeros < taken && codes[taken - 1 - zeros] == 0) ++zeros;
@@ -161,6 +168,7 @@ bool Decoder::decode_batch(Expander& expander) {
   total_codes_ += taken;
   longest_count_ = std::max(longest_count_, count + taken);
 
+  if (dialect_.is_z) check_surplus(expander);
   if (taken == run) skip_rest_of_group(width);
   if (taken == available || expander.output_is_full()) return true;
   if (is_no_byte(codes[taken])) {

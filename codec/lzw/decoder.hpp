@@ -58,6 +58,7 @@ class Decoder final : public FormatDecoder {
   bool start(bool last);
   void read_z_header();
   ByteView decode_step(Expander& expander, bool& starved);
+  void check_surplus(const Expander& expander) const;
   void check_z_ending();
   bool decode_batch(Expander& expander);
   bool look_for_end_code(const Expander& expander);

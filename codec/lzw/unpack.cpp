@@ -47,8 +47,8 @@ std::size_t unpack_portable(const Dialect& dialect, const std::uint8_t* bytes, s
 
   bytes += bit / 8;
   for (std::size_t i = 0; i < codes.size(); i += 8, bytes += width) {
-    const __m256i group = _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes)));
-    const __m256i wide = _mm256_srlv_epi32(_mm256_shuffle_epi8(group, shuffle), shifts) & mask;
+    const __m256i packed = _mm256_broadcastsi128_si256(_mm_loadu_si128(reinterpret_cast<const __m128i*>(bytes)));
+    const __m256i wide = _mm256_srlv_epi32(_mm256_shuffle_epi8(packed, shuffle), shifts) & mask;
     const __m128i eight = _mm_packus_epi32(_mm256_castsi256_si128(wide), _mm256_extracti128_si256(wide, 1));
     _mm_storeu_si128(reinterpret_cast<__m128i*>(codes.data() + i), eight);
     const int found = _mm_movemask_epi8(_mm_cmpeq_epi16(eight, first_control) | _mm_cmpeq_epi16(eight, last_control));
@@ -77,9 +77,9 @@ std::size_t unpack_neon(const Dialect& dialect, const std::uint8_t* bytes, std::
   const uint16x8_t controls = vdupq_n_u16(static_cast<Code>(dialect.first_entry - dialect.literals));
   bytes += bit / 8;
   for (std::size_t i = 0; i < codes.size(); i += 8, bytes += width) {
-    const uint8x16_t group = vld1q_u8(bytes);
+    const uint8x16_t packed = vld1q_u8(bytes);
     const auto four = [&](std::size_t half) {
-      return vmovn_u32(vshlq_u32(vreinterpretq_u32_u8(vqtbl1q_u8(group, shuffles[half])), shifts[half]));
+      return vmovn_u32(vshlq_u32(vreinterpretq_u32_u8(vqtbl1q_u8(packed, shuffles[half])), shifts[half]));
     };
     const uint16x8_t eight = vandq_u16(vcombine_u16(four(0), four(1)), mask);
     vst1q_u16(codes.data() + i, eight);

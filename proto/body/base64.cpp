@@ -5,13 +5,13 @@
 namespace lzwd {
 namespace {
 
-constexpr std::string_view digits = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 constexpr std::uint8_t not_a_digit = 0xFF;
 
 constexpr auto values = [] {
   std::array<std::uint8_t, 256> table{};
   table.fill(not_a_digit);
-  for (std::uint8_t value = 0; value < 64; ++value) table[static_cast<std::uint8_t>(digits[value])] = value;
+  for (std::uint8_t value = 0; value < 64; ++value) table[static_cast<std::uint8_t>(alphabet[value])] = value;
   return table;
 }();
 
@@ -27,7 +27,7 @@ Step Base64Encoder::step(ByteView& input, bool last) {
   std::uint8_t* text = start;
   for (std::size_t i = 0; i < whole.size(); i += 3) {
     const unsigned group = unsigned{whole[i]} << 16 | unsigned{whole[i + 1]} << 8 | whole[i + 2];
-    for (const unsigned shift : {18U, 12U, 6U, 0U}) *text++ = static_cast<std::uint8_t>(digits[group >> shift & 63]);
+    for (const unsigned shift : {18U, 12U, 6U, 0U}) *text++ = static_cast<std::uint8_t>(alphabet[group >> shift & 63]);
   }
   std::fill(text - missing, text, '=');
   held_.drop_front(whole.size());

@@ -118,7 +118,7 @@ void FileAccess::apply_exactly_to(int target, int original) const {
     if (wanted.contains(name) && wanted[name] == value) wanted.erase(name);
   }
   // From the last name to the first: the ACL may take away the right to write the user's attributes.
-  for (auto each = wanted.rbegin(); each != wanted.rend(); ++each) {
+  for (auto each = wanted.rbegin(); each != wanted.rend(); ++each) {  // NOLINT(modernize-loop-convert)
     if (fsetxattr(target, each->first.c_str(), each->second.data(), each->second.size(), 0) != 0)
       leave_alone(each->first == acl_name ? "its ACL" : "its extended attribute " + each->first);
   }

@@ -36,6 +36,14 @@ SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
   }
 }
 
+void prepare_heap(std::uint64_t input_size, bool encodes) {
+  if (input_size > max_small_file) {
+    prepare_for_long_command();
+  } else if (input_size > 48 * KiB) {
+    prepare_for_short_command(encodes ? 1536 * KiB : 600 * KiB);  // About what the codec's tables will touch.
+  }
+}
+
 // Empty if --rm may remove the input.
 std::string_view reason_to_keep(const FileTask& task, const OutputFile& output, const Outcome& outcome) {
   std::error_code ignored;
@@ -80,18 +88,10 @@ FileResult FileRunner::run(const FileTask& task) {
   if (plan.dictionary_id != 0 && !request_.dictionary)
     once_settled([&] { return dictionaries_.with_id(plan.dictionary_id); });
 
-  // One segment gives other workers nothing to do.
-  const std::uint64_t segment =
-      request_.encode && !request_.decode ? target_of(*request_.encode).plan(*request_.encode, {}).segment_size : 0;
-  const bool is_large = most > (segment > 4 * MiB ? max_small_file : std::max(segment, max_small_file));
-  if (most > max_small_file) {
-    prepare_for_long_command();
-  } else if (most > 48 * KiB) {
-    prepare_for_short_command(request_.encode ? 1536 * KiB : 600 * KiB);  // About what the codec's tables will touch.
-  }
+  prepare_heap(most, request_.encode.has_value());
+
   FileResult result;
-  if (plan.request.rewrite || plan.may_hide_file ||
-      (is_large && (callers_ == 1 || request_.encode || most > 32 * MiB))) {
+  if (plan.request.rewrite || plan.may_hide_file || is_worth_sharing(most)) {
     JobFiles files;
     if (output->discards()) plan.request.mode = ResponseMode::metadata;
     if (input->is_regular()) files.source = input;
@@ -109,6 +109,14 @@ FileResult FileRunner::run(const FileTask& task) {
   if (!result.left_alone) keep_result(task, *input, output, result);
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
+}
+
+// Whether the other workers would speed up a stream of `size` bytes.
+bool FileRunner::is_worth_sharing(std::uint64_t size) const {
+  if (size <= max_small_file) return false;
+  if (!request_.encode) return callers_ == 1 || size > 32 * MiB;  // Else other files keep the cores busy.
+  const std::uint64_t segment = target_of(*request_.encode).plan(*request_.encode, {}).segment_size;
+  return request_.decode || size > segment || segment == UINT64_MAX;
 }
 
 // Names the result, and then replaces or removes the input if that was asked for and is safe.

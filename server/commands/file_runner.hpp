@@ -27,6 +27,7 @@ class FileRunner {
   [[nodiscard]] FileResult run(const FileTask& task);
 
  private:
+  [[nodiscard]] bool is_worth_sharing(std::uint64_t size) const;
   WorkerPool& pool();
   Outcome run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output);
   Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);

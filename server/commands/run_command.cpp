@@ -60,7 +60,8 @@ int run_command(const Command& command) {
   while (others.size() + 1 < callers) others.emplace_back(take_files);
   take_files();
   others.clear();
-  for (auto folder = files.new_folders.rbegin(); folder != files.new_folders.rend(); ++folder) folder->finish();
+  // Children come first, since a parent may lose the right to be entered.
+  std::for_each(files.new_folders.rbegin(), files.new_folders.rend(), [](const NewFolder& folder) { folder.finish(); });
   const int status = console.finish();
   // After a failure, the pool must first let go of any hidden file.
   if (status == 0) std::_Exit(0);

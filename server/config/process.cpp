@@ -74,7 +74,7 @@ void prepare_for_long_command() {
     if (filler == nullptr) return;
     const std::size_t before_boundary = huge_page - reinterpret_cast<std::uintptr_t>(filler) % huge_page;
     madvise(static_cast<char*>(filler) + before_boundary, heap_bytes, MADV_HUGEPAGE);
-    filler = std::realloc(filler, before_boundary);
+    if (void* const shorter = std::realloc(filler, before_boundary)) filler = shorter;
 #endif
   });
 }

@@ -105,7 +105,7 @@ std::vector<SharedDictionary> DictionaryFolder::all() {
   for (const auto& [name, file] : files_) {
     if (file.dictionary) found.push_back(file.dictionary);
   }
-  std::ranges::stable_sort(found, {}, &Dictionary::name);
+  std::ranges::sort(found, {}, &Dictionary::name);
   return found;
 }
 
@@ -138,7 +138,9 @@ void DictionaryFolder::scan() {
     const bool same = old && old.mapped().version == version_of(status);
     File& file = files_[path.filename()] = same ? old.mapped() : File{version_of(status), start};
     const bool settled = age_of(status) >= time_to_settle || start - file.first_seen >= time_to_settle;
-    if (same && file.state != File::State::wants_memory && !(file.state == File::State::pending && settled)) continue;
+    const bool worth_retrying =
+        file.state == File::State::wants_memory || (file.state == File::State::pending && settled);
+    if (same && !worth_retrying) continue;
     load(path, file, settled);
     if (file.dictionary) added.push_back(path);
   }

@@ -5,7 +5,7 @@
 void lzwd::test::fuzz(ByteView data, Random& random) {
   const bool is_z = random() % 2 == 0;
   Bytes stream =
-      compress(medley(20'000 + random() % 60'000, random()), is_z ? Options{.max_bits = 10} : Options{Format::tiff});
+      compress(medley(10'000 + random() % 30'000, random()), is_z ? Options{.max_bits = 10} : Options{Format::tiff});
   if (random() % 2 == 0) {
     stream.insert(stream.begin() + 3 + static_cast<std::ptrdiff_t>(random() % (stream.size() - 3)), data.begin(),
                   data.end());
@@ -15,5 +15,5 @@ void lzwd::test::fuzz(ByteView data, Random& random) {
   }
   std::size_t helped = 0;
   require(parallel_agrees(is_z ? lzw::Dialect::z(16) : lzw::Dialect::tiff(), stream,
-                          random() % 2 == 0 ? 4 * MiB : random() % 80'000, random, helped));
+                          random() % 2 == 0 ? 4 * MiB : random() % 40'000, random, helped));
 }

@@ -92,8 +92,8 @@ def test_an_imagej_stack_stays_readable_by_its_rules(server, tmp_path, kind):
     for compression in ("lzw", "deflate"):
         rewrite(server, tmp_path / "in.tif", tmp_path / "packed.tif", f"compression={compression}")
         with tifffile.TiffFile(tmp_path / "packed.tif") as packed:
-
-                       assert [page.predictor for page in packed.pages] == [2 if kind != "float32" and compression == "lzw" else 1] * 5
+            expected = 2 if kind != "float32" and compression == "lzw" else 1
+            assert [page.predictor for page in packed.pages] == [expected] * 5
         rewrite(server, tmp_path / "packed.tif", tmp_path / "plain.tif", "compression=none")
         with tifffile.TiffFile(tmp_path / "plain.tif") as plain:
             planes = (tmp_path / "plain.tif").read_bytes()[plain.pages[0].dataoffsets[0]:]

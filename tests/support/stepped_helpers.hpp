@@ -47,8 +47,7 @@ inline std::string observed(FormatDecoder& decoder, ByteView stream, Random rand
     seen.append(as_text(decoder.partial_output())).append(error.what());
     FormatDetails details = decoder.details();
     details.trailing_bytes.reset();  // After a fault this only tells how far it had read, and is never reported.
-    // How much is decoded past the wanted size depends on where the steps fall, for one worker too.
-    return seen + (error.kind() == Error::Kind::size_mismatch ? "" : summary({Format::z, {}, details}));
+    return seen + summary({Format::z, {}, details});
   }
   return seen + summary({Format::z, {}, decoder.details()});
 }

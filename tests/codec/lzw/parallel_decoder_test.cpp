@@ -1,5 +1,6 @@
 #include <gtest/gtest.h>
 
+#include "tests/codec/lzw/code_stream.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/stepped_helpers.hpp"
 
@@ -38,6 +39,11 @@ TEST(ParallelLzw, AgreesWithOneDecoderOnWholeTruncatedAndDamagedStreams) {
     EXPECT_TRUE(parallel_agrees(dialects.at(seed % 4), stream, sizes.at(random() % 4), random, helped)) << seed;
   }
   EXPECT_GT(helped, 10'000 / sweep_step);
+}
+
+TEST(ParallelLzw, TheFirstOfTwoFaultsIsTheOneReportedHoweverTheInputIsSplit) {
+  const Bytes stream = CodeStream::z(16).data({'a', 'b', 'c', 'd', 400}).bytes;
+  EXPECT_TRUE(refused(stream, {.size = 2}, Problem::size_mismatch, "longer"));
 }
 
 }  // namespace
