@@ -45,6 +45,7 @@ def test_too_few_samples(server):
     assert server.post("/train", b"a\n" * 20).status == 200
 
 
+@pytest.mark.heavy
 def test_past_32_mib_the_same_subset_is_taken_every_time(server):
     lines = b"\n".join(line + b" " * 8000 for line in messages(5000))
     first, second = (server.post("/train?dictionary_size=1024", body) for body in (lines, gzip.compress(lines, 1)))

@@ -70,6 +70,7 @@ def test_two_files_with_one_id_and_a_frame_with_none_are_explained(sidecar, thei
     assert "dictionary=NAME" in sidecar.post("/decompress", nameless).json["detail"]
 
 
+@pytest.mark.heavy
 def test_the_tables_of_old_levels_make_way_for_new_ones(sidecar, server, tmp_path):
     large = server.post("/train?dictionary_size=200000", b"\n".join(messages(6000))).body
     for name in range(8):

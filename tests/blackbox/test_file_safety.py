@@ -68,6 +68,7 @@ DISTURBANCES = [save_by_rename, Path.unlink, edit_and_hide_it, lambda path: path
 
 
 @pytest.mark.parametrize("disturb", DISTURBANCES)
+@pytest.mark.heavy
 def test_in_place_leaves_alone_a_file_that_changed_meanwhile(tmp_path, disturb):
     status, expected = disturbed(tmp_path, ["recompress", "--in-place"], disturb)
     assert (status, tree(tmp_path)) == (1, expected)
@@ -159,6 +160,7 @@ def test_rm_keeps_an_input_that_failed_warned_is_a_link_or_went_to_a_pipe(lzwd, 
 
 
 @pytest.mark.parametrize("disturb", DISTURBANCES)
+@pytest.mark.heavy
 def test_rm_keeps_an_input_that_changed_meanwhile(tmp_path, disturb):
     status, expected = disturbed(tmp_path, ["compress", "--rm"], disturb)
     assert (status, tree(tmp_path)) == (1, expected)

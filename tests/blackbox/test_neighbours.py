@@ -41,6 +41,7 @@ def test_an_upload_that_the_spool_cannot_take_waits_for_memory(flags):
             assert holder.finish().json["crc32"] == second.result().json["crc32"]
 
 
+@pytest.mark.heavy
 def test_training_is_off_the_workers_and_does_not_hold_up_a_stop():
     samples = slow_samples(30 * MIB)
     with Server("--workers", "1", "--drain-timeout", "0") as server, SlowClient(server.port) as client:
@@ -54,6 +55,7 @@ def test_training_is_off_the_workers_and_does_not_hold_up_a_stop():
             client.reply()
 
 
+@pytest.mark.heavy
 def test_opening_a_file_is_off_the_workers_and_ends_when_its_client_leaves():
     file = many_values(400, 2500)
     with Server("--workers", "1") as server:
@@ -66,7 +68,7 @@ def test_opening_a_file_is_off_the_workers_and_ends_when_its_client_leaves():
         eventually(lambda: server.metric("lzwd_memory_bytes") == server.metric("lzwd_spool_bytes") == 0)
 
 
-@pytest.mark.parametrize("form", [False, True])
+@pytest.mark.parametrize("form", [pytest.param(False, marks=pytest.mark.heavy), True])
 def test_files_that_need_more_than_their_start_showed_queue_for_it(form):
     file = grey(3072, 3072, [mixture(9 * MIB)])
     body, headers = file, {}
@@ -81,11 +83,11 @@ def test_files_that_need_more_than_their_start_showed_queue_for_it(form):
 
 
 @pytest.mark.parametrize("make", [lambda: many_strips(700_000), lambda: many_values(200, 2500)])
-def test_a_file_that_can_never_fit_gets_a_413_within_the_budget(request, make):
+@pytest.mark.measures_memory
+def test_a_file_that_can_never_fit_gets_a_413_within_the_budget(make):
     with Server("--workers", "2", "--memory-budget", "48MiB") as server:
         assert server.post("/recompress", make()).json["code"] == "too_large"
-        under_sanitizer = "not measures_memory" in request.config.option.markexpr
-        assert under_sanitizer or server.memory() <= (48 * 1.25 + 48) * MIB
+        assert server.memory() <= (48 * 1.25 + 48) * MIB
 
 
 def test_padding_that_is_decoded_counts_against_max_output():
