@@ -26,25 +26,40 @@ Async<> Admission::wait(std::size_t bytes, bool may_spool) {
   MemoryBudget& budget = exchange_.service.budget;
   budget.check_possible(bytes);
   // A job that needs most of a small budget could otherwise never overlap with its upload.
-  if (may_spool && !exchange_.request.body_done() && !budget.is_idle() && !try_at_once(bytes))
-    co_await spool_upload(bytes);
+  if (may_spool && !exchange_.request.body_done() && !budget.is_idle() && !try_at_once(bytes)) {
+    co_await read_first_chunk();
+    if (!exchange_.request.body_done()) co_await spool_upload(bytes);
+  }
   if (lease_.size() == 0) co_await queue(bytes);
+}
+
+// Most bodies are short and come at once, and a moment's wait spares them the spool.
+Async<> Admission::read_first_chunk() {
+  MemoryBudget::Lease room(exchange_.service.budget);
+  if (!room.try_add(chunk_bytes, MemoryBudget::Ceiling::whole)) co_return;
+  const Clock::time_point end = Clock::now() + std::chrono::milliseconds(50);
+  while (true) {
+    exchange_.request.read_body(chunk_, chunk_bytes);
+    const Duration left = end - Clock::now();
+    if (exchange_.request.body_done() || chunk_.size() == chunk_bytes || left <= Duration::zero()) break;
+    co_await exchange_.channel.wait(true, left);
+  }
+  if (chunk_.size() < spool_chunk_bytes) chunk_ = Buffer(chunk_.view());
 }
 
 // Ends when the body is whole, the memory is held, or the spool can take no more.
 Async<> Admission::spool_upload(std::size_t bytes) {
   RequestReader& request = exchange_.request;
-  const Clock::time_point start = Clock::now();
   while (true) {
+    if (is_fast(request.body_bytes_read(), Clock::now() - exchange_.start) &&
+        lease_.try_add(bytes, MemoryBudget::Ceiling::half))
+      co_return;
     const std::uint64_t before = request.body_bytes_read();
     if (!request.body_done() && chunk_.size() < spool_chunk_bytes) request.read_body(chunk_, spool_chunk_bytes);
     if (request.body_done() && !file_) co_return;
     if (request.body_done() || chunk_.size() >= spool_chunk_bytes) {
       const bool spooled = co_await spool_chunk();
       if (!spooled || request.body_done()) co_return;
-      if (is_fast(request.body_bytes_read(), Clock::now() - start) &&
-          lease_.try_add(bytes, MemoryBudget::Ceiling::half))
-        co_return;
     } else {
       const bool starved = request.body_bytes_read() == before;
       if (!starved) exchange_.channel.wake();
@@ -65,7 +80,7 @@ Async<bool> Admission::spool_chunk() {
     try {
       if (!append->file) append->file = SpoolFile::make_shared(service.spool_folder, service.pool);
       append->file->append(append->bytes.view());
-      append->bytes.clear();
+      append->bytes = {};
     } catch (const std::exception&) {
       append->failed = true;
     }

@@ -24,6 +24,7 @@ class Admission : NonCopyable {
   [[nodiscard]] std::shared_ptr<const Source> take_spooled() { return std::move(file_); }
 
  private:
+  Async<> read_first_chunk();
   Async<> spool_upload(std::size_t bytes);
   Async<bool> spool_chunk();
   Async<> queue(std::size_t bytes);
