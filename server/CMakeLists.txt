@@ -45,6 +45,8 @@ if(LZWD_STATIC)
   target_link_options(lzwd PRIVATE -static)
 elseif(NOT LZWD_SANITIZE)
   target_sources(lzwd PRIVATE libraries_on_demand.cpp)
+  target_include_directories(lzwd SYSTEM PRIVATE ${LZWD_deflate_INCLUDE} ${LZWD_zstd_INCLUDE}
+    $<$<BOOL:${LZWD_ISAL}>:${LZWD_isal_INCLUDE}>)
   target_compile_definitions(lzwd PRIVATE $<$<BOOL:${LZWD_ISAL}>:LZWD_ISAL>)
   target_link_options(lzwd PRIVATE -static-libstdc++ -static-libgcc -Wl,--as-needed,--gc-sections)
 endif()

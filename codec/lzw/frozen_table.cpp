@@ -33,7 +33,7 @@ class Placer {
   // Returns their base, or 0 if there is no room.
   std::uint32_t place(ByteView bytes) {
     // Where a family did not fit, one of about its size is not tried again.
-    std::size_t& cursor = cursors_.at(std::bit_width(bytes.size() - 1));
+    std::size_t& cursor = cursors_.at(static_cast<std::size_t>(std::bit_width(bytes.size() - 1)));
     for (; 64 * (cursor + 1) + byte_values <= nodes_; ++cursor) {
       std::uint64_t clashes = 0;
       for (const std::size_t byte : bytes) {

@@ -15,7 +15,7 @@ using namespace textbook;
 
 // The bits that tell `choices` values apart.
 std::size_t bits_for(std::size_t choices) {
-  return std::max<std::size_t>(1, std::bit_width(choices - 1));
+  return std::max<std::size_t>(1, static_cast<std::size_t>(std::bit_width(choices - 1)));
 }
 
 std::string summary_of(OrderedJson fields, std::size_t dictionary_size, std::size_t input_bits,
