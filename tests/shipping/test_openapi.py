@@ -6,6 +6,7 @@ from pathlib import Path
 
 import jsonschema
 import pytest
+import yaml
 
 from tests.support.data import FORMATS, messages, run
 from tests.support.processes import BINARY, ROOT, Server, request
@@ -48,7 +49,9 @@ def check_reply(path, method, reply):
 
 
 def test_it_is_valid_openapi_and_is_what_the_server_serves(server):
-    jsonschema.validate(SPEC, json.loads(Path("/usr/share/openapi-specification/schemas/v3.0/schema.json").read_text()))
+    # Debian 12 has it as JSON, and Debian 13 only as YAML.
+    schema = min(Path("/usr/share/openapi-specification/schemas/v3.0").glob("schema.*"))
+    jsonschema.validate(SPEC, (json.loads if schema.suffix == ".json" else yaml.safe_load)(schema.read_text()))
     version = run(BINARY, "--version").split()[1].decode()
     assert server.get("/openapi.json").json == {**SPEC, "info": {**SPEC["info"], "version": version}}
 
