@@ -207,7 +207,7 @@ struct PhraseTable::WordParser {
   std::uint32_t code;
   const std::uint8_t* in;
   Code* out;
-  bool is_single;  // For a single byte, `code` is not kept.
+  bool is_single;  // The open phrase is one byte, and `code` is then not kept up to date.
 };
 
 // Goes a byte at a time only to finish a word that began in earlier input, and near the end.
