@@ -98,8 +98,7 @@ Async<> Admission::queue(std::size_t bytes) {
   MemoryBudget::Ticket ticket(exchange_.service.budget, bytes, channel.waker());
   const Clock::time_point end = Clock::now() + exchange_.service.settings.queue_timeout;
   while (!ticket.redeem(lease_)) {
-    if (Clock::now() >= end)
-      throw Problem(Problem::overloaded, "The server's memory is all in use (--memory-budget). Try again shortly.");
+    if (Clock::now() >= end) MemoryBudget::refuse();
     const Duration at_most = std::min(Channel::tick, end - Clock::now());
     co_await channel.wait(false, at_most);
     channel.check_presence(!exchange_.reply.begun());

@@ -40,16 +40,21 @@ class CodecRoute : NonCopyable {
     return admission_.try_at_once(Job::memory(plan()));
   }
 
-  // May throw DictionaryPending, and can then be called again.
-  bool try_on_this_thread() {
+  // Answers a small request, or else gives the plan for the pool. It may throw DictionaryPending, and can then be
+  // called again.
+  std::optional<Plan> answer_or_plan() {
     const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
     std::optional<SmallResult> result =
         request_.body_done() ? run_small_job(work_, chunk_.view(), resources_, may_hold) : std::nullopt;
-    if (result) send_small_result(exchange_, work_, std::move(*result));
+    if (result) {
+      send_small_result(exchange_, work_, std::move(*result));
+      return std::nullopt;
+    }
+    Plan planned = plan();
     // A job cannot wait for a dictionary, so it is looked for now.
-    if (const std::uint32_t id = result || work_.dictionary || !work_.decode ? 0 : plan().dictionary_id; id != 0)
-      std::ignore = resources_.dictionaries.with_id(id);
-    return result.has_value();
+    if (planned.dictionary_id != 0 && !work_.dictionary)
+      std::ignore = resources_.dictionaries.with_id(planned.dictionary_id);
+    return planned;
   }
 
   // curl -d drops line ends and zeros, and gives the body the type of a form.
@@ -61,8 +66,7 @@ class CodecRoute : NonCopyable {
 
   [[nodiscard]] bool holds_memory() const { return small_lease_.size() != 0; }
 
-  Async<> run_on_pool() {
-    Plan planned = plan();
+  Async<> run_on_pool(Plan& planned) {
     small_lease_.release();
     channel_.release_memory();
     co_await admission_.wait(Job::memory(planned), work_.mode != ResponseMode::stream);
@@ -70,23 +74,17 @@ class CodecRoute : NonCopyable {
     input_closed_ = files.source && request_.body_done() && chunk_.empty();
     files.more_follows = !input_closed_;
     start_job(std::move(planned), std::move(files));
-    for (Progress progress = Progress::moved; progress != Progress::ended;) {
-      progress = serve_job();
-      if (progress == Progress::streamed) co_return;
-      if (progress == Progress::fell_short) {
-        const Shortfall shortfall = *job_->shortfall();
-        end_job();
-        channel_.release_memory();
-        // The file's structure is counted as it is read, so it may need more than it has yet shown.
-        const std::size_t bytes =
-            std::max(shortfall.memory, std::min(shortfall.memory * 5 / 4, resources_.budget.most()));
-        Plan again = make_plan(shortfall.request, {}, 0, resources_.encoder_context());
-        co_await admission_.wait(std::max(bytes, Job::memory(again)), false);
-        start_job(std::move(again), {shortfall.file});
-      } else if (progress != Progress::ended) {
-        if (progress == Progress::moved) channel_.wake();
-        co_await channel_.wait(progress == Progress::starved);
+    for (JobState state = job_state(); state != JobState::succeeded; state = job_state()) {
+      if (state == JobState::fell_short) {
+        co_await restart_with_more_memory();
+        continue;
       }
+      const Flow input = feed_input();
+      const Flow output = work_.mode == ResponseMode::stream ? relay_stream() : Flow::blocked;
+      if (stream_ended_) co_return;
+      channel_.check_presence(!exchange_.reply.begun());
+      if (input == Flow::moved || output == Flow::moved) channel_.wake();
+      co_await channel_.wait(input == Flow::starved);
     }
     const Outcome outcome = job_->outcome();
     const std::shared_ptr<Spool> result = job_->take_result();
@@ -95,9 +93,9 @@ class CodecRoute : NonCopyable {
   }
 
  private:
-  // starved is waiting on the client, and blocked is waiting on anything else. streamed means that the whole reply is
-  // out.
-  enum class Progress : std::uint8_t { moved, starved, blocked, ended, streamed, fell_short };
+  enum class JobState : std::uint8_t { running, succeeded, fell_short };
+  // starved is waiting for the client to send, and blocked is waiting for anything else.
+  enum class Flow : std::uint8_t { moved, starved, blocked };
 
   [[nodiscard]] Plan plan() const {
     const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
@@ -125,47 +123,51 @@ class CodecRoute : NonCopyable {
     resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
   }
 
-  Progress serve_job() {
-    try {
-      if (job_->succeeded()) return Progress::ended;
-    } catch (const Problem&) {
-      if (job_->shortfall() == nullptr) throw;
-      return Progress::fell_short;
-    }
-    const Progress input = feed_input();
-    const Progress output = work_.mode == ResponseMode::stream ? relay_stream() : Progress::blocked;
-    if (output == Progress::streamed) return output;
-    channel_.check_presence(!exchange_.reply.begun());
-    if (output == Progress::moved) channel_.wake();
-    return input;
+  // Throws the job's Problem if it has failed for good.
+  [[nodiscard]] JobState job_state() const try {
+    return job_->succeeded() ? JobState::succeeded : JobState::running;
+  } catch (const Problem&) {
+    if (job_->shortfall() == nullptr) throw;
+    return JobState::fell_short;
   }
 
-  Progress feed_input() {
-    if (input_closed_) return Progress::blocked;
+  Async<> restart_with_more_memory() {
+    const Shortfall shortfall = *job_->shortfall();
+    end_job();
+    channel_.release_memory();
+    // The file's structure is counted as it is read, so it may need more than it has yet shown.
+    const std::size_t bytes = std::max(shortfall.memory, std::min(shortfall.memory * 5 / 4, resources_.budget.most()));
+    Plan again = make_plan(shortfall.request, {}, 0, resources_.encoder_context());
+    co_await admission_.wait(std::max(bytes, Job::memory(again)), false);
+    start_job(std::move(again), {shortfall.file});
+  }
+
+  Flow feed_input() {
+    if (input_closed_) return Flow::blocked;
     const std::uint64_t before = request_.body_bytes_read();
     if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
     if (request_.body_done() || chunk_.size() == chunk_bytes) {
-      if (!job_->input().try_push(chunk_)) return Progress::blocked;
+      if (!job_->input().try_push(chunk_)) return Flow::blocked;
       if (request_.body_done()) input_closed_ = job_->input().close();
-      return Progress::moved;
+      return Flow::moved;
     }
-    if (arrived) return Progress::moved;
+    if (arrived) return Flow::moved;
     // Part of a chunk goes only to a job that has nothing else to do.
     if (!chunk_.empty()) std::ignore = job_->input().try_push(chunk_, 1);
-    return Progress::starved;
+    return Flow::starved;
   }
 
-  Progress relay_stream() {
-    if (!channel_.flush()) return channel_.output_blocked() ? Progress::blocked : Progress::moved;
+  Flow relay_stream() {
+    if (!channel_.flush()) return channel_.output_blocked() ? Flow::blocked : Flow::moved;
     std::optional<Pipe::Chunk> chunk = job_->stream().pop();
-    if (!chunk) return Progress::blocked;
+    if (!chunk) return Flow::blocked;
     // The header waits for the first output, so that an early failure still gets its status.
     if (!exchange_.reply.begun()) begin_stream(exchange_, job_->disposition());
     exchange_.reply.send_chunk(std::move(chunk->bytes));
-    if (!chunk->last) return Progress::moved;
-    end_stream(exchange_, work_, job_->outcome());
-    return Progress::streamed;
+    stream_ended_ = chunk->last;
+    if (stream_ended_) end_stream(exchange_, work_, job_->outcome());
+    return Flow::moved;
   }
 
   Exchange& exchange_;
@@ -178,6 +180,7 @@ class CodecRoute : NonCopyable {
   Admission admission_{exchange_, chunk_};
   std::shared_ptr<Job> job_;
   bool input_closed_ = false;
+  bool stream_ended_ = false;
 };
 
 }  // namespace
@@ -200,15 +203,15 @@ Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
   }
   const bool blame_curl = route.looks_sent_by_curl_d();
   try {
-    bool answered = false;
-    const std::function<void()> attempt = [&] { answered = route.try_on_this_thread(); };
+    std::optional<Plan> planned;
+    const std::function<void()> attempt = [&] { planned = route.answer_or_plan(); };
     // Only decoding looks for a dictionary, and others are spared the coroutine.
     if (work.decode) {
       co_await once_dictionary_settles(exchange, attempt);
     } else {
       attempt();
     }
-    if (!answered) co_await route.run_on_pool();
+    if (planned) co_await route.run_on_pool(*planned);
   } catch (const std::runtime_error& failure) {
     const Problem problem = Problem::from(failure);
     if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;

@@ -86,6 +86,10 @@ void MemoryBudget::check_possible(std::size_t bytes) const {
                                         service_text(", or raise --memory-budget") + ".");
 }
 
+void MemoryBudget::refuse() {
+  throw Problem(Problem::overloaded, "The server's memory is all in use (--memory-budget). Try again shortly.");
+}
+
 void MemoryBudget::promote_newest() {
   const std::lock_guard lock(mutex_);
   if (queue_.size() > 1) queue_.splice(queue_.begin(), queue_, std::prev(queue_.end()));

@@ -75,6 +75,8 @@ class MemoryBudget {
 
   // Throws a 413 Problem if `bytes` could never be granted.
   void check_possible(std::size_t bytes) const;
+  // Throws the 503 Problem for memory that is not free now.
+  [[noreturn]] static void refuse();
 
   // When a stalled client loses its memory, those queued behind it are often stalled too. The newest is not.
   void promote_newest();
