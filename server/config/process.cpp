@@ -69,12 +69,17 @@ void prepare_for_long_command() {
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
     mallopt(M_TOP_PAD, heap_bytes);
     // NOLINTEND(concurrency-mt-unsafe)
-    // This block extends the heap. It is then cut to end on a boundary, so that what follows starts a huge page.
-    static void* volatile filler = std::malloc(huge_page);
+    // This block extends the heap, and then grows past a boundary, so that what follows lies in huge pages. The advice
+    // must come before that, since one small page there would rule out a huge one.
+    constexpr std::size_t first_size = 160 << 10;
+    static void* volatile filler = std::malloc(first_size);
     if (filler == nullptr) return;
-    const std::size_t before_boundary = huge_page - reinterpret_cast<std::uintptr_t>(filler) % huge_page;
-    madvise(static_cast<char*>(filler) + before_boundary, heap_bytes, MADV_HUGEPAGE);
-    if (void* const shorter = std::realloc(filler, before_boundary)) filler = shorter;
+    const std::size_t touched = first_size + 64;
+    const std::size_t to_boundary =
+        touched + huge_page - (reinterpret_cast<std::uintptr_t>(filler) + touched) % huge_page;
+    madvise(static_cast<char*>(filler) + to_boundary, heap_bytes - huge_page, MADV_HUGEPAGE);
+    // On Zen 3, reading a file is five times slower into a buffer that starts in the first 32 bytes of a page.
+    if (void* const longer = std::realloc(filler, to_boundary + 1024)) filler = longer;
 #endif
   });
 }
