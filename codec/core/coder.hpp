@@ -74,6 +74,10 @@ class FormatDecoder : public Coder {
   // The CRC-32 of all the output so far, if the format's own checks have it at hand.
   [[nodiscard]] virtual std::optional<std::uint32_t> output_crc32() const { return std::nullopt; }
 
+  // For a caller that needs only the output's size, and perhaps its CRC-32. From the first call on, a step may give no
+  // bytes where it would have given some, so call it after every step. It describes what that step left out.
+  [[nodiscard]] virtual Stats take_omitted_output(bool /*with_crc32*/) { return {}; }
+
   // False once no further input could be a fault.
   [[nodiscard]] virtual bool can_fail() const { return true; }
 };

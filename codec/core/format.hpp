@@ -56,6 +56,8 @@ struct DecoderContext {
   SharedDictionary dictionary{};  // Used for data that names no dictionary.
   DictionaryFinder find_dictionary{};
   Helpers* helpers = nullptr;
+  bool discards_output = false;  // Nobody reads the bytes, so a Decompressor may count some without giving them.
+  bool skips_crc32 = false;      // Nobody reads the CRC-32 in the stats, so it is right only if an option checks it.
 };
 
 // How to compress with one set of options.
@@ -83,6 +85,7 @@ struct FormatInfo {
   std::string_view dictionary_unit = "bytes";
   std::vector<std::string_view> magics{};  // None for a bare code stream.
   bool weak_magic = false;                 // Text can begin with it by chance.
+  bool uses_helpers = false;               // Its decoder can share one stream among threads.
   std::vector<OptionSpec> options{};
   EncoderPlan (*plan)(const Options&, const EncoderContext&) = nullptr;
   std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;

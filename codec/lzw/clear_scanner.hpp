@@ -37,6 +37,7 @@ class ClearScanner {
   }
 
   [[nodiscard]] std::size_t bit() const { return bit_; }
+  [[nodiscard]] std::uint64_t count() const { return count_; }
   // Call it when `count` bytes have been taken off the front of the input.
   void drop_bytes(std::size_t count) { bit_ -= count * 8; }
 

@@ -8,20 +8,28 @@ constexpr std::uint64_t max_bytes_after_narrow_end = 4;
 
 }  // namespace
 
-Decoder::Decoder(const Dialect& dialect, std::uint64_t offset, std::size_t bit) : Decoder(dialect) {
+Decoder::Decoder(const Position& start, std::shared_ptr<const FullTable> table) : Decoder(start.dialect) {
   started_ = true;
-  dropped_ = offset;
-  bit_ = bit;
+  dropped_ = start.offset;
+  bit_ = start.bit;
+  group_codes_ = start.count % 8;
+  suspended_count_ = start.count;
+  suspended_table_ = std::move(table);
 }
 
 Decoder::Position Decoder::position() const {
-  const std::size_t used = std::min(bit_ / 8, input_.size());
-  return {dialect_, input_.view().subspan(used), dropped_ + used, bit_ - used * 8, expander_->codes_since_clear()};
+  const std::size_t used = input_.size() - unread().size();
+  return {dialect_, dropped_ + used, bit_ - used * 8, expander_->codes_since_clear()};
 }
 
-void Decoder::free_empty_table() {
-  if (expander_ && expander_->codes_since_clear() == 0) expander_.reset();
+std::shared_ptr<const FullTable> Decoder::suspend() {
   output_limit_ = 0;
+  if (expander_) {
+    suspended_count_ = expander_->codes_since_clear();
+    suspended_table_ = expander_->release_full_table();
+    if (suspended_table_ || suspended_count_ == 0) expander_.reset();
+  }
+  return suspended_table_;
 }
 
 void Decoder::continue_from(const Decoder& earlier) {
@@ -33,7 +41,7 @@ void Decoder::continue_from(const Decoder& earlier) {
 }
 
 std::size_t Decoder::memory(const Dialect& dialect) {
-  return sizeof(Decoder) + 2 * input_bytes + Expander::memory(dialect);
+  return sizeof(Decoder) + input_memory + Expander::memory(dialect);
 }
 
 Step Decoder::step(ByteView& input, bool last) {
@@ -43,7 +51,7 @@ Step Decoder::step(ByteView& input, bool last) {
   if (!ended_) {
     refill(input);
     started_ = started_ || start(last);
-    if (started_ && !expander_) expander_.emplace(dialect_, isa_);
+    if (started_ && !expander_) expander_.emplace(dialect_, isa_, suspended_count_, std::move(suspended_table_));
   }
   if (!ended_ && expander_) {
     if (wanted_ == 0 && !dialect_.is_z) {
@@ -90,7 +98,7 @@ ByteView Decoder::partial_output() const {
 
 // A writer fills its last byte with zeros and stops. The padding of a group may hold anything, but lies before bit_.
 void Decoder::check_z_ending() {
-  const ByteView spare = input_.view().subspan(std::min(bit_ / 8, input_.size()));
+  const ByteView spare = unread();
   const bool whole_byte = spare.size() * 8 >= bit_ % 8 + 8;
   if (whole_byte && spare.back() != 0)
     fail_at(Error::Kind::truncated, dialect_.name, dropped_ + input_.size(), "it ends inside a code");
@@ -102,7 +110,7 @@ void Decoder::check_z_ending() {
 
 void Decoder::refill(ByteView& input) {
   if (input.empty() || input_.size() * 8 > bit_ + input_bytes * 4) return;
-  const std::size_t used = std::min(bit_ / 8, input_.size());
+  const std::size_t used = input_.size() - unread().size();
   input_.drop_front(used);
   dropped_ += used;
   bit_ -= used * 8;

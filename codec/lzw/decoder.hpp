@@ -25,34 +25,41 @@ class Decoder final : public FormatDecoder {
   [[nodiscard]] bool can_fail() const override { return !end_code_; }
 
   // The rest is for ParallelDecoder.
+  static constexpr std::size_t input_memory = 64 * KiB;  // About what a suspended decoder keeps.
+
   struct Position {
     Dialect dialect;
-    ByteView unread;       // Input that has been taken and not yet decoded.
-    std::uint64_t offset;  // Where `unread` begins in the stream.
-    std::size_t bit;       // The next code's first bit, counted from the start of `unread`.
+    std::uint64_t offset;  // A byte of the stream.
+    std::size_t bit;       // The next code's first bit, counted from that byte.
     std::uint64_t count;   // Data codes since the last clear code.
   };
 
-  // Starts right after a clear code, `bit` bits into the byte at `offset`. That byte must come first in its input.
-  Decoder(const Dialect& dialect, std::uint64_t offset, std::size_t bit);
+  // Starts midway through a stream. Its input must begin at `start.offset`. Unless `start.count` is 0, `table` is the
+  // one that is in use there.
+  Decoder(const Position& start, std::shared_ptr<const FullTable> table);
 
-  // Valid once a clear code has gone by, and until the next step.
+  // These two are valid once a code has been read. `unread` begins at the position's offset.
   [[nodiscard]] Position position() const;
+  [[nodiscard]] ByteView unread() const { return input_.view().subspan(std::min(bit_ / 8, input_.size())); }
+  [[nodiscard]] bool table_is_full() const {
+    return expander_ && expander_->codes_since_clear() >= dialect_.codes_to_fill();
+  }
   [[nodiscard]] std::uint64_t resets() const { return resets_; }
   [[nodiscard]] std::uint64_t offset() const { return dropped_ + bit_ / 8; }
 
   // Whether it would decode `bytes` more without reaching its end or its `stop_at`.
   [[nodiscard]] bool wants_more_than(std::uint64_t bytes) const { return !ended_ && bytes < wanted_; }
 
-  // Frees the table if it is empty, as it is right after a clear code. The last output goes with it.
-  void free_empty_table();
+  // For a decoder that has run out of input. If its table is empty or can be shared, it frees all else until the next
+  // step, the last output included. Returns the table if it is one that can be shared.
+  std::shared_ptr<const FullTable> suspend();
 
   // Takes over the counts of the decoder that stopped where this one started, as if this one had read all of it.
   void continue_from(const Decoder& earlier);
 
  private:
   static constexpr std::size_t batch_codes = 512;
-  static constexpr std::size_t input_bytes = 32 * KiB;
+  static constexpr std::size_t input_bytes = input_memory / 2;
 
   void refill(ByteView& input);
   bool start(bool last);
@@ -73,6 +80,9 @@ class Decoder final : public FormatDecoder {
   Isa isa_;
   std::uint64_t wanted_;
   std::optional<Expander> expander_;
+  // What the next expander will start from, while there is none.
+  std::uint64_t suspended_count_ = 0;
+  std::shared_ptr<const FullTable> suspended_table_;
   std::uint64_t output_limit_ = 0;  // How much of the output is this step's output.
 
   Buffer input_;

@@ -58,6 +58,9 @@ struct Dialect {
     return static_cast<std::uint32_t>(std::min<std::uint64_t>(first_entry + count - (count != 0 ? 1 : 0), capacity));
   }
 
+  // The count from which the table is full.
+  [[nodiscard]] constexpr std::uint64_t codes_to_fill() const { return capacity - first_entry + 1; }
+
   [[nodiscard]] constexpr unsigned width_after(std::uint64_t count) const {
     if (count == 0) return min_width;  // With a GIF code size of 1, the first entry is already too wide for it.
     return std::min(max_width, static_cast<unsigned>(std::bit_width(entries_after(count) + early_change)));

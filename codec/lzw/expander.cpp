@@ -33,11 +33,13 @@ struct Cursor {
   }
 
   [[gnu::always_inline]] void copy(std::size_t to, std::size_t from, std::size_t length) const {
-    copy_fixed<CopyBytes>(bytes + to, bytes + from);
+    const std::uint8_t* const source = Learn ? bytes : full_bytes;
+    copy_fixed<CopyBytes>(bytes + to, source + from);
     if (length <= CopyBytes) [[likely]] {
       return;
     }
-    for (std::size_t i = CopyBytes; i < length; i += CopyBytes) copy_fixed<CopyBytes>(bytes + to + i, bytes + from + i);
+    for (std::size_t i = CopyBytes; i < length; i += CopyBytes)
+      copy_fixed<CopyBytes>(bytes + to + i, source + from + i);
   }
 
   // False if the code is not defined.
@@ -79,7 +81,8 @@ struct Cursor {
   }
 
   std::uint8_t* bytes;
-  std::uint32_t* starts;
+  const std::uint8_t* full_bytes;  // Where a full table's spans lie, which may be in another expander's storage.
+  std::conditional_t<Learn, std::uint32_t*, const std::uint32_t*> starts;
   std::uint32_t first_entry;
   std::size_t slot;
   std::size_t out;
@@ -92,7 +95,13 @@ struct Expander::Loops {
   [[gnu::always_inline]] static std::size_t run(Expander& self, std::span<const Code> codes) {
     const Dialect& dialect = self.dialect_;
     const std::size_t slot = Learn ? dialect.first_entry + self.count_ : dialect.capacity + 1;
-    Cursor<Learn, CopyBytes> cursor{self.bytes_, self.starts_, dialect.first_entry, slot, self.out_};
+    Cursor<Learn, CopyBytes> cursor{self.bytes_, self.bytes_, self.starts_, dialect.first_entry, slot, self.out_};
+    if constexpr (!Learn) {
+      if (self.borrowed_) {
+        cursor.full_bytes = self.borrowed_->bytes;
+        cursor.starts = self.borrowed_->starts;
+      }
+    }
     const std::size_t limit = self.limit_;
     const Code* next = codes.data();
     for (const Code* const end = next + codes.size(); next != end;) {
@@ -131,13 +140,15 @@ struct Expander::Loops {
 #endif
 };
 
-Expander::Expander(const Dialect& dialect, Isa isa)
+Expander::Expander(const Dialect& dialect, Isa isa, std::uint64_t count, std::shared_ptr<const FullTable> table)
     : dialect_(dialect),
       isa_(isa),
       storage_(allocate_raw<std::uint8_t>(storage_size(dialect))),
       starts_(reinterpret_cast<std::uint32_t*>(storage_.get())),
       history_(reinterpret_cast<Code*>(starts_ + dialect.capacity + 1)),
       bytes_(reinterpret_cast<std::uint8_t*>(history_ + dialect.capacity)),
+      borrowed_(std::move(table)),
+      count_(count),
       table_end_(front),
       output_start_(front),
       out_(front),
@@ -159,22 +170,30 @@ void Expander::begin_output(std::uint64_t wanted) {
 std::size_t Expander::expand(std::span<const Code> codes) {
   if (chained_) return expand_chains(codes);
   std::size_t taken = 0;
-  if (count_ < codes_to_fill()) {
-    taken = Loops::dispatch<true>(*this, codes.first(std::min<std::uint64_t>(codes.size(), codes_to_fill() - count_)));
+  if (count_ < dialect_.codes_to_fill()) {
+    taken = Loops::dispatch<true>(
+        *this, codes.first(std::min<std::uint64_t>(codes.size(), dialect_.codes_to_fill() - count_)));
     std::copy_n(codes.begin(), taken, history_ + count_);
     if (taken != 0) table_end_ = out_;
   }
-  if (count_ + taken >= codes_to_fill()) taken += Loops::dispatch<false>(*this, codes.subspan(taken));
+  if (count_ + taken >= dialect_.codes_to_fill()) taken += Loops::dispatch<false>(*this, codes.subspan(taken));
   count_ += taken;
   return taken;
 }
 
 void Expander::clear() {
   count_ = 0;
+  borrowed_.reset();
   chained_ = false;
   table_end_ = front;
   // Starting the next table at the front leaves it all the history, and stays in cache.
   if (out_ > rewind_after) limit_ = 0;
+}
+
+std::shared_ptr<const FullTable> Expander::release_full_table() {
+  if (chained_ || count_ < dialect_.codes_to_fill()) return nullptr;
+  if (borrowed_) return std::move(borrowed_);
+  return std::make_shared<const FullTable>(FullTable{std::move(storage_), starts_, bytes_});
 }
 
 void Expander::switch_to_chains() {

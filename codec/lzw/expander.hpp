@@ -11,9 +11,17 @@
 
 namespace lzwd::lzw {
 
+// A table that has filled. It no longer changes, so any number of expanders can read it at once.
+struct FullTable {
+  RawArray<std::uint8_t> storage;
+  const std::uint32_t* starts;
+  const std::uint8_t* bytes;
+};
+
 class Expander {
  public:
-  Expander(const Dialect& dialect, Isa isa);
+  // It goes on from `count` data codes after a clear code. Unless that is 0, `table` is what those codes built.
+  Expander(const Dialect& dialect, Isa isa, std::uint64_t count = 0, std::shared_ptr<const FullTable> table = {});
 
   [[nodiscard]] static std::size_t memory(const Dialect& dialect);
 
@@ -31,24 +39,27 @@ class Expander {
 
   [[nodiscard]] std::uint64_t codes_since_clear() const { return count_; }
 
+  // If the table is full and not chained, this gives it up, and the expander must not be used again. Else null.
+  [[nodiscard]] std::shared_ptr<const FullTable> release_full_table();
+
  private:
   struct Loops;
 
-  [[nodiscard]] std::uint64_t codes_to_fill() const { return dialect_.capacity - dialect_.first_entry + 1; }
   void switch_to_chains();
   std::size_t expand_chains(std::span<const Code> codes);
 
   Dialect dialect_;
   Isa isa_;
-  RawArray<std::uint8_t> storage_;  // One allocation for the next three arrays, since a strip is soon done.
-  std::uint32_t* starts_;           // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
-  Code* history_;                   // The codes since the clear, while the table fills.
-  std::uint8_t* bytes_;             // The 256 single bytes, then output.
+  RawArray<std::uint8_t> storage_;             // One allocation for the next three arrays, since a strip is soon done.
+  std::uint32_t* starts_;                      // Entry e is bytes_[starts_[e]] to bytes_[starts_[e + 1]], inclusive.
+  Code* history_;                              // The codes since the clear, while the table fills.
+  std::uint8_t* bytes_;                        // The 256 single bytes, then output.
+  std::shared_ptr<const FullTable> borrowed_;  // Stands in for the table above until the next clear code.
   ChainTable chains_;
   bool short_phrases_ = true;
   bool chained_ = false;
   Code previous_ = 0;  // Kept only while chained.
-  std::uint64_t count_ = 0;
+  std::uint64_t count_;
   std::uint32_t table_end_;  // The table's strings lie below this.
   std::uint32_t output_start_;
   std::uint32_t out_;

@@ -48,13 +48,14 @@ template <Dialect (*DialectOf)(const Options&)>
 FormatInfo in_dialect(FormatInfo row) {
   row.algorithm = "lzw";
   row.dictionary_unit = "entries";
+  row.uses_helpers = true;
   row.plan = [](const Options& options, const EncoderContext&) { return plan(DialectOf(options), options.best); };
   row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<FormatDecoder> {
     const Dialect dialect = DialectOf(setup.options);
     const std::uint64_t stop_at = setup.options.size.value_or(UINT64_MAX);
     if (setup.context.helpers == nullptr || dialect.literals != 256) return std::make_unique<Decoder>(dialect, stop_at);
     // The other dialects clear every few kilobytes, and so need not look far ahead.
-    const SegmentSizes sizes = dialect.is_z ? SegmentSizes{} : SegmentSizes{.max_input = 192 * KiB, .output = 4 * MiB};
+    const SegmentSizes sizes = dialect.is_z ? SegmentSizes{} : SegmentSizes{.max_input = 192 * KiB, .held = 4 * MiB};
     return std::make_unique<ParallelDecoder>(dialect, stop_at, *setup.context.helpers, sizes);
   };
   if (row.magics.empty())

@@ -1,7 +1,8 @@
 // Decodes one LZW stream, from any writer, on several threads.
 //
-// What follows a clear code does not depend on what came before it. So the input is read ahead and cut into segments at
-// clear codes, and helpers decode the later segments into buffers while the caller's thread decodes the first.
+// What follows a clear code does not depend on what came before it, and once the table is full, a code depends only on
+// that table. So the input is read ahead and cut into segments at such places, and helpers decode the later segments
+// into buffers while the caller's thread decodes the first.
 //
 // Why the result cannot differ from one Decoder's: there is always one main Decoder, and it goes through the segments
 // in order. When it comes to a segment that a helper has begun, it takes that output and is replaced by the helper's
@@ -9,18 +10,15 @@
 // work is dropped, and the main Decoder reads the segment itself. So it never waits for more than one step of a helper.
 #pragma once
 
-#include <deque>
-
-#include "codec/core/helpers.hpp"
+#include "codec/lzw/backlog.hpp"
 #include "codec/lzw/clear_scanner.hpp"
-#include "codec/lzw/decoder.hpp"
 
 namespace lzwd::lzw {
 
 struct SegmentSizes {
   std::size_t min_input = 128 * KiB;  // A segment ends at the first clear code past this size.
-  std::size_t max_input = 960 * KiB;  // Failing that it ends here, and then no helper can take the next one.
-  std::size_t output = 6 * MiB;       // How much output may wait for the caller, for each helper.
+  std::size_t max_input = 256 * KiB;  // Failing that it ends here, by when even a 16-bit table is full.
+  std::size_t held = 8 * MiB;         // The memory for output and tables that wait for the caller, for each helper.
 };
 
 class ParallelDecoder final : public FormatDecoder {
@@ -32,16 +30,14 @@ class ParallelDecoder final : public FormatDecoder {
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] FormatDetails details() const override { return main_->details(); }
   [[nodiscard]] ByteView partial_output() const override { return main_->partial_output(); }
+  [[nodiscard]] Stats take_omitted_output(bool with_crc32) override;
   [[nodiscard]] bool can_fail() const override { return main_->can_fail(); }
 
  private:
-  struct Segment;
-  class Backlog;
-
   void try_to_borrow();
   [[nodiscard]] bool has_room() const;
   void read_ahead(ByteView& input);
-  void begin_segment(ByteView start, std::size_t seen_by_main, std::optional<std::size_t> first_bit);
+  Segment& begin_segment(ByteView start, std::size_t seen_by_main);
   void cut(bool at_clear);
   void offer(const std::shared_ptr<Segment>& segment);
   void start_helpers();
@@ -53,16 +49,18 @@ class ParallelDecoder final : public FormatDecoder {
   std::unique_ptr<Decoder> main_;
   std::uint64_t resets_seen_ = 0;
   std::uint64_t next_try_;  // The offset from which it may ask for helpers again.
+  Segment::Keep keep_ = Segment::Keep::bytes;
 
   // These are in use once there are helpers.
   std::shared_ptr<Backlog> backlog_;
   std::optional<ClearScanner> scanner_;            // Its position lies in the last segment.
+  std::uint64_t run_ = 0;                          // The number of clear codes that the scanner has passed.
   Dialect dialect_;                                // The dialect that the stream's first bytes showed.
   std::uint64_t last_offset_ = 0;                  // Where the last segment begins in the stream.
   std::deque<std::shared_ptr<Segment>> segments_;  // The main Decoder is in the first, and the last is still growing.
-  std::size_t input_held_ = 0;                     // The memory of the complete segments' input.
   bool all_offered_ = false;
-  Buffer sent_;  // The chunk of a helper's output that the last step gave.
+  Buffer sent_;    // The chunk of a helper's output that the last step gave.
+  Stats omitted_;  // The helper's output that the last step left out.
 };
 
 }  // namespace lzwd::lzw

@@ -31,8 +31,22 @@ std::size_t unpack_portable(const Dialect& dialect, const std::uint8_t* bytes, s
 }
 
 #ifdef LZWD_AVX2
+// 16-bit codes, which only .Z has, start on a byte, and so need only be copied and searched for the clear code.
+[[LZWD_AVX2]] std::size_t unpack_words_avx2(const Dialect& dialect, const std::uint8_t* bytes, std::span<Code> codes) {
+  const __m256i clear = _mm256_set1_epi16(static_cast<short>(dialect.clear_code));
+  const unsigned control_lanes = dialect.clear_code != no_code ? UINT32_MAX : 0;
+  for (std::size_t i = 0; i < codes.size(); i += 16) {
+    const __m256i sixteen = _mm256_loadu_si256(reinterpret_cast<const __m256i*>(bytes + 2 * i));
+    _mm256_storeu_si256(reinterpret_cast<__m256i*>(codes.data() + i), sixteen);
+    const unsigned found = static_cast<unsigned>(_mm256_movemask_epi8(_mm256_cmpeq_epi16(sixteen, clear)));
+    if ((found & control_lanes) != 0)
+      return std::min(codes.size(), i + static_cast<std::size_t>(std::countr_zero(found)) / 2);
+  }
+  return codes.size();
+}
+
 // Eight codes take exactly `width` bytes, so one shuffle and one set of shifts serve every group. They fit in one
-// 16-byte load because 16-bit codes, which only .Z has, start on a byte.
+// 16-byte load because only 16-bit codes would fill it, and those start on a byte.
 [[LZWD_AVX2]] std::size_t unpack_avx2(const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit,
                                       unsigned width, std::span<Code> codes) {
   using Lanes [[gnu::vector_size(32)]] = std::uint32_t;
@@ -96,6 +110,7 @@ std::size_t unpack_neon(const Dialect& dialect, const std::uint8_t* bytes, std::
 std::size_t unpack([[maybe_unused]] Isa isa, const Dialect& dialect, const std::uint8_t* bytes, std::size_t bit,
                    unsigned width, std::span<Code> codes) {
 #ifdef LZWD_AVX2
+  if (isa == Isa::avx2 && width == 16) return unpack_words_avx2(dialect, bytes + bit / 8, codes);
   if (isa == Isa::avx2) return unpack_avx2(dialect, bytes, bit, width, codes);
 #endif
 #ifdef __aarch64__

@@ -102,6 +102,9 @@ void Decompressor::choose_decoder(ByteView& input, bool last) {
 Step Decompressor::decode(ByteView& input, bool last) {
   Step step = unread_head_.empty() ? decoder_->step(input, last)
                                    : Step{decoder_->step(unread_head_, false).output, Step::Next::call_again};
+  // The output's first bytes are needed in any case, to tell whether it is still compressed.
+  if (context_.discards_output && output_head_.size() == detection_bytes)
+    append_stats(stats_, decoder_->take_omitted_output(needs_crc32()));
   step.output = accept(step.output, decoder_->output_crc32());
   if (!decoder_->can_fail() && !options_.size && !options_.crc32) start_wanted_ = 0;
   if (!options_.recover && stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
@@ -115,7 +118,7 @@ Step Decompressor::decode(ByteView& input, bool last) {
 ByteView Decompressor::accept(ByteView output, std::optional<std::uint32_t> crc32) {
   if (complete_at_) surplus_ += std::exchange(output, {}).size();
   stats_.original_bytes += output.size();
-  stats_.crc32 = crc32 && !output.empty() ? *crc32 : update_crc32(stats_.crc32, output);
+  if (needs_crc32()) stats_.crc32 = crc32 && !output.empty() ? *crc32 : update_crc32(stats_.crc32, output);
   check_output_limit(stats_.original_bytes + surplus_, options_.max_output);
   ByteView front = output;
   output_head_.fill_from(front, detection_bytes);

@@ -27,6 +27,7 @@ class Decompressor final : public Coder {
     skipping,    // The rest of the input is counted and dropped.
   };
 
+  [[nodiscard]] bool needs_crc32() const { return !context_.skips_crc32 || options_.crc32; }
   bool begin_skipping();
   bool gather_head(ByteView& input, bool last);
   void choose_decoder(ByteView& input, bool last);

@@ -50,6 +50,7 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
     case Layer::Kind::decoder:
       if (scope_ == Scope::before_encoder && take_as_whole_file(work, head)) return nullptr;
       context_.claim = claim;
+      context_.discards_output = work.mode == ResponseMode::metadata && work.operation == Operation::decompress;
       context_.dictionary = work.encode ? nullptr : work.dictionary;
       return make_watched(decoder_, *work.decode, std::move(context_));
     case Layer::Kind::file_check:

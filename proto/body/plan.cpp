@@ -58,6 +58,7 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.before.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
     const FormatInfo* const format = detect(start);
     plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || format != nullptr);
+    plan.decoder_uses_helpers = format != nullptr && format->uses_helpers;
     if (format != nullptr && format->dictionary_id != nullptr) plan.dictionary_id = format->dictionary_id(start);
   }
   if (request.operation == Operation::train)

@@ -37,6 +37,7 @@ struct Plan {
   std::uint32_t dictionary_id = 0;  // The trained dictionary that the start of the data names, if any.
   bool cheap = true;                // Each KiB that goes in or comes out takes only microseconds.
   bool may_hide_file = false;       // A whole file may show only once the wrappers are off.
+  bool decoder_uses_helpers = false;
 
   [[nodiscard]] bool has_wrappers() const { return !request.boundary.empty() || !request.content_encodings.empty(); }
 };

@@ -13,6 +13,12 @@ namespace {
 constexpr std::uint64_t max_small_file = 1 * MiB;
 constexpr std::size_t small_chunk = 16 * KiB;  // A fresh page of buffer costs more than another read does.
 
+// Gives back one of FileRunner::pool_turns_ when it goes.
+struct ReleaseTurn {
+  void operator()(std::counting_semaphore<>* turns) const { turns->release(); }
+};
+using PoolTurn = std::unique_ptr<std::counting_semaphore<>, ReleaseTurn>;
+
 // Counts what is written, and keeps none of it.
 class Nowhere final : public Store {
  public:
@@ -37,10 +43,11 @@ SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
 }
 
 void prepare_heap(std::uint64_t input_size, bool encodes) {
-  if (input_size > max_small_file) {
+  // One huge page costs less than the small ones of an encoder's table, or of a decoder's once that has filled.
+  if (input_size > (encodes ? 48 * KiB : 256 * KiB)) {
     prepare_for_long_command();
   } else if (input_size > 48 * KiB) {
-    prepare_for_short_command(encodes ? 1536 * KiB : 600 * KiB);  // About what the codec's tables will touch.
+    prepare_for_short_command(600 * KiB);  // About what a decoder will touch.
   }
 }
 
@@ -91,9 +98,11 @@ FileResult FileRunner::run(const FileTask& task) {
   prepare_heap(most, request_.encode.has_value());
 
   FileResult result;
-  if (plan.request.rewrite || plan.may_hide_file || is_worth_sharing(most)) {
+  if (output->discards()) plan.request.mode = ResponseMode::metadata;
+  // Helpers keep the cores busy, and a job would only add its pipes' copies. But reading a pipe can block.
+  const bool needs_only_helpers = plan.decoder_uses_helpers && !request_.encode && input->is_regular();
+  if (plan.request.rewrite || plan.may_hide_file || (is_worth_sharing(most) && !needs_only_helpers)) {
     JobFiles files;
-    if (output->discards()) plan.request.mode = ResponseMode::metadata;
     if (input->is_regular()) files.source = input;
     if (files.source) progress_ -= head.size();  // The job reads it again.
     if (output->discards()) files.result = std::make_shared<Nowhere>();
@@ -152,12 +161,30 @@ WorkerPool& FileRunner::pool() {
   return *pool_;
 }
 
+// This thread does the work, but for what a decoder can hand to helpers.
 Outcome FileRunner::run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output) {
-  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, {.find_dictionary = dictionaries_.finder()});
+  const bool is_large = input.is_regular() && input.size() > max_small_file;
+  const bool shares = is_large && is_worth_sharing(input.size()) && command_.worker_count() > 1;
+  const PoolTurn turn(shares && pool_turns_.try_acquire() ? &pool_turns_ : nullptr);
+  std::optional<OwnHelpers> helpers;
+  if (turn) helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_);
+  BodyRun run(std::move(plan), BodyRun::Scope::all_layers,
+              {.find_dictionary = dictionaries_.finder(),
+               .helpers = helpers ? helpers->get() : nullptr,
+               .skips_crc32 = !command_.json && !command_.remove});
+
+  // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
+  Buffer gathered;
+  const auto write = [&, gathers = is_large && !output.discards()](ByteView bytes) {
+    if (!gathers) return output.append(bytes);
+    gathered.prepare(chunk_bytes - gathered.size());
+    for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output.append(gathered.view());
+  };
   for (bool more = true; more; chunk.clear()) {
-    more = input.read_more(chunk, input.is_regular() && input.size() <= max_small_file ? small_chunk : chunk_bytes);
-    drain(run, chunk.view(), !more, [&output](ByteView bytes) { output.append(bytes); });
+    more = input.read_more(chunk, input.is_regular() && !is_large ? small_chunk : chunk_bytes);
+    drain(run, chunk.view(), !more, write);
   }
+  output.append(gathered.view());
   return run.outcome();
 }
 
@@ -165,7 +192,7 @@ Outcome FileRunner::run_inline(Plan plan, Buffer chunk, InputFile& input, Output
 Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output) {
   const bool alone = input.is_regular() && input.size() <= (callers_ > 1 ? max_small_file : 32 * KiB);
   if (!alone) pool_turns_.acquire();
-  const std::shared_ptr<void> turn(nullptr, [&](void*) { pool_turns_.release(alone ? 0 : 1); });
+  const PoolTurn turn(alone ? nullptr : &pool_turns_);
   const bool streams = plan.request.mode == ResponseMode::stream;
   WorkerPool this_thread(0);
   const auto news = std::make_shared<std::atomic<int>>(0);

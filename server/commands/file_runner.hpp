@@ -17,8 +17,8 @@ struct FileResult {
   bool left_alone = false;         // With --in-place, because it would not shrink.
 };
 
-// Takes files through the same plan as a request: a small one on the caller's thread, and a large one as a job on the
-// pool. Several threads may call it at once.
+// Takes files through the same plan as a request: on the caller's thread, or as a job on the pool if that is faster.
+// Several threads may call it at once.
 class FileRunner {
  public:
   // `callers` is the number of threads that will call run().
@@ -39,7 +39,7 @@ class FileRunner {
   const Command& command_;
   unsigned callers_;
   std::atomic<std::uint64_t>& progress_;
-  std::counting_semaphore<> pool_turns_{2};  // Each job on the pool holds buffers for every worker.
+  std::counting_semaphore<> pool_turns_{2};  // Each file that uses the pool holds buffers for every worker.
   MemoryBudget budget_;
   SpoolFolder spool_folder_;
   DictionaryFolder dictionaries_;

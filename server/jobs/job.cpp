@@ -130,9 +130,8 @@ std::optional<Pipe::Chunk> Job::next_input() {
   return chunk;
 }
 
-// Only a stream's reader would notice if the decoder put off its work to wait for more input.
 bool Job::input_is_waiting() {
-  return !stream_ || input_done_ || unread_ || input_.has_chunk();
+  return input_done_ || unread_ || input_.has_chunk();
 }
 
 // This can change until the layers give their first output, which may turn out to be a whole file.

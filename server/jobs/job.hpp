@@ -83,7 +83,8 @@ class Job final : public JobControl {
   MemoryBudget::Lease lease_;
   std::size_t held_ = lease_.size();  // The lease, with the parts that spools have taken from it.
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  JobHelpers helpers_{*this, resources_.budget, [this] { return input_is_waiting(); }};
+  JobHelpers helpers_{*this, resources_.budget, JobHelpers::most_for(pool().size()),
+                      [this] { return input_is_waiting(); }};
   BodyRun run_;
   std::size_t needed_ = memory(run_.plan());  // Less than held_ when a job runs again after a Shortfall.
   bool forecast_whole_file_ = run_.request().rewrite.has_value();

@@ -8,16 +8,20 @@ namespace lzwd {
 // Lends the other workers, and spare memory, to a job's decoder.
 class JobHelpers final : public Helpers {
  public:
-  JobHelpers(JobControl& job, MemoryBudget& budget, std::function<bool()> input_is_waiting)
-      : job_(job), budget_(budget), input_is_waiting_(std::move(input_is_waiting)) {}
+  // One thread must still read and scan all of the input, and cannot keep more than so many others busy.
+  [[nodiscard]] static unsigned most_for(std::size_t workers) {
+    return static_cast<unsigned>(std::min<std::size_t>(workers - 1, 7));
+  }
+
+  JobHelpers(JobControl& job, MemoryBudget& budget, unsigned most, std::function<bool()> input_is_waiting)
+      : job_(job), budget_(budget), most_(most), input_is_waiting_(std::move(input_is_waiting)) {}
 
   Loan borrow(std::size_t memory_each) override {
     const auto lease = std::make_shared<MemoryBudget::Lease>(budget_);
     Loan loan{0, lease};
     // When other jobs keep every worker busy, helping would only add copies.
     if (job_.pool().queue_depth() > 2 * job_.pool().size()) return loan;
-    while (loan.helpers + 1 < job_.pool().size() && lease->try_add(memory_each, MemoryBudget::Ceiling::half))
-      ++loan.helpers;
+    while (loan.helpers < most_ && lease->try_add(memory_each, MemoryBudget::Ceiling::half)) ++loan.helpers;
     return loan;
   }
 
@@ -39,7 +43,22 @@ class JobHelpers final : public Helpers {
 
   JobControl& job_;
   MemoryBudget& budget_;
+  unsigned most_;
   std::function<bool()> input_is_waiting_;
+};
+
+// Helpers for a decoder that runs outside any pool, and whose input is always at hand. Each has a thread of its own.
+class OwnHelpers : NonCopyable {
+ public:
+  OwnHelpers(unsigned count, MemoryBudget& budget)
+      : pool_(count), helpers_(*control_, budget, count, [] { return true; }) {}
+
+  [[nodiscard]] Helpers* get() { return &helpers_; }
+
+ private:
+  WorkerPool pool_;
+  std::shared_ptr<JobControl> control_ = std::make_shared<JobControl>(pool_, [] {});
+  JobHelpers helpers_;
 };
 
 }  // namespace lzwd

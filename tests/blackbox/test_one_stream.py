@@ -1,9 +1,12 @@
 """One LZW stream on several workers, and what a small command must not pay for."""
 
+import array
 import json
 import os
+import random
 import resource
 import subprocess
+import zlib
 from pathlib import Path
 
 import pytest
@@ -14,6 +17,16 @@ from tests.support.processes import BINARY, MIB, Server, eventually
 from tests.support.tiff_files import grey, strips_of
 
 PLAIN = mixture(12 * MIB)
+
+
+def with_no_clear_code():
+    """A .Z stream of literals until its table is full, and then of random codes."""
+    draw = random.Random(1)
+    stream = b"\x1f\x9d\x90"
+    for width in range(9, 17):
+        for _ in range(2 ** (width - 4)):
+            stream += sum(draw.randrange(256) << width * place for place in range(8)).to_bytes(width, "little")
+    return stream + array.array("H", draw.choices(range(257, 65536), k=1_500_000)).tobytes()
 
 
 def without_time(document):
@@ -30,6 +43,29 @@ def test_every_number_of_workers_reads_ncompress_alike_whole_or_damaged(lzwd, bi
         for result in results[1:]:
             assert result.stdout == results[0].stdout
             assert without_time(result.stderr.splitlines()[-1]) == without_time(results[0].stderr.splitlines()[-1])
+
+
+@pytest.mark.parametrize("clears", [True, False])
+def test_a_file_gives_the_same_metadata_whether_its_output_is_kept_or_not(lzwd, server, tmp_path, clears):
+    packed = run("compress", "-c", data=PLAIN) if clears else with_no_clear_code()
+    plain = run("gzip", "-dc", data=packed)
+    write(tmp_path, {"a.Z": packed})
+    reports = [without_time(server.post("/decompress?response=metadata", packed).body)]
+    for workers in "125":
+        assert lzwd("decompress", "-c", "--workers", workers, tmp_path / "a.Z").stdout == plain
+        report = without_time(lzwd("decompress", "-t", "--json", "--workers", workers, tmp_path / "a.Z").stdout)
+        reports.append({name: value for name, value in report.items() if name != "file"})
+    assert all(report == reports[0] for report in reports)
+    assert (reports[0]["original_bytes"], reports[0]["crc32"]) == (len(plain), f"{zlib.crc32(plain):08x}")
+    assert (reports[0]["dictionary_resets"] != 0) == clears
+
+
+def test_a_command_that_reports_no_checksum_still_checks_one_that_it_is_given(lzwd, tmp_path):
+    write(tmp_path, {"a.Z": run("compress", "-c", data=PLAIN)})
+    for flag in ("-t", "-c"):
+        lzwd("decompress", flag, "--workers", "3", "--crc32", f"{zlib.crc32(PLAIN):08x}", tmp_path / "a.Z")
+        wrong = lzwd("decompress", flag, "--workers", "3", "--crc32", "0badf00d", tmp_path / "a.Z", status=1)
+        assert f"{zlib.crc32(PLAIN):08x}".encode() in wrong.stderr
 
 
 def test_the_routes_share_a_stream_and_a_long_strip_and_give_back_the_memory(server):

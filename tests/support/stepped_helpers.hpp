@@ -1,6 +1,7 @@
 // Holds the parallel LZW decoder to the plain one, under helpers whose timing a seed decides.
 #pragma once
 
+#include "codec/core/stats.hpp"
 #include "codec/lzw/parallel_decoder.hpp"
 #include "tests/support/samples.hpp"
 
@@ -16,13 +17,11 @@ class SteppedHelpers final : public Helpers {
   [[nodiscard]] bool input_is_waiting() const override { return random_() % 8 != 0; }
 
   void take_some_steps() {
-    for (std::size_t left = random_() % eagerness_; left > 0 && !tasks_.empty(); --left, ++steps) {
+    for (std::size_t left = random_() % eagerness_; left > 0 && !tasks_.empty(); --left) {
       const auto task = tasks_.begin() + static_cast<std::ptrdiff_t>(random_() % tasks_.size());
       if (!(*task)()) tasks_.erase(task);
     }
   }
-
-  std::size_t steps = 0;
 
  private:
   mutable Random random_;
@@ -30,39 +29,52 @@ class SteppedHelpers final : public Helpers {
   std::vector<std::function<bool()>> tasks_;
 };
 
-// All that a caller can see of decoding `stream`: the output up to any fault, the fault, and the details.
-inline std::string observed(FormatDecoder& decoder, ByteView stream, Random random,
+// All that a caller can see of decoding `stream`: the output up to any fault, the fault, and the details. With
+// `omitted`, the decoder may leave output out, which is added there, and only the output's size and CRC-32 are seen.
+inline std::string observed(FormatDecoder& decoder, ByteView stream, Random random, std::size_t* omitted,
                             const std::function<void()>& between_steps) {
   std::string seen;
+  Stats stats;
+  const auto see = [&](ByteView output) {
+    count_original(stats, output);
+    if (omitted == nullptr) seen += as_text(output);
+  };
   try {
     for (Step step{}; step.next != Step::Next::done;) {
       ByteView chunk = take_front(stream, random() % 20'000);
       do {
         step = decoder.step(chunk, stream.empty());
-        seen += as_text(step.output);
+        see(step.output);
+        if (omitted != nullptr) {
+          const Stats left_out = decoder.take_omitted_output(true);
+          append_stats(stats, left_out);
+          *omitted += left_out.original_bytes;
+        }
         between_steps();
       } while (step.next == Step::Next::call_again);
     }
   } catch (const Error& error) {
-    seen.append(as_text(decoder.partial_output())).append(error.what());
+    see(decoder.partial_output());
+    seen += error.what();
     FormatDetails details = decoder.details();
     details.trailing_bytes.reset();  // After a fault this only tells how far it had read, and is never reported.
-    return seen + summary({Format::z, {}, details});
+    return seen + summary({Format::z, stats, details});
   }
-  return seen + summary({Format::z, {}, decoder.details()});
+  return seen + summary({Format::z, stats, decoder.details()});
 }
 
-// Segments are tiny here, so that a short stream has many. Adds the helpers' steps to `helped`.
+// Segments are tiny here, so that a short stream has many. Half of the calls let the decoder omit output,
+// and add to `helped` what it omitted, which is work of the helpers that it accepted.
 inline bool parallel_agrees(const lzw::Dialect& dialect, ByteView stream, std::uint64_t stop_at, Random& random,
                             std::size_t& helped) {
   const std::size_t least = 64 + random() % 3000;
   SteppedHelpers helpers(random());
-  lzw::ParallelDecoder parallel(dialect, stop_at, helpers, {least, least * (2 + random() % 8), 1 + random() % MiB});
+  lzw::ParallelDecoder parallel(dialect, stop_at, helpers,
+                                {least, least * (2 + random() % 8), 1 + random() % (4 * MiB)});
   lzw::Decoder plain(dialect, stop_at);
-  const bool same =
-      observed(plain, stream, random, [] {}) == observed(parallel, stream, random, [&] { helpers.take_some_steps(); });
-  helped += helpers.steps;
-  return same;
+  std::size_t* const omitted = random() % 2 == 0 ? &helped : nullptr;
+  return observed(plain, stream, random, omitted, [] {}) ==
+         observed(parallel, stream, random, omitted, [&] { helpers.take_some_steps(); });
 }
 
 }  // namespace lzwd::test

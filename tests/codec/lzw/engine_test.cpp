@@ -67,7 +67,9 @@ TEST(LzwEngine, VectorUnpackingMatchesPortable) {
   for (const Dialect& dialect : {Dialect::z(16), Dialect::z(16, false), Dialect::tiff(), Dialect::gif(2)}) {
     for (unsigned width = dialect.min_width; width <= dialect.max_width; ++width) {
       for (std::size_t round = 0; round < 200; ++round) {
-        const Bytes bytes = noise(round * 2 + 2 + lzw::unpack_slack, round);
+        Bytes bytes = noise(round * 2 + 2 + lzw::unpack_slack, round);
+        // Noise has few clear codes of 16 bits.
+        if (width == 16 && round % 2 == 0) store<lzw::Code>(&bytes[1 + 2 * (Random(round)() % (round + 8))], 256);
         const auto unpacked = [&](Isa isa) {
           std::vector<lzw::Code> codes(round + lzw::unpack_slack);
           const std::size_t bit = width == 16 ? 8 : round % 8;
