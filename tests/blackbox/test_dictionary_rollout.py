@@ -81,6 +81,8 @@ def test_the_tables_of_old_levels_make_way_for_new_ones(sidecar, server, tmp_pat
 
 
 def test_unknown_names_do_not_each_scan_the_folder(sidecar, tmp_path):
+    # A folder that has only just changed is scanned at every miss.
+    eventually(lambda: time.time() - tmp_path.stat().st_ctime > 0.1)
     libc = ctypes.CDLL(None)
     watcher = libc.inotify_init1(os.O_NONBLOCK)
     libc.inotify_add_watch(watcher, bytes(tmp_path), 0x30)  # IN_OPEN and IN_CLOSE_NOWRITE, so that none are merged.
@@ -88,7 +90,7 @@ def test_unknown_names_do_not_each_scan_the_folder(sidecar, tmp_path):
     assert {sidecar.post("/compress?dictionary=unknown").status for _ in range(500)} == {400}
     scans = len(os.read(watcher, 1 << 20)) // 32
     os.close(watcher)
-    assert scans <= 40 + (time.monotonic() - start) * 10
+    assert scans <= 3 + (time.monotonic() - start) * 10
 
 
 def test_a_dictionary_is_fetched_by_name_or_id_behind_the_token(ours, tmp_path):
