@@ -99,8 +99,8 @@ FileResult FileRunner::run(const FileTask& task) {
 
   FileResult result;
   if (output->discards()) plan.request.mode = ResponseMode::metadata;
-  // Helpers keep the cores busy, and a job would only add its pipes' copies. But reading a pipe can block.
-  const bool needs_only_helpers = plan.decoder_uses_helpers && !request_.encode && input->is_regular();
+  // Helpers keep the cores busy, and a job would only add its pipes' copies.
+  const bool needs_only_helpers = plan.decoder_uses_helpers && !request_.encode;
   if (plan.request.rewrite || plan.may_hide_file || (is_worth_sharing(most) && !needs_only_helpers)) {
     JobFiles files;
     if (input->is_regular()) files.source = input;
@@ -109,7 +109,7 @@ FileResult FileRunner::run(const FileTask& task) {
     if (!output->is_stream()) files.result = output;
     result.outcome = run_job(std::move(plan), files, std::move(head), *input, *output);
   } else {
-    result.outcome = run_inline(std::move(plan), std::move(head), *input, *output);
+    result.outcome = run_inline(std::move(plan), std::move(head), most, *input, *output);
   }
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();
@@ -161,13 +161,15 @@ WorkerPool& FileRunner::pool() {
   return *pool_;
 }
 
-// This thread does the work, but for what a decoder can hand to helpers.
-Outcome FileRunner::run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output) {
-  const bool is_large = input.is_regular() && input.size() > max_small_file;
-  const bool shares = is_large && is_worth_sharing(input.size()) && command_.worker_count() > 1;
+// This thread does the work, but for what a decoder can hand to helpers. The input has at most `most` bytes.
+Outcome FileRunner::run_inline(Plan plan, Buffer chunk, std::uint64_t most, InputFile& input, OutputFile& output) {
+  const bool is_large = most > max_small_file;
+  const bool shares = is_worth_sharing(most) && command_.worker_count() > 1;
   const PoolTurn turn(shares && pool_turns_.try_acquire() ? &pool_turns_ : nullptr);
   std::optional<OwnHelpers> helpers;
-  if (turn) helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_);
+  if (turn)
+    helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_,
+                    [&input] { return input.can_read_at_once(); });
   BodyRun run(std::move(plan), BodyRun::Scope::all_layers,
               {.find_dictionary = dictionaries_.finder(),
                .helpers = helpers ? helpers->get() : nullptr,
@@ -175,13 +177,13 @@ Outcome FileRunner::run_inline(Plan plan, Buffer chunk, InputFile& input, Output
 
   // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
   Buffer gathered;
-  const auto write = [&, gathers = is_large && !output.discards()](ByteView bytes) {
+  const auto write = [&, gathers = is_large && output.is_regular()](ByteView bytes) {
     if (!gathers) return output.append(bytes);
     gathered.prepare(chunk_bytes - gathered.size());
     for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output.append(gathered.view());
   };
   for (bool more = true; more; chunk.clear()) {
-    more = input.read_more(chunk, input.is_regular() && !is_large ? small_chunk : chunk_bytes);
+    more = input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
     drain(run, chunk.view(), !more, write);
   }
   output.append(gathered.view());

@@ -29,7 +29,7 @@ class FileRunner {
  private:
   [[nodiscard]] bool is_worth_sharing(std::uint64_t size) const;
   WorkerPool& pool();
-  Outcome run_inline(Plan plan, Buffer chunk, InputFile& input, OutputFile& output);
+  Outcome run_inline(Plan plan, Buffer chunk, std::uint64_t most, InputFile& input, OutputFile& output);
   Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
   void keep_result(const FileTask& task, InputFile& input, const std::shared_ptr<OutputFile>& output,
                    FileResult& result);

@@ -1,6 +1,7 @@
 #include "server/commands/input_file.hpp"
 
 #include <fcntl.h>
+#include <poll.h>
 
 #include "server/jobs/file_io.hpp"
 
@@ -44,16 +45,25 @@ bool InputFile::is_untouched_at(const std::filesystem::path& path) const {
 }
 
 bool InputFile::read_more(Buffer& out, std::size_t size) {
-  while (!ended_ && out.size() < size) {
-    const ssize_t count = ::read(descriptor_, out.prepare(size - out.size()), size - out.size());
-    if (count < 0 && errno != EINTR) fail();
-    ended_ = count == 0;
-    const auto got = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
-    out.commit(got);
-    bytes_read_ += got;
-    progress_ += got;
-  }
+  while (out.size() < size && read_some(out, size)) continue;
   return !ended_;
+}
+
+bool InputFile::read_some(Buffer& out, std::size_t size) {
+  if (ended_ || out.size() >= size) return !ended_;
+  const ssize_t count = ::read(descriptor_, out.prepare(size - out.size()), size - out.size());
+  if (count < 0 && errno != EINTR) fail();
+  ended_ = count == 0;
+  const auto got = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+  out.commit(got);
+  bytes_read_ += got;
+  progress_ += got;
+  return !ended_;
+}
+
+bool InputFile::can_read_at_once() const {
+  pollfd state{descriptor_, POLLIN, 0};
+  return regular_ || poll(&state, 1, 0) > 0;
 }
 
 void InputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {

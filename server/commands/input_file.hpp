@@ -32,6 +32,9 @@ class InputFile final : public Source {
 
   // Appends until `out` holds `size` bytes. False at the end of the file.
   bool read_more(Buffer& out, std::size_t size);
+  // The same, but it reads only once, and so takes what a pipe holds without waiting for more.
+  bool read_some(Buffer& out, std::size_t size);
+  [[nodiscard]] bool can_read_at_once() const;
   [[nodiscard]] std::uint64_t bytes_read() const { return bytes_read_; }
 
   [[nodiscard]] std::uint64_t size() const override { return static_cast<std::uint64_t>(status_.st_size); }

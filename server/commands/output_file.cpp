@@ -110,6 +110,11 @@ bool OutputFile::discards() const {
   return stream_ && fstat(descriptor_, &status) == 0 && S_ISCHR(status.st_mode) && status.st_rdev == makedev(1, 3);
 }
 
+bool OutputFile::is_regular() const {
+  struct stat status{};
+  return fstat(descriptor_, &status) == 0 && S_ISREG(status.st_mode);
+}
+
 fs::path OutputFile::hidden_name() const {
   return folder() / (".lzwd-" + std::to_string(getpid()) + "-" + std::to_string(std::random_device()()));
 }

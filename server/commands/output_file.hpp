@@ -23,6 +23,7 @@ class OutputFile final : public Store {
 
   // Whether it is /dev/null, so that the output need not even be handed over.
   [[nodiscard]] bool discards() const;
+  [[nodiscard]] bool is_regular() const;
   [[nodiscard]] bool is_stream() const { return stream_; }
 
   [[nodiscard]] std::uint64_t size() const override { return size_; }

@@ -47,11 +47,11 @@ class JobHelpers final : public Helpers {
   std::function<bool()> input_is_waiting_;
 };
 
-// Helpers for a decoder that runs outside any pool, and whose input is always at hand. Each has a thread of its own.
+// Helpers for a decoder that runs outside any pool. Each has a thread of its own.
 class OwnHelpers : NonCopyable {
  public:
-  OwnHelpers(unsigned count, MemoryBudget& budget)
-      : pool_(count), helpers_(*control_, budget, count, [] { return true; }) {}
+  OwnHelpers(unsigned count, MemoryBudget& budget, std::function<bool()> input_is_waiting)
+      : pool_(count), helpers_(*control_, budget, count, std::move(input_is_waiting)) {}
 
   [[nodiscard]] Helpers* get() { return &helpers_; }
 
