@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, commands, files, load, neighbours, photographs, streams
+from tests.bench import chart, commands, files, load, neighbours, photographs, release, streams
 from tests.bench.timing import Contest
 from tests.support.processes import BUILD, MIB, ROOT
 
@@ -62,6 +62,18 @@ class Run:
             contests = files.in_process(inputs, self.scratch, 3 * self.rounds)
             self._show("Short phrases, one thread",
                        [one for one in contests if one.work.startswith(("TIFF", "LZ77 level"))], size_of(inputs))
+
+    def release(self) -> None:
+        earlier = release.build_codec_bench()
+        if earlier is None:
+            print(f"\nThere is no commit {release.COMMIT} here, so a part is left out.")
+        elif self._has(self.pictures):
+            inputs = photographs.short_phrases(self.pictures, self.scratch)
+            files.prepare(inputs, self.scratch)
+            table("Short phrases, beside an earlier release", ["Work", "Peer", "Speed", "Worst file", "Size"],
+                  ([one.work, one.peer, f"{one.speed_ratio:.2f}x", f"{one.worst_speed_ratio:.2f}x",
+                    f"{one.ours.total_size / one.theirs.total_size - 1:+.2%}"]
+                   for one in release.contests(earlier, inputs, self.scratch, 3 * self.rounds)))
 
     def curl(self) -> None:
         for title, inputs in [("Each file through curl, two workers", self.inputs),

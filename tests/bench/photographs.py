@@ -19,7 +19,7 @@ GDAL = ("gdal_translate", "-q", "-oo", "NUM_THREADS=2", "-co", "NUM_THREADS=2")
 def short_phrases(folder: Path, scratch: Path) -> list[Path]:
     """The pixels of the photographs, and two programs. 12-bit LZW shrinks such data little."""
     made = scratch / "short phrases"
-    made.mkdir()
+    made.mkdir(exist_ok=True)
     for photograph in folder.glob("photo-*"):
         pixels = Image.open(photograph).tobytes()
         if len(pixels) > 100_000:

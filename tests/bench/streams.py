@@ -1,6 +1,7 @@
 """One LZW stream at a time, from the smallest usual file to a large one. These rows are medians of many runs."""
 
 import os
+import shlex
 import statistics
 import time
 from collections.abc import Iterator, Sequence
@@ -62,6 +63,10 @@ def large_file(plain: Path, rounds: int) -> Iterator[Row]:
         two, one = medians([[*curl(f"{server.url}/decompress?response=metadata", packed)] for server in (both, single)],
                            3 * rounds)
     yield "The same through curl, metadata only", "one worker", two, one
+    # What this machine's second core is worth, which bounds every row beside one worker.
+    alone = shlex.join([*map(str, ours), "--workers", "1"])
+    at_once, in_turn = medians([["sh", "-c", f"{alone} {joint} {alone}; wait"] for joint in "&;"], 3 * rounds)
+    yield "Two such files at once, on one worker each", "one after the other", at_once, in_turn
 
 
 def one_strip(photograph: Path, rounds: int) -> Iterator[Row]:

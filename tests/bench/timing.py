@@ -40,6 +40,10 @@ class Contest:
     def speed_ratio(self) -> float:
         return self.theirs.total_seconds / self.ours.total_seconds
 
+    @property
+    def worst_speed_ratio(self) -> float:
+        return min(self.theirs.seconds[file] / seconds for file, seconds in self.ours.seconds.items())
+
 
 def run_timed(command: Sequence[str | Path], output: Path = Path(os.devnull)) -> float:
     """The seconds that the whole process takes."""

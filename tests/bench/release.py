@@ -1,0 +1,45 @@
+"""The LZW codecs beside those of an earlier release, which is built from the repository's history."""
+
+import itertools
+import json
+import subprocess
+from collections import defaultdict
+from collections.abc import Sequence
+from pathlib import Path
+
+from tests.bench.timing import Contest, Timings
+from tests.support.processes import BUILD, ROOT
+
+COMMIT = "80a1248"
+WORKS = {"tiff_decompress": "TIFF decompress", "tiff_compress": "TIFF compress", "z_decompress": ".Z decompress",
+         "z_compress": ".Z compress"}
+
+
+def build_codec_bench() -> Path | None:
+    """None if this copy of the source lacks the release's commit."""
+    source = BUILD / f"release-{COMMIT}"
+    if not source.exists():
+        archive = subprocess.run(["sh", "-c", f"git archive {COMMIT}"], cwd=ROOT, capture_output=True)
+        if archive.returncode != 0:
+            return None
+        source.mkdir()
+        subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
+    for arguments in ("-B build -G Ninja -DLZWD_SERVER=OFF -DLZWD_BENCH=ON", "--build build --target codec_bench"):
+        subprocess.run(["cmake", *arguments.split()], cwd=source, stdout=subprocess.DEVNULL, check=True)
+    return source / "build/tests/codec_bench"
+
+
+def contests(earlier: Path, files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
+    programs = (BUILD / "tests/codec_bench", earlier)
+    timings: dict[tuple[str, Path], Timings] = defaultdict(Timings)
+    for _, file, program in itertools.product(range(rounds), files, programs):
+        # The first repetition also pays for fresh memory.
+        report = subprocess.check_output([program, f"--benchmark_filter=^({'|'.join(WORKS)})/lzwd/",
+                                          "--benchmark_repetitions=3", "--benchmark_format=json", scratch, file])
+        for run in json.loads(report)["benchmarks"]:
+            assert not run.get("error_occurred"), run
+            if run["run_type"] == "iteration":
+                work = run["name"].split("/")[0]
+                timings[work, program].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
+    return [Contest(title, f"release {COMMIT}", timings[work, programs[0]], timings[work, earlier])
+            for work, title in WORKS.items()]
