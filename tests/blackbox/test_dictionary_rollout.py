@@ -88,7 +88,8 @@ def test_unknown_names_do_not_each_scan_the_folder(sidecar, tmp_path):
     libc.inotify_add_watch(watcher, bytes(tmp_path), 0x30)  # IN_OPEN and IN_CLOSE_NOWRITE, so that none are merged.
     start = time.monotonic()
     assert {sidecar.post("/compress?dictionary=unknown").status for _ in range(500)} == {400}
-    scans = len(os.read(watcher, 1 << 20)) // 32
+    os.listdir(tmp_path)  # The watcher then has something to report, even if the server made no scan.
+    scans = len(os.read(watcher, 1 << 20)) // 32 - 1
     os.close(watcher)
     assert scans <= 3 + (time.monotonic() - start) * 10
 
