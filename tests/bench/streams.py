@@ -47,7 +47,7 @@ def small_files(text: bytes, scratch: Path, rounds: int) -> Iterator[Row]:
             plain.write_bytes(text[:size])
             size = size * kilobytes * 1000 // (packed := pack(plain)).stat().st_size
         for work, flag, source in (("decompress", "-dc", packed), ("compress", "-c", plain)):
-            ours, theirs = medians([[BINARY, work, "-c", source], ["compress", flag, source]], 40 * rounds)
+            ours, theirs = medians([[BINARY, work, "-c", source], ["compress", flag, source]], 200 * rounds)
             yield f"A {kilobytes} KB .Z file, {work}", "ncompress", ours, theirs
 
 
