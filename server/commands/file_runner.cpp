@@ -182,9 +182,14 @@ Outcome FileRunner::run_inline(Plan plan, Buffer chunk, std::uint64_t most, Inpu
     gathered.prepare(chunk_bytes - gathered.size());
     for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output.append(gathered.view());
   };
-  for (bool more = true; more; chunk.clear()) {
-    more = input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
-    drain(run, chunk.view(), !more, write);
+  try {
+    for (bool more = true; more; chunk.clear()) {
+      more = input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
+      drain(run, chunk.view(), !more, write);
+    }
+  } catch (const Error&) {
+    output.append(gathered.view());  // Standard output gets all that came before the fault.
+    throw;
   }
   output.append(gathered.view());
   return run.outcome();

@@ -45,6 +45,21 @@ def test_every_number_of_workers_reads_ncompress_alike_whole_or_damaged(lzwd, bi
             assert without_time(result.stderr.splitlines()[-1]) == without_time(results[0].stderr.splitlines()[-1])
 
 
+def test_standard_output_gets_the_same_bytes_before_a_fault_from_any_number_of_workers(lzwd, tmp_path):
+    whole = run("compress", "-c", data=PLAIN)
+    middle = len(whole) * 2 // 3
+    # Wherever these bytes begin, they hold a clear code, and then a code that no new table has.
+    write(tmp_path, {"a.Z": whole[:middle] + b"\0\1" * 8 + b"\1\0" * 8 + b"\xff" * 99 + whole[middle:]})
+    recovered = lzwd("decompress", "-c", "--recover", tmp_path / "a.Z").stdout
+    assert 6 * MIB < len(recovered) < len(PLAIN)
+    for workers in "125":
+        call = ["decompress", "-c", "--workers", workers, tmp_path / "a.Z"]
+        assert lzwd(*call, status=1).stdout == recovered
+        with (tmp_path / "a").open("wb") as sink:
+            assert subprocess.run([BINARY, *call], stdout=sink).returncode == 1
+        assert (tmp_path / "a").read_bytes() == recovered
+
+
 @pytest.mark.parametrize("clears", [True, False])
 def test_a_file_gives_the_same_metadata_whether_its_output_is_kept_or_not(lzwd, server, tmp_path, clears):
     packed = run("compress", "-c", data=PLAIN) if clears else with_no_clear_code()
