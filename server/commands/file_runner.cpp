@@ -1,5 +1,7 @@
 #include "server/commands/file_runner.hpp"
 
+#include <unistd.h>
+
 #include <iostream>
 
 #include "codec/files/whole_file.hpp"
