@@ -9,9 +9,9 @@ void Backlog::add(std::shared_ptr<Segment> segment) {
   waiting_.push_back(std::move(segment));
 }
 
-void Backlog::share_table(std::uint64_t run, std::shared_ptr<const FullTable> table) {
+void Backlog::share_table(std::uint64_t run, const std::shared_ptr<const FullTable>& table) {
   const std::lock_guard lock(mutex_);
-  if (table) tables_.try_emplace(run, std::move(table));
+  if (table) tables_.try_emplace(run, table);
 }
 
 void Backlog::forget_tables_before(std::uint64_t run) {

@@ -48,7 +48,7 @@ class Backlog {
   void add(std::shared_ptr<Segment> segment);
 
   // Lets helpers begin the segments that start inside `run`. `table` may be null, and then they cannot.
-  void share_table(std::uint64_t run, std::shared_ptr<const FullTable> table);
+  void share_table(std::uint64_t run, const std::shared_ptr<const FullTable>& table);
   void forget_tables_before(std::uint64_t run);
 
   // The main Decoder has taken over output or a table that took so much memory.
