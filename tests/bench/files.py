@@ -4,7 +4,7 @@ import itertools
 import json
 import subprocess
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tests.bench.timing import Contest, Timings, curl, run_timed, verify
@@ -54,6 +54,15 @@ def curl_start_up(rounds: int) -> float:
     return min(run_timed(["curl", "-s", "file:///dev/null"]) for _ in range(rounds))
 
 
+def time_codecs(codec_bench: Path, flags: Sequence[str], scratch: Path, file: Path) -> Iterator[tuple[str, float, int]]:
+    """Each run's name, such as "z_compress/lzwd", its seconds and its output's size."""
+    report = subprocess.check_output([codec_bench, *flags, "--benchmark_format=json", scratch, file])
+    for run in json.loads(report)["benchmarks"]:
+        assert not run.get("error_occurred"), run
+        if run["run_type"] == "iteration":
+            yield "/".join(run["name"].split("/")[:2]), run["real_time"] / 1000, int(run["output_bytes"])
+
+
 def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
     timings: dict[str, Timings] = defaultdict(Timings)
     for turn in range(rounds):
@@ -61,12 +70,8 @@ def in_process(files: Sequence[Path], scratch: Path, rounds: int) -> list[Contes
             packed = scratch / f"{file.name}.Z"
             # The slow searches vary little, so they run once.
             selection = "--benchmark_filter=" + ("." if turn == 0 else "compress/")
-            report = subprocess.check_output(
-                [BUILD / "tests/codec_bench", selection, "--benchmark_format=json", scratch, file])
-            for run in json.loads(report)["benchmarks"]:
-                assert not run.get("error_occurred"), run
-                name = "/".join(run["name"].split("/")[:2])
-                timings[name].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
+            for name, seconds, size in time_codecs(BUILD / "tests/codec_bench", [selection], scratch, file):
+                timings[name].add(file.name, seconds, size)
             # ncompress is no library, so it is timed as a process.
             works = [("z_compress", "-c", file, packed), ("z_decompress", "-dc", packed, file)]
             for name, flags, source, result in works:

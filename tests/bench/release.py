@@ -1,12 +1,12 @@
 """The LZW codecs beside those of an earlier release, which is built from the repository's history."""
 
 import itertools
-import json
 import subprocess
 from collections import defaultdict
 from collections.abc import Sequence
 from pathlib import Path
 
+from tests.bench.files import time_codecs
 from tests.bench.timing import Contest, Timings
 from tests.support.processes import BUILD, ROOT
 
@@ -32,14 +32,10 @@ def build_codec_bench() -> Path | None:
 def contests(earlier: Path, files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:
     programs = (BUILD / "tests/codec_bench", earlier)
     timings: dict[tuple[str, Path], Timings] = defaultdict(Timings)
+    # The first repetition also pays for fresh memory.
+    flags = [f"--benchmark_filter=^({'|'.join(WORKS)})/lzwd/", "--benchmark_repetitions=3"]
     for _, file, program in itertools.product(range(rounds), files, programs):
-        # The first repetition also pays for fresh memory.
-        report = subprocess.check_output([program, f"--benchmark_filter=^({'|'.join(WORKS)})/lzwd/",
-                                          "--benchmark_repetitions=3", "--benchmark_format=json", scratch, file])
-        for run in json.loads(report)["benchmarks"]:
-            assert not run.get("error_occurred"), run
-            if run["run_type"] == "iteration":
-                work = run["name"].split("/")[0]
-                timings[work, program].add(file.name, run["real_time"] / 1000, int(run["output_bytes"]))
+        for name, seconds, size in time_codecs(program, flags, scratch, file):
+            timings[name.removesuffix("/lzwd"), program].add(file.name, seconds, size)
     return [Contest(title, f"release {COMMIT}", timings[work, programs[0]], timings[work, earlier])
             for work, title in WORKS.items()]
