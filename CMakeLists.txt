@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lzwd VERSION 0.2.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
+project(lzwd VERSION 0.3.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
 
 # Through FetchContent or add_subdirectory only the codec library is built, which needs no Boost.
 option(LZWD_SERVER "Build the server" ${PROJECT_IS_TOP_LEVEL})

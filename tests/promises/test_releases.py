@@ -106,3 +106,16 @@ def test_its_commands_and_their_flags_remain(release, interface, tmp_path):
         run(BINARY, *arguments.split(), cwd=folder)
         assert (folder / result).exists(), arguments
     assert (folder / "a").read_bytes() == (folder / "b").read_bytes() == (release / "original.txt").read_bytes()
+
+
+@pytest.mark.parametrize("release", RELEASES[2:], ids=lambda folder: folder.name)
+def test_its_error_codes_and_warnings_remain(server, release, interface):
+    for case in interface["cases"]:
+        reply = server.post(case["target"], (release / "cases" / case["body"]).read_bytes())
+        assert reply.status == case["status"], case
+        if reply.status == 200:
+            assert holds(reply.metadata["warnings"], case["warnings"]), case
+        else:
+            assert reply.json["code"] == case["code"]
+    described = server.get("/openapi.json").body.decode()
+    assert [code for code in interface["error_codes"] if f'"{code}"' not in described] == []
