@@ -29,32 +29,56 @@ if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
+# Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers,
+# and any in ARGN, are precompiled, and a few neighbouring files share each translation unit. CMAKE_UNITY_BUILD makes a
+# whole folder one unit, which is quicker still but slow to rebuild.
+function(lzwd_speed_up_build target)
+  set(files_in_a_unit 1000)
+  if(NOT CMAKE_UNITY_BUILD)
+    set(files_in_a_unit 4)
+    target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <functional> <list> <map> <memory>
+      <mutex> <optional> <span> <stdexcept> <string> <vector> ${ARGN})
+  endif()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    if(source MATCHES "([^/]+)/[^/]+$")
+      list(LENGTH seen_in_${CMAKE_MATCH_1} earlier)
+      list(APPEND seen_in_${CMAKE_MATCH_1} ${source})
+      math(EXPR unit "${earlier} / ${files_in_a_unit}")
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1}${unit})
+    endif()
+  endforeach()
+  # In a unity build gcc treats these files as headers, and warns of their anonymous namespaces.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
+endfunction()
+
+# For the code around the codecs, which -O3 only makes slower to compile.
+function(lzwd_optimise_less target)
+  if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
+  endif()
+endfunction()
+
 function(lzwd_source_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${LZWD_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)  # gcc bug 105329: fires on any "text" + std::string.
   endif()
-  # With CMAKE_UNITY_BUILD, each folder is one translation unit: most of a file's time goes on the standard headers.
-  if(CMAKE_UNITY_BUILD AND PROJECT_IS_TOP_LEVEL)
-    set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
-    get_target_property(sources ${target} SOURCES)
-    foreach(source IN LISTS sources)
-      if(source MATCHES "([^/]+)/[^/]+$")
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
-      endif()
-    endforeach()
+  if(PROJECT_IS_TOP_LEVEL AND NOT target STREQUAL lzwd)
+    lzwd_speed_up_build(${target} ${ARGN})
   endif()
 endfunction()
 
-# A unity build hides its files from compile_commands.json, and so from editors. This lists them there one by one, through
-# a twin of the target that is never built.
+# Editors read compile_commands.json, and can use neither a unity build nor gcc's precompiled headers. This lists a
+# target's files there one by one, through a plain twin that is never built.
 function(lzwd_list_sources target)
   if(CMAKE_UNITY_BUILD)
     return()
   endif()
   get_target_property(sources ${target} SOURCES)
-  list(FILTER sources EXCLUDE REGEX embedded_files)
+  list(FILTER sources EXCLUDE REGEX "embedded_files|cmake_pch")
   add_library(${target}_sources OBJECT EXCLUDE_FROM_ALL ${sources})
   foreach(property IN ITEMS COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES)
     get_target_property(value ${target} ${property})

@@ -21,6 +21,11 @@ if(LZWD_ISAL)
   target_link_libraries(lzwd_codec PRIVATE lzwd::isal)
   target_compile_definitions(lzwd_codec PRIVATE LZWD_ISAL)
 endif()
+# The hot loops are compiled alone, so that their neighbours cannot change what gets inlined into them.
+if(NOT CMAKE_UNITY_BUILD)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp lzw/expander.cpp
+    lzw/frozen_table.cpp lzw/phrase_table.cpp lzw/unpack.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
   set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/expander.cpp lzw/phrase_table.cpp
@@ -28,6 +33,7 @@ if(LZWD_SANITIZE STREQUAL thread)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)
+  lzwd_list_sources(lzwd_codec)
   include(CMakePackageConfigHelpers)
   set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/lzwd)
   write_basic_package_version_file(lzwd-config-version.cmake COMPATIBILITY AnyNewerVersion)

@@ -16,15 +16,15 @@ add_custom_command(OUTPUT embedded_files.cpp
 
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
 add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp)
-lzwd_source_target(lzwd_server)
+lzwd_source_target(lzwd_server <chrono> <condition_variable> <filesystem> <set> <thread>)
+lzwd_optimise_less(lzwd_server)
 # Asio takes longer to compile than all of these do, so they share one translation unit. So does CLI11.
-set_target_properties(lzwd_server PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-set_source_files_properties(commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp http/channel.cpp http/codec_route.cpp
-  http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp http/result_reply.cpp
-  PROPERTIES UNITY_GROUP asio)
+set_source_files_properties(commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp
+  http/channel.cpp http/codec_route.cpp http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp
+  http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
 set_source_files_properties(commands/command_line.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)
-# gcc then takes them for headers. It also warns of Asio's fences, which TSan does not need.
-target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage -Wno-tsan>)
+# gcc warns of Asio's fences, which TSan does not need.
+target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
 # Debian has no static spdlog or fmt, so both are compiled from their headers.
 target_compile_definitions(lzwd_server PRIVATE FMT_HEADER_ONLY)
