@@ -41,7 +41,9 @@ if(LZWD_TESTS)
   lzwd_list_sources(codec_tests)
   lzwd_list_sources(server_tests)
   add_library(pause_after_send MODULE support/pause_after_send.cpp)
-  add_dependencies(server_tests lzwd pause_after_send)
+  add_library(file_faults MODULE support/file_faults.cpp)
+  target_compile_options(file_faults PRIVATE -U_FORTIFY_SOURCE)
+  add_dependencies(server_tests lzwd pause_after_send file_faults)
 endif()
 
 # The object libraries tell the linter how to read sources that this configuration does not build.

@@ -19,6 +19,7 @@ struct FormatDetails {
   std::optional<std::uint64_t> trailing_bytes{};
   std::string dictionary{};  // The name of the trained dictionary that was used.
   std::vector<Warning> warnings{};
+  bool stopped_early = false;  // The decoder stopped at `size`, and more than padding was left.
 };
 
 // An Error that `recover` passed over. It is a copy that any thread may read.
@@ -136,6 +137,9 @@ class Framer : NonCopyable {
 // Lets the owner of a decoder bound memory that the stream itself asks for, as a zstd frame does with its window.
 // Called with the total before it is allocated; throws to refuse.
 using MemoryClaim = std::function<void(std::size_t bytes)>;
+
+// For a library that does not say which of the two it lacked.
+struct NoMemoryOrThreads : std::bad_alloc {};
 
 [[noreturn]] inline void fail_at(Error::Kind kind, std::string_view format, std::uint64_t offset,
                                  const std::string& cause) {

@@ -4,7 +4,8 @@ namespace lzwd::lzw {
 namespace {
 
 constexpr std::size_t z_header_size = 3;
-constexpr std::uint64_t max_bytes_after_narrow_end = 4;
+// Writers leave a line end or a few spare bytes after a code stream. Beyond so many, only zeros are padding.
+constexpr std::uint64_t max_spare_bytes = 4;
 
 }  // namespace
 
@@ -61,8 +62,8 @@ Step Decoder::step(ByteView& input, bool last) {
     }
   }
   if (ended_) {
-    trailing_bytes_ += std::exchange(input, {}).size();
-    if (narrow_end_at_ && trailing_bytes_ > max_bytes_after_narrow_end) {
+    count_trailing(std::exchange(input, {}));
+    if (narrow_end_at_ && trailing_bytes_ > max_spare_bytes) {
       fail_at(Error::Kind::corrupt, dialect_.name, *narrow_end_at_, "a code is past the next entry");
     }
   } else if (!starved || !input.empty()) {
@@ -205,11 +206,15 @@ void Decoder::take_control_code(Expander& expander, Code code, unsigned width) {
   expander.clear();
 }
 
+// Some writers forget that the width has just grown. Their end code reads as twice its value, and is forgiven if the
+// input ends there.
+bool Decoder::is_narrow_end(std::uint64_t count, Code code, unsigned width) const {
+  return dialect_.high_bit_first && count != 0 && dialect_.width_after(count - 1) < width &&
+         code / 2U == dialect_.end_code;
+}
+
 void Decoder::take_undefined_code(std::uint64_t count, Code code, unsigned width) {
-  // Some writers forget that the width has just grown. Their end code reads as twice its value, and is forgiven
-  // if the input ends there.
-  if (dialect_.high_bit_first && count != 0 && dialect_.width_after(count - 1) < width &&
-      code / 2U == dialect_.end_code) {
+  if (is_narrow_end(count, code, width)) {
     narrow_end_at_ = offset();
     advance(1, width - 1);
     end_here(false);
@@ -232,6 +237,7 @@ bool Decoder::look_for_end_code(const Expander& expander) {
   }
   const bool found = codes_[0] == dialect_.end_code;
   if (found) bit_ = bit;
+  left_data_code_ = !found && !is_narrow_end(expander.codes_since_clear(), codes_[0], width);
   end_here(found);
   return true;
 }
@@ -248,7 +254,14 @@ void Decoder::skip_rest_of_group(unsigned width) {
 void Decoder::end_here(bool with_end_code) {
   ended_ = true;
   end_code_ = with_end_code;
-  trailing_bytes_ = input_.size() - (bit_ + 7) / 8;
+  count_trailing(input_.view().subspan((bit_ + 7) / 8));
+}
+
+void Decoder::count_trailing(ByteView bytes) {
+  trailing_bytes_ += bytes.size();
+  if (has_trailing_data_ || trailing_bytes_ <= max_spare_bytes) return;
+  const ByteView past_spare = bytes.last(std::min<std::uint64_t>(bytes.size(), trailing_bytes_ - max_spare_bytes));
+  has_trailing_data_ = std::ranges::any_of(past_spare, std::identity());
 }
 
 FormatDetails Decoder::details() const {
@@ -257,6 +270,9 @@ FormatDetails Decoder::details() const {
   if (!dialect_.is_z) {
     details.end_code = end_code_;
     details.trailing_bytes = trailing_bytes_;
+    if (end_code_ && has_trailing_data_) details.warnings.push_back(Warning::trailing_data);
+    if (!ended_ && wanted_ != 0) details.warnings.push_back(Warning::maybe_cut);
+    details.stopped_early = surplus_ != 0 || left_data_code_ || (!end_code_ && has_trailing_data_);
   }
   return details;
 }

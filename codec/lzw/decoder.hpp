@@ -74,6 +74,8 @@ class Decoder final : public FormatDecoder {
   void advance(std::size_t codes, unsigned width);
   void skip_rest_of_group(unsigned width);
   void end_here(bool with_end_code);
+  void count_trailing(ByteView bytes);
+  [[nodiscard]] bool is_narrow_end(std::uint64_t count, Code code, unsigned width) const;
   [[nodiscard]] std::size_t whole_codes(unsigned width) const;
 
   Dialect dialect_;
@@ -99,6 +101,8 @@ class Decoder final : public FormatDecoder {
   std::uint64_t surplus_ = 0;     // Output past `stop_at`.
   std::vector<Warning> warnings_;
   std::uint64_t trailing_bytes_ = 0;
+  bool has_trailing_data_ = false;  // They are more than padding.
+  bool left_data_code_ = false;     // The code that follows `stop_at` is no end code.
   std::uint64_t total_codes_ = 0;
   std::uint64_t longest_count_ = 0;
   std::uint64_t resets_ = 0;

@@ -178,7 +178,10 @@ StreamReport Decompressor::report() const {
     report.details.trailing_bytes = stats_.compressed_bytes - *complete_at_;
   }
   // How far a decoder had read when it failed is no fact about the data.
-  if (fault_) report.details.trailing_bytes.reset();
+  if (fault_) {
+    report.details.trailing_bytes.reset();
+    if (report.details.end_code) warnings.clear();
+  }
   if (looks_compressed(output_head_.view())) warnings.push_back(Warning::still_compressed);
   if (fault_) warnings.push_back(Warning::incomplete);
   return report;

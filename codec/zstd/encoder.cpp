@@ -111,9 +111,11 @@ class Encoder final : public BlockEncoder {
 
   std::size_t call(ZSTD_inBuffer& from, Buffer& out, ZSTD_EndDirective directive) {
     ZSTD_outBuffer to{out.prepare(2 * step_bytes), 2 * step_bytes, 0};
-    const std::size_t unflushed = checked(ZSTD_compressStream2(context_.get(), &to, &from, directive));
+    const std::size_t unflushed = ZSTD_compressStream2(context_.get(), &to, &from, directive);
+    // libzstd gives this error also if it cannot start its threads.
+    if (threads_ != 0 && ZSTD_getErrorCode(unflushed) == ZSTD_error_memory_allocation) throw NoMemoryOrThreads();
     out.commit(to.pos);
-    return unflushed;
+    return checked(unflushed);
   }
 
   void feed(ByteView input, Buffer& out) {

@@ -5,6 +5,7 @@
 #include <new>
 #include <utility>
 
+#include "codec/core/coder.hpp"
 #include "proto/common/text.hpp"
 
 namespace lzwd {
@@ -46,7 +47,10 @@ Problem Problem::from(const std::exception& failure) {
   if (const auto* problem = dynamic_cast<const Problem*>(&failure)) return {problem->kind_, problem->message};
   if (const auto* error = dynamic_cast<const Error*>(&failure)) return {kind_of(*error), message_of(*error)};
   if (dynamic_cast<const std::bad_alloc*>(&failure) != nullptr) {
-    return {overloaded, "There is not enough memory." + service_text(" Try again shortly.")};
+    const bool or_threads = dynamic_cast<const NoMemoryOrThreads*>(&failure) != nullptr;
+    const std::string lack =
+        or_threads ? "The system cannot start more threads, or has too little memory." : "There is not enough memory.";
+    return {overloaded, lack + service_text(" Try again shortly.")};
   }
   return {internal_error, service_text("The work failed: ") + failure.what()};
 }

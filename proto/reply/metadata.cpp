@@ -53,14 +53,21 @@ void describe_training(const Training& training, JsonObject& json) {
       .number("samples_held_out", training.held_out);
 }
 
+// In the order of the enum.
+constexpr std::array<std::string_view, 11> warning_codes{
+    "trailing_data", "zero_padding",     "maybe_cut",      "still_compressed", "whole_file", "incomplete",
+    "larger",        "not_recompressed", "irregular_file", "reader_support",   "not_lines"};
+
 }  // namespace
 
 std::string_view code_of(Warning warning) {
-  // In the order of the enum.
-  constexpr std::array<std::string_view, 11> codes{"trailing_data",  "zero_padding",   "maybe_cut", "still_compressed",
-                                                   "whole_file",     "incomplete",     "larger",    "not_recompressed",
-                                                   "irregular_file", "reader_support", "not_lines"};
-  return codes.at(static_cast<std::size_t>(warning));
+  return warning_codes.at(static_cast<std::size_t>(warning));
+}
+
+std::optional<Warning> warning_with_code(std::string_view code) {
+  const auto* const found = std::ranges::find(warning_codes, code);
+  return found == warning_codes.end() ? std::nullopt
+                                      : std::optional(static_cast<Warning>(found - warning_codes.begin()));
 }
 
 std::vector<Warning> warnings_of(const Outcome& outcome) {

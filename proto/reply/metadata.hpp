@@ -45,6 +45,7 @@ struct Outcome {
 };
 
 [[nodiscard]] std::string_view code_of(Warning warning);
+[[nodiscard]] std::optional<Warning> warning_with_code(std::string_view code);
 [[nodiscard]] std::vector<Warning> warnings_of(const Outcome& outcome);
 
 // One line of JSON.

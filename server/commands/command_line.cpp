@@ -7,9 +7,12 @@
 #include <CLI/Formatter.hpp>
 
 #include "proto/common/text.hpp"
+#include "proto/reply/metadata.hpp"
 #include "proto/reply/result_name.hpp"
 #include "server/config/cgroup.hpp"
 #include "server/config/units.hpp"
+#include "server/files/folder_entries.hpp"
+#include "server/files/paths.hpp"
 
 namespace lzwd {
 namespace {
@@ -131,15 +134,28 @@ void choose_destination(Command& command, bool to_standard_output) {
   if (!has_files && command.inputs.size() > 1) throw UsageError("standard input (-) cannot be one of several inputs");
   if (command.in_place && !has_files) throw UsageError("--in-place needs files");
   if (command.test) {
-    command.output = "/dev/null";
+    command.output.reset();
   } else if (to_standard_output || command.output == "-" || (!command.output && !has_files)) {
     command.descriptor = STDOUT_FILENO;
   } else if (command.output) {
     command.descriptor = descriptor_at(*command.output);
   }
   if (command.to_descriptor()) command.output.reset();
-  if (command.request.rewrite && !command.in_place && !command.output && !command.to_descriptor())
+  if (command.request.rewrite && command.writes_beside_input())
     throw UsageError("recompress needs -o, -c or --in-place");
+}
+
+void add_accept_flag(CLI::App& app, Command& command) {
+  const auto accept = [&command](const std::string& code) {
+    const std::optional<Warning> warning = warning_with_code(code);
+    if (!warning) throw UsageError("--accept takes warnings such as trailing_data, and not " + in_quotes(code));
+    command.accepted.push_back(*warning);
+  };
+  app.add_option("--accept", "Warnings that do not stop --rm or --in-place")
+      ->type_name("WARNING,...")
+      ->delimiter(',')
+      ->take_all()
+      ->each(accept);
 }
 
 void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& to_standard_output) {
@@ -153,17 +169,18 @@ void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& 
   app.add_flag("-r,--recursive", command.recursive, "Go into folders, and follow no links there");
   CLI::Option* const force =
       app.add_flag("-f,--force", command.force, "Replace a result that exists, or write to a terminal");
-  CLI::Option* const skip =
-      app.add_flag("--skip-existing", command.skip_existing, "Skip an input whose result exists")->excludes(force);
+  app.add_flag("--skip-existing", command.skip_existing, "Skip an input whose result exists")->excludes(force);
   CLI::Option* const keep = app.add_flag("-k,--keep")->description("Keep the input, which is the default");
-  if (operation != Operation::train)
+  if (operation != Operation::train) {
     app.add_flag("--rm", command.remove, "Remove the input once its result is verified and synced")->excludes(keep);
+    add_accept_flag(app, command);
+  }
   app.add_flag("-q,--quiet", command.quiet, "Show no progress or summary");
   app.add_flag("-v,--verbose", command.verbose, "Print a line for each file, also for those that are skipped");
   app.add_flag("--json", command.json, "Print one line of metadata for each file");
   if (operation == Operation::recompress) {
     app.add_flag("--in-place", command.in_place, "Replace each file, if its verified result is smaller")
-        ->excludes(to_path, to_pipe, skip, app.get_option("--rm"));
+        ->excludes(to_path, to_pipe, app.get_option("--rm"));
   }
   if (operation == Operation::train)
     app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
@@ -202,11 +219,10 @@ void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter
 // With no --format, the extension of a result's name chooses it.
 void add_format_of_output(const Command& command, std::vector<Parameter>& query) {
   const auto has = [&query](std::string_view name) { return std::ranges::count(query, name, &Parameter::name) != 0; };
-  std::error_code ignored;
-  if (!command.output || has("format") || command.inputs.size() > 1 || is_directory(*command.output, ignored) ||
-      is_directory(command.inputs[0], ignored))
+  if (!command.output || has("format") || command.inputs.size() > 1 || is_folder(*command.output) ||
+      is_folder(command.inputs[0]))
     return;
-  if (const std::optional<Format> format = format_of_name(command.output->filename().native()))
+  if (const std::optional<Format> format = format_of_name(file_name(*command.output)))
     query.push_back({"format", std::string(info_of(*format).name)});
 }
 

@@ -1,8 +1,6 @@
 // The flags of the commands that work on files.
 #pragma once
 
-#include <filesystem>
-
 #include "proto/request/codec_request.hpp"
 #include "server/config/settings.hpp"
 
@@ -10,8 +8,8 @@ namespace lzwd {
 
 struct Command {
   CodecRequest request;
-  std::vector<std::filesystem::path> inputs;  // "-" is standard input.
-  std::optional<std::filesystem::path> output;
+  std::vector<std::string> inputs;  // "-" is standard input.
+  std::optional<std::string> output;
   int descriptor = -1;  // Set for -c, a pipeline, and an -o such as /dev/stdout or /dev/fd/3.
   bool recursive = false;
   bool force = false;
@@ -23,10 +21,13 @@ struct Command {
   bool in_place = false;
   bool json = false;
   bool lines = false;
+  std::vector<Warning> accepted;
   std::string dictionary_dir;
   unsigned workers = 0;  // 0 is one for each usable CPU.
 
   [[nodiscard]] bool to_descriptor() const { return descriptor >= 0; }
+  [[nodiscard]] bool writes_beside_input() const { return !output && !to_descriptor() && !test && !in_place; }
+  [[nodiscard]] bool accepts(Warning warning) const { return std::ranges::count(accepted, warning) != 0; }
   // Finding the usable CPUs reads several files, so a small job never asks.
   [[nodiscard]] unsigned worker_count() const;
 };

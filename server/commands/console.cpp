@@ -1,18 +1,21 @@
 #include "server/commands/console.hpp"
 
 #include <spdlog/fmt/fmt.h>
-#include <unistd.h>
+
+#include "proto/common/problem.hpp"
+#include "server/files/descriptor.hpp"
 
 namespace lzwd {
 namespace {
 
 using namespace std::chrono_literals;
+using Fate = FileResult::Fate;
 
 // In the order of enum Warning.
 constexpr std::array<std::string_view, 11> warning_texts{
     "Other bytes follow the compressed data, and were left out.",
     "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
-    "It may be truncated: the bits after its last code are not zero.",
+    "It may be truncated: it does not end as a whole stream does.",
     "What it holds is itself compressed.",
     "It was taken as plain bytes. lzwd recompress makes a smaller file of the same kind.",
     "The result is incomplete.",
@@ -37,7 +40,7 @@ std::string printable(std::string text) {
 }
 
 std::string about(const FileTask& task, const std::string& text) {
-  return printable("lzwd: " + (task.input == "-" ? "standard input" : task.input.string()) + ": " + text);
+  return printable("lzwd: " + (task.input == "-" ? "standard input" : task.input) + ": " + text);
 }
 
 }  // namespace
@@ -51,8 +54,11 @@ Console::Console(const Command& command, const FileList& files)
   }
   const bool shares_terminal = command.to_descriptor() && isatty(command.descriptor) != 0;
   const bool is_quick = files.tasks.size() == 1 && bytes_due_ != 0 && bytes_due_ < 256 * KiB;
-  if (!command.quiet && !is_quick && isatty(STDERR_FILENO) != 0 && !shares_terminal)
+  if (command.quiet || is_quick || isatty(STDERR_FILENO) == 0 || shares_terminal) return;
+  try {
     bar_ = std::jthread([this](const std::stop_token& stop) { show_progress(stop); });
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): the work needs no progress bar.
+  }
 }
 
 void Console::show_progress(const std::stop_token& stop) {
@@ -64,24 +70,33 @@ void Console::show_progress(const std::stop_token& stop) {
     const std::uint64_t done = bytes_due_ == 0 ? bytes_done_.load() : std::min(bytes_done_.load(), bytes_due_);
     const std::uint64_t percent = bytes_due_ == 0 ? 0 : done * 100 / bytes_due_;
     const std::string bar = fmt::format("[{:<{}}] {:3}%  ", std::string(percent * width / 100, '#'), width, percent);
-    fmt::print(stderr, "\r{}{}\x1B[K", bytes_due_ == 0 ? "" : bar, in_units(done));
+    std::ignore = std::fputs(fmt::format("\r{}{}\x1B[K", bytes_due_ == 0 ? "" : bar, in_units(done)).c_str(), stderr);
     bar_shown_ = true;
   }
 }
 
-// An empty line only takes the bar away.
-void Console::say(std::FILE* stream, const std::string& line) {
-  if (std::exchange(bar_shown_, false)) std::ignore = std::fputs("\r\x1B[K", stderr);
-  if (!line.empty()) std::ignore = std::fputs((line + '\n').c_str(), stream);
-  std::ignore = std::fflush(stream);
+// An empty line only takes the bar away. False if the line could not be written.
+bool Console::say(std::FILE* stream, const std::string& line) {
+  if (bar_shown_) std::ignore = std::fputs("\r\x1B[K", stderr);
+  bar_shown_ = false;
+  return line.empty() || (std::fputs((line + '\n').c_str(), stream) >= 0 && std::fflush(stream) == 0);
+}
+
+void Console::say_json(const std::string& line) {
+  if (!say(json_stream_, line) && json_error_ == 0) json_error_ = errno;
 }
 
 void Console::report(const FileTask& task, const FileResult& result) {
   const std::lock_guard lock(mutex_);
+  if (result.fate == Fate::skipped) {
+    ++skipped_;
+    if (command_.verbose) say(stderr, about(task, "skipped, because its result exists."));
+    return;
+  }
   ++done_;
-  left_alone_ += result.left_alone ? 1 : 0;
+  would_not_shrink_ += result.fate == Fate::would_not_shrink ? 1 : 0;
   input_bytes_ += result.input_bytes;
-  output_bytes_ += result.output_bytes;
+  output_bytes_ += result.is_written() ? result.output_bytes : result.input_bytes;
   for (const Warning warning : warnings_of(result.outcome)) {
     std::string text(warning_texts.at(static_cast<std::size_t>(warning)));
     if (warning == Warning::incomplete) text += " " + in_command_words(result.outcome.fault->message);
@@ -95,20 +110,20 @@ void Console::report(const FileTask& task, const FileResult& result) {
                     ratio_of(held_out.original_bytes, held_out.compressed_bytes),
                     ratio_of(held_out.original_bytes, training->bytes_without_dictionary));
   }
-  if (!result.not_removed.empty())
-    say(stderr, about(task, "not removed, because " + std::string(result.not_removed) + "."));
-  const bool has_output = !task.output.empty() && !result.left_alone && !command_.test;
+  if (!result.why_kept.empty()) say(stderr, about(task, "not removed, because " + result.why_kept + "."));
+  const bool has_output = !task.output.empty() && result.is_written();
   if (command_.verbose) {
     const std::string sizes = in_units(result.input_bytes) + " to " + in_units(result.output_bytes);
-    say(stderr, about(task, result.left_alone ? "left alone, because it would not shrink."
-                                              : sizes + (has_output ? ", in " + task.output.string() : "")));
+    say(stderr, about(task, !result.is_written() ? "left alone, because it would not shrink."
+                                                 : sizes + (has_output ? ", in " + task.output : "")));
   }
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
-  json.text("file", task.input.string());
-  if (has_output) json.text("output", task.output.string());
-  say(json_stream_, line + ',' + metadata_document(command_.request.operation, result.outcome).substr(1));
+  json.text("file", task.input);
+  if (has_output) json.text("output", task.output);
+  json.text("input", result.fate == Fate::removed ? "removed" : result.fate == Fate::replaced ? "replaced" : "kept");
+  say_json(line + ',' + metadata_document(command_.request.operation, result.outcome).substr(1));
 }
 
 void Console::report(const FileTask& task, const std::exception& failure) {
@@ -120,30 +135,36 @@ void Console::report(const FileTask& task, const std::exception& failure) {
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
-  json.text("file", task.input.string())
+  json.text("file", task.input)
+      .text("input", "kept")
       .object("problem")
       .text("code", problem.status() >= 500 ? "file_error" : problem.code())
       .text("detail", detail)
       .close();
   json.close();
-  say(json_stream_, line);
+  say_json(line);
 }
 
 int Console::finish() {
   bar_ = {};
-  if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return failed_ == 0 ? 0 : 1;
+  if (command_.json && json_error_ == 0 && !writes_arrived(fileno(json_stream_))) json_error_ = errno;
+  if (json_error_ != 0)
+    say(stderr, "lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
+  const int status = failed_ == 0 && json_error_ == 0 ? 0 : 1;
+  if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return status;
   const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
   std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
                                  in_units(input_bytes_), in_units(output_bytes_), seconds.count());
-  for (const auto& [count, what] :
-       {std::pair{failed_, "failed"}, {left_alone_, "would not shrink"}, {files_.skipped.size(), "skipped"}}) {
+  for (const auto& [count, what] : {std::pair{failed_, "failed"},
+                                    {would_not_shrink_, "would not shrink"},
+                                    {files_.skipped.size() + skipped_, "skipped"}}) {
     if (count != 0) line += fmt::format("; {} {}", count, what);
   }
   if (command_.test) line += "; nothing was written";
   if (!summary_.empty()) line = summary_;
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
   say(stderr, command_.quiet || command_.to_descriptor() || only_an_error ? "" : line);
-  return failed_ == 0 ? 0 : 1;
+  return status;
 }
 
 }  // namespace lzwd

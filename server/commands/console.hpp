@@ -3,7 +3,8 @@
 #include <condition_variable>
 #include <thread>
 
-#include "server/commands/file_runner.hpp"
+#include "server/commands/command_line.hpp"
+#include "server/commands/file_task.hpp"
 
 namespace lzwd {
 
@@ -19,10 +20,12 @@ class Console {
 
   // Prints the summary, and returns the exit status.
   [[nodiscard]] int finish();
+  [[nodiscard]] bool wrote_all_results() const { return skipped_ == 0; }
 
  private:
   void show_progress(const std::stop_token& stop);
-  void say(std::FILE* stream, const std::string& line);
+  bool say(std::FILE* stream, const std::string& line);
+  void say_json(const std::string& line);
 
   const Command& command_;
   const FileList& files_;
@@ -35,7 +38,9 @@ class Console {
   bool bar_shown_ = false;
   std::size_t done_ = 0;
   std::size_t failed_ = 0;
-  std::size_t left_alone_ = 0;
+  std::size_t skipped_ = 0;
+  std::size_t would_not_shrink_ = 0;
+  int json_error_ = 0;  // The errno of the first line of --json that could not be written.
   std::uint64_t input_bytes_ = 0;
   std::uint64_t output_bytes_ = 0;
   std::string summary_;  // Training's summary, which replaces the usual one.

@@ -21,18 +21,6 @@ struct ReleaseTurn {
 };
 using PoolTurn = std::unique_ptr<std::counting_semaphore<>, ReleaseTurn>;
 
-// Counts what is written, and keeps none of it.
-class Nowhere final : public Store {
- public:
-  [[nodiscard]] std::uint64_t size() const override { return size_; }
-  void read(std::uint64_t /*offset*/, std::span<std::uint8_t> room) const override { std::ranges::fill(room, 0); }
-  void write(std::uint64_t offset, ByteView bytes) override { size_ = std::max(size_, offset + bytes.size()); }
-  void clear() override { size_ = 0; }
-
- private:
-  std::uint64_t size_ = 0;
-};
-
 // Looks for a dictionary, and waits for as long as a file that could be it is being written.
 SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
   while (true) {
@@ -53,23 +41,16 @@ void prepare_heap(std::uint64_t input_size, bool encodes) {
   }
 }
 
-// Empty if --rm may remove the input.
-std::string_view reason_to_keep(const FileTask& task, const OutputFile& output, const Outcome& outcome) {
-  std::error_code ignored;
-  const std::filesystem::file_status status = symlink_status(task.input, ignored);
-  if (task.input == "-" || (exists(status) && !is_regular_file(status))) return "it is not a regular file";
-  if (output.is_stream()) return "its result did not go to a file of its own";
-  return warnings_of(outcome).empty() ? "" : "it raised a warning";
-}
-
 bool same_size_and_checksum(const Stats& a, const Stats& b) {
   return a.original_bytes == b.original_bytes && a.crc32 == b.crc32;
 }
 
 }  // namespace
 
-FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress) try
+FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned callers,
+                       std::atomic<std::uint64_t>& progress) try
     : command_(command),
+      folders_(folders),
       callers_(callers),
       progress_(progress),
       budget_(address_space_limit()),
@@ -78,6 +59,8 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
                     [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }),
       request_(command.request) {
   request_.dictionary = once_settled([this] { return dictionaries_.named(request_.dictionary_name); });
+} catch (const std::system_error&) {
+  throw;
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));
 }
@@ -85,13 +68,14 @@ FileRunner::FileRunner(const Command& command, unsigned callers, std::atomic<std
 FileResult FileRunner::run(const FileTask& task) {
   const auto start = std::chrono::steady_clock::now();
   const auto input = std::make_shared<InputFile>(task.input, progress_);
-  const auto output = std::make_shared<OutputFile>(task.output, command_);
+  const auto output = open_output(command_, task);
+  Delivery delivery(command_, task, *input, folders_);
   Buffer head;
   const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
   const std::uint64_t most = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
   // Half the default budget for zstd's threads gives the same bytes as a server with the default settings.
-  EncoderContext allowed{.threads_memory = default_memory_budget / 2, .can_revise_head = !output->is_stream()};
-  if (output->is_stream() && input->is_regular()) allowed.input_size = input->size();
+  EncoderContext allowed{.threads_memory = default_memory_budget / 2, .can_revise_head = output->new_file() != nullptr};
+  if (!allowed.can_revise_head && input->is_regular()) allowed.input_size = input->size();
   Plan plan = make_plan(request_, head.view(), most, allowed);
 
   if (plan.dictionary_id != 0 && !request_.dictionary)
@@ -107,7 +91,6 @@ FileResult FileRunner::run(const FileTask& task) {
     JobFiles files;
     if (input->is_regular()) files.source = input;
     if (files.source) progress_ -= head.size();  // The job reads it again.
-    if (output->discards()) files.result = std::make_shared<Nowhere>();
     if (!output->is_stream()) files.result = output;
     result.outcome = run_job(std::move(plan), files, std::move(head), *input, *output);
   } else {
@@ -115,9 +98,8 @@ FileResult FileRunner::run(const FileTask& task) {
   }
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();
-  result.left_alone = command_.in_place && result.outcome.output_bytes() >= result.input_bytes;
-  result.output_bytes = result.left_alone ? result.input_bytes : result.outcome.output_bytes();
-  if (!result.left_alone) keep_result(task, *input, output, result);
+  result.output_bytes = result.outcome.output_bytes();
+  delivery.finish(*output, result, [&] { return holds_same_data(*input, output, result.outcome); });
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
 }
@@ -130,36 +112,9 @@ bool FileRunner::is_worth_sharing(std::uint64_t size) const {
   return request_.decode || size > segment || segment == UINT64_MAX;
 }
 
-// Names the result, and then replaces or removes the input if that was asked for and is safe.
-void FileRunner::keep_result(const FileTask& task, InputFile& input, const std::shared_ptr<OutputFile>& output,
-                             FileResult& result) {
-  if (input.has_changed()) throw std::runtime_error("It changed while it was read.");
-  if (command_.remove && !command_.test) result.not_removed = reason_to_keep(task, *output, result.outcome);
-  if (output->is_stream()) return;
-  const bool removes = command_.remove && result.not_removed.empty();
-  if ((removes || command_.in_place) && !holds_same_data(input, output, result.outcome))
-    throw std::runtime_error(
-        "Its result does not hold the same data when it is read back, so it is left alone. This is a fault in lzwd or "
-        "the disk.");
-  const auto check_untouched = [&] {
-    if (!input.is_untouched_at(task.input) || (command_.in_place && !input.is_untouched_at(task.output)))
-      throw std::runtime_error("It was changed, replaced or removed meanwhile, so it is left alone.");
-  };
-  if (command_.in_place) {
-    input.access().apply_exactly_to(output->descriptor(), input.descriptor());
-    return output->commit(true, check_untouched);
-  }
-  input.access().apply_to(output->descriptor());
-  if (!removes) return output->commit(false);
-  check_untouched();
-  output->commit(true);
-  check_untouched();
-  if (unlink(task.input.c_str()) != 0)
-    throw std::system_error(errno, std::generic_category(), "Its result is written, but it cannot be removed");
-}
-
 WorkerPool& FileRunner::pool() {
-  std::call_once(pool_started_, [this] { pool_.emplace(command_.worker_count()); });
+  const std::lock_guard lock(pool_mutex_);
+  if (!pool_) pool_.emplace(command_.worker_count());
   return *pool_;
 }
 
@@ -179,7 +134,7 @@ Outcome FileRunner::run_inline(Plan plan, Buffer chunk, std::uint64_t most, Inpu
 
   // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
   Buffer gathered;
-  const auto write = [&, gathers = is_large && output.is_regular()](ByteView bytes) {
+  const auto write = [&, gathers = is_large && output.is_on_disk()](ByteView bytes) {
     if (!gathers) return output.append(bytes);
     gathered.prepare(chunk_bytes - gathered.size());
     for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output.append(gathered.view());
@@ -242,7 +197,7 @@ bool FileRunner::holds_same_data(InputFile& input, const std::shared_ptr<OutputF
     const CodecRequest decode{
         Operation::recompress, ResponseMode::stream, {}, {}, FileOptions{.compression = Compression::none}};
     const FileReport found =
-        *run_job(make_plan(decode, {}, 0), {output, std::make_shared<Nowhere>()}, {}, input, *output).file;
+        *run_job(make_plan(decode, {}, 0), {output, std::make_shared<OutputFile>()}, {}, input, *output).file;
     const bool was_wrapped = expected->input_bytes != input.size();
     return found.images == expected->images && same_size_and_checksum(found.samples.stats, expected->samples.stats) &&
            (was_wrapped || same_apart_from_samples(input, *output, *expected));

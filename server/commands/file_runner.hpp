@@ -2,27 +2,17 @@
 
 #include <semaphore>
 
-#include "server/commands/file_list.hpp"
-#include "server/commands/input_file.hpp"
-#include "server/commands/output_file.hpp"
+#include "server/commands/delivery.hpp"
 #include "server/jobs/job.hpp"
 
 namespace lzwd {
-
-struct FileResult {
-  Outcome outcome;
-  std::uint64_t input_bytes = 0;
-  std::uint64_t output_bytes = 0;
-  std::string_view not_removed{};  // Why --rm kept the input.
-  bool left_alone = false;         // With --in-place, because it would not shrink.
-};
 
 // Takes files through the same plan as a request: on the caller's thread, or as a job on the pool if that is faster.
 // Several threads may call it at once.
 class FileRunner {
  public:
   // `callers` is the number of threads that will call run().
-  FileRunner(const Command& command, unsigned callers, std::atomic<std::uint64_t>& progress);
+  FileRunner(const Command& command, OutputFolders& folders, unsigned callers, std::atomic<std::uint64_t>& progress);
 
   [[nodiscard]] FileResult run(const FileTask& task);
 
@@ -31,19 +21,18 @@ class FileRunner {
   WorkerPool& pool();
   Outcome run_inline(Plan plan, Buffer chunk, std::uint64_t most, InputFile& input, OutputFile& output);
   Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
-  void keep_result(const FileTask& task, InputFile& input, const std::shared_ptr<OutputFile>& output,
-                   FileResult& result);
   [[nodiscard]] bool holds_same_data(InputFile& input, const std::shared_ptr<OutputFile>& output,
                                      const Outcome& outcome);
 
   const Command& command_;
+  OutputFolders& folders_;
   unsigned callers_;
   std::atomic<std::uint64_t>& progress_;
   std::counting_semaphore<> pool_turns_{2};  // Each file that uses the pool holds buffers for every worker.
   MemoryBudget budget_;
   SpoolFolder spool_folder_;
   DictionaryFolder dictionaries_;
-  std::once_flag pool_started_;
+  std::mutex pool_mutex_;
   std::optional<WorkerPool> pool_;  // Started when the first large file needs it.
   CodecRequest request_;
 };

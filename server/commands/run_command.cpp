@@ -1,16 +1,19 @@
 #include "server/commands/run_command.hpp"
 
-#include <unistd.h>
+#include <fcntl.h>
 
 #include "server/commands/console.hpp"
+#include "server/commands/file_list.hpp"
+#include "server/commands/file_runner.hpp"
 #include "server/commands/train_command.hpp"
-#include "server/config/allocation.hpp"
 #include "server/config/process.hpp"
 
 namespace lzwd {
 namespace {
 
-void check_terminals(const Command& command) {
+void check_descriptors(const Command& command) {
+  // A file that lzwd opens could get the number of a closed one.
+  if (command.to_descriptor() && fcntl(command.descriptor, F_GETFD) < 0) fail_to_write("");
   if (command.force) return;
   if (command.to_descriptor() && command.request.operation != Operation::decompress &&
       isatty(command.descriptor) != 0) {
@@ -21,50 +24,53 @@ void check_terminals(const Command& command) {
   }
 }
 
+// Whether several results, one after the other, can be read back as one.
+bool is_joinable(const CodecRequest& request) {
+  if (!request.encode) return !request.rewrite;
+  const FormatInfo& format = target_of(*request.encode);
+  return !format.magics.empty() && format.algorithm != "lzw";
+}
+
+// The number of files that are worked on at once.
+unsigned count_callers(const Command& command, const FileList& files) {
+  const bool in_order = command.to_descriptor() || std::ranges::any_of(files.tasks, &FileTask::output_is_stream);
+  if (in_order || files.tasks.size() < 2) return 1;
+  return static_cast<unsigned>(std::min<std::size_t>(command.worker_count(), files.tasks.size()));
+}
+
+void run_task(const Command& command, const FileTask& task, FileRunner& runner, Console& console) try {
+  if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
+  const bool trains = command.request.operation == Operation::train;
+  console.report(task, trains ? train(command, task, console.progress()) : runner.run(task));
+} catch (const std::exception& failure) {
+  // Bad data is no failure of a file that --skip-existing would have skipped but for --rm.
+  if (task.result_exists && dynamic_cast<const Error*>(&failure) != nullptr) {
+    console.report(task, FileResult{.outcome = {}, .fate = FileResult::Fate::skipped});
+  } else {
+    console.report(task, failure);
+  }
+}
+
 }  // namespace
 
 int run_command(const Command& command) {
-  check_terminals(command);
-  OutputFile::clean_up_on_signals();
-  const FileList files = list_files(command);
-  const bool in_order = command.to_descriptor() || std::ranges::any_of(files.tasks, [&](const FileTask& task) {
-                          return task.output == command.output;
-                        });
-  const bool joinable = command.request.encode ? !target_of(*command.request.encode).magics.empty() &&
-                                                     target_of(*command.request.encode).algorithm != "lzw"
-                                               : !command.request.rewrite;
-  if (command.to_descriptor() && files.tasks.size() > 1 && !joinable) {
+  check_descriptors(command);
+  clean_up_on_stop_signals();
+  OutputFolders folders;
+  const FileList files = list_files(command, folders);
+  if (command.to_descriptor() && files.tasks.size() > 1 && !is_joinable(command.request))
     throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
-  }
-  const auto callers = static_cast<unsigned>(
-      in_order || files.tasks.size() < 2 ? 1 : std::min<std::size_t>(command.worker_count(), files.tasks.size()));
+  const unsigned callers = count_callers(command, files);
   if (files.tasks.size() > 1) prepare_for_long_command();
 
   Console console(command, files);
-  FileRunner runner(command, callers, console.progress());
-  std::atomic<std::size_t> next = 0;
-  const auto take_files = [&] {
-    const ThreadCache cache;
-    for (std::size_t i = next++; i < files.tasks.size(); i = next++) {
-      try {
-        const FileTask& task = files.tasks[i];
-        if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
-        console.report(task, command.request.operation == Operation::train ? train(command, task, console.progress())
-                                                                           : runner.run(task));
-      } catch (const std::exception& failure) {
-        console.report(files.tasks[i], failure);
-      }
-    }
-  };
-  std::vector<std::jthread> others;
-  while (others.size() + 1 < callers) others.emplace_back(take_files);
-  take_files();
-  others.clear();
-  // Children come first, since a parent may lose the right to be entered.
-  std::for_each(files.new_folders.rbegin(), files.new_folders.rend(), [](const NewFolder& folder) { folder.finish(); });
+  FileRunner runner(command, folders, callers, console.progress());
+  share_out(files.tasks.size(), callers,
+            [&](std::size_t index) { run_task(command, files.tasks[index], runner, console); });
+  folders.finish();
   const int status = console.finish();
-  // After a failure, the pool must first let go of any hidden file.
-  if (status == 0) std::_Exit(0);
+  // Freeing everything takes as long as a small file does. After a failure, the pool must first drop any partial file.
+  if (status == 0 && console.wrote_all_results()) std::_Exit(0);
   return status;
 }
 

@@ -6,12 +6,12 @@ namespace lzwd {
 
 FileResult train(const Command& command, const FileTask& task, std::atomic<std::uint64_t>& progress) {
   const auto start = std::chrono::steady_clock::now();
-  OutputFile output(task.output, command);
+  const std::shared_ptr<OutputFile> output = open_output(command, task);
   std::size_t file_number = 0;
   Trainer trainer(command.request, [&file_number] { return file_number; });
   FileResult result;
   FileAccess access;  // A dictionary holds parts of its samples, so it must be as private as any of them.
-  for (const std::filesystem::path& path : task.samples) {
+  for (const std::string& path : task.samples) {
     try {
       InputFile input(path, progress);
       access.restrict_to(input.access());
@@ -20,13 +20,12 @@ FileResult train(const Command& command, const FileTask& task, std::atomic<std::
         drain(trainer, chunk.view(), false, [](ByteView) {});
       result.input_bytes += input.bytes_read();
     } catch (const std::system_error& error) {
-      throw std::runtime_error(path.string() + " cannot be read: " + error.code().message());
+      throw std::runtime_error(path + " cannot be read: " + error.code().message());
     }
   }
-  drain(trainer, {}, true, [&output](ByteView bytes) { output.append(bytes); });
-  if (!output.is_stream()) access.apply_to(output.descriptor());
-  output.commit(false);
-  result.output_bytes = output.size();
+  drain(trainer, {}, true, [&output](ByteView bytes) { output->append(bytes); });
+  deliver(task, *output, access);
+  result.output_bytes = output->size();
   trainer.add_to(result.outcome);
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/commands/file_runner.hpp"
+#include "server/commands/delivery.hpp"
 
 namespace lzwd {
 

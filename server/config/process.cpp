@@ -1,9 +1,11 @@
 #include "server/config/process.hpp"
 
+#include <fcntl.h>
 #include <malloc.h>
 #include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <csignal>
@@ -32,10 +34,17 @@ void prepare_allocator() {
 
 }  // namespace
 
+void prepare_process() {
+  // If descriptors 0 to 2 are closed, a result would get one, and messages would be written over it. These stand in for
+  // them, and still fail every read and write.
+  for (int number = 0; number <= STDERR_FILENO; ++number) {
+    if (fcntl(number, F_GETFD) < 0 && open("/", O_PATH) != number) std::_Exit(1);
+  }
+  std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error for one file.
+}
+
 void prepare_for_serving() {
-  // A closed socket or a file size limit is an error for one request.
-  std::ignore = std::signal(SIGPIPE, SIG_IGN);
-  std::ignore = std::signal(SIGXFSZ, SIG_IGN);
+  std::ignore = std::signal(SIGPIPE, SIG_IGN);  // A closed socket is then an error for one request.
 
   rlimit descriptors{};
   if (getrlimit(RLIMIT_NOFILE, &descriptors) == 0) {

@@ -5,6 +5,9 @@
 
 namespace lzwd {
 
+// The first thing that main() does.
+void prepare_process();
+
 // Call one of these three, before any thread starts. Of the last two, only the first call does anything.
 void prepare_for_serving();
 // Asks for huge pages, which only much work repays.

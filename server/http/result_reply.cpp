@@ -2,7 +2,7 @@
 
 #include <sys/sendfile.h>
 
-#include "server/jobs/file_io.hpp"
+#include "server/files/descriptor.hpp"
 
 namespace lzwd {
 namespace {

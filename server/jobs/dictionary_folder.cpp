@@ -1,11 +1,11 @@
 #include "server/jobs/dictionary_folder.hpp"
 
+#include <fcntl.h>
 #include <sys/stat.h>
-
-#include <fstream>
 
 #include "codec/stream/formats.hpp"
 #include "proto/common/text.hpp"
+#include "server/files/descriptor.hpp"
 
 namespace lzwd {
 namespace {
@@ -39,6 +39,7 @@ DictionaryFolder::DictionaryFolder(std::filesystem::path path, MemoryBudget& bud
       budget.total() / 8,
       [reserve = std::make_shared<MemoryBudget::Reserve>(budget)](std::size_t total) { reserve->resize(total); });
   scan();
+  if (lacked_descriptors_) throw std::system_error(EMFILE, std::generic_category(), path_.string() + " cannot be read");
 }
 
 // A name is only compared with those that the folder lists, so it can never be a path.
@@ -138,14 +139,14 @@ void DictionaryFolder::scan() {
     const bool same = old && old.mapped().version == version_of(status);
     File& file = files_[path.filename()] = same ? old.mapped() : File{version_of(status), start};
     const bool settled = age_of(status) >= time_to_settle || start - file.first_seen >= time_to_settle;
-    const bool worth_retrying =
-        file.state == File::State::wants_memory || (file.state == File::State::pending && settled);
+    const bool worth_retrying = file.state == File::State::postponed || (file.state == File::State::pending && settled);
     if (same && !worth_retrying) continue;
     load(path, file, settled);
     if (file.dictionary) added.push_back(path);
   }
   // A folder that cannot be listed for now, as when descriptors have run out, has lost nothing.
   if (error && error != std::errc::no_such_file_or_directory) files_.merge(before);
+  lacked_descriptors_ = lacked_descriptors_ || error == std::errc::too_many_files_open;
 
   by_id_.clear();
   any_pending_ = false;
@@ -165,9 +166,13 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
     Buffer bytes;
     if (size <= max_file_bytes) {
       reserve->resize(size);
-      if (std::ifstream(path, std::ios::binary)
-              .read(reinterpret_cast<char*>(bytes.prepare(size)), static_cast<std::streamsize>(size)))
-        bytes.commit(size);
+      const Descriptor opened(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+      if (!opened && errno == EMFILE) {
+        lacked_descriptors_ = true;
+        file.state = File::State::postponed;
+        return;
+      }
+      if (opened && read_at(opened.get(), 0, {bytes.prepare(size), size})) bytes.commit(size);
     }
     const SharedDictionary loaded = info_of(Format::zstd).load_dictionary(path.stem(), std::move(bytes), tables_);
     struct stat status{};
@@ -182,7 +187,7 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
     file.dictionary = SharedDictionary(loaded.get(), [loaded, reserve](const Dictionary*) {});
   } catch (const Problem& problem) {
     if (!std::exchange(file.warned_of_memory, true)) warn_(path.string() + " is skipped. " + problem.what());
-    file.state = File::State::wants_memory;
+    file.state = File::State::postponed;
   }
 }
 

@@ -42,7 +42,7 @@ class DictionaryFolder : NonCopyable {
   using Version = std::array<std::int64_t, 4>;  // The inode, size and change time.
 
   struct File {
-    enum class State : std::uint8_t { pending, ready, unusable, wants_memory };
+    enum class State : std::uint8_t { pending, ready, unusable, postponed };
     Version version{};
     Clock::time_point first_seen{};  // When this version was found.
     State state = State::pending;
@@ -64,6 +64,7 @@ class DictionaryFolder : NonCopyable {
   std::map<std::string, File> files_;  // By the file's name.
   std::multimap<std::uint32_t, SharedDictionary> by_id_;
   bool any_pending_ = false;
+  bool lacked_descriptors_ = false;
   Version folder_version_{};
   Clock::time_point next_scan_;
 };

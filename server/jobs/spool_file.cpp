@@ -6,7 +6,7 @@
 #include <system_error>
 
 #include "proto/common/problem.hpp"
-#include "server/jobs/file_io.hpp"
+#include "server/files/descriptor.hpp"
 
 namespace lzwd {
 namespace {

@@ -12,7 +12,7 @@ WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
     while (threads_.size() < size) threads_.emplace_back([=, this] { work(thread_name, niceness); });
   } catch (const std::system_error&) {
     stop();
-    throw std::runtime_error("the system cannot start " + std::to_string(size) + " threads; lower --workers");
+    throw std::runtime_error("The system cannot start more threads. Lower --workers.");
   }
 }
 
@@ -72,6 +72,17 @@ std::function<void()> WorkerPool::next_task(Turn& turn) {
   queue.pop_front();
   --queued_;
   return task;
+}
+
+void share_out(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& work) {
+  std::atomic<std::size_t> next = 0;
+  const auto take_turns = [&] {
+    for (std::size_t index = next++; index < count; index = next++) work(index);
+  };
+  WorkerPool others(threads - 1);
+  for (unsigned posted = 1; posted < threads; ++posted) others.post(WorkerPool::Kind::woken, take_turns);
+  const ThreadCache cache;
+  take_turns();
 }
 
 }  // namespace lzwd

@@ -60,4 +60,7 @@ class WorkerPool : NonCopyable {
   std::vector<std::thread> threads_;
 };
 
+// Calls `work` for each number below `count`, on the caller's thread and `threads` - 1 others. `work` must not throw.
+void share_out(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& work);
+
 }  // namespace lzwd

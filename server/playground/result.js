@@ -5,7 +5,7 @@ import { element, grouped, inUnits } from './dom.js';
 const WARNINGS = {
   trailing_data: () => 'Other bytes follow the compressed data. They are not in the result.',
   zero_padding: () => 'The file ends in zeros that are probably padding, so the result may end in extra zeros.',
-  maybe_cut: () => 'The file may be truncated: it does not end as a whole .Z file does.',
+  maybe_cut: () => 'The file may be truncated: it does not end as a whole stream does.',
   still_compressed: () => 'What it holds is itself compressed. Drop the result here to open that too.',
   whole_file: () => 'The result is a bare code stream, which no viewer opens.',
   incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail}`,

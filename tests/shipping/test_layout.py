@@ -23,6 +23,12 @@ def test_the_codec_names_no_route_or_flag():
     assert [text for text in named if "qpdf" not in text] == []
 
 
+def test_only_one_unit_renames_or_removes_a_file():
+    calls = re.compile(r"\b(rename(at2?)?|(un)?link(at)?|rmdir|remove(_all)?)\([^)]")
+    found = {path.name for path in SOURCES if calls.search(re.sub("//.*", "", path.read_text()))}
+    assert found == {"commit.cpp", "spool_file.cpp"}  # The spool unlinks only a file that it has just created.
+
+
 def test_every_source_file_is_in_the_compilation_database():
     listed = {entry["file"] for entry in json.loads((BUILD / "compile_commands.json").read_text())}
     wanted = [path for path in SOURCES if path.suffix == ".cpp"] + list((ROOT / "tests").rglob("*_test.cpp"))

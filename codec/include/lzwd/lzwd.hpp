@@ -50,9 +50,9 @@ struct Options {
 
 // What is worth knowing of work that succeeded.
 enum class Warning : std::uint8_t {
-  trailing_data,     // Bytes other than zeros follow the last member or frame.
+  trailing_data,     // Bytes other than zeros follow the last member, frame or end code.
   zero_padding,      // A .Z file ends in zeros that decode as data, and are likely padding. `size` removes them.
-  maybe_cut,         // The spare bits after a .Z file's last code are not zero.
+  maybe_cut,         // A .Z file has spare bits that are not zero, or a code stream has no end code and no `size`.
   still_compressed,  // The output begins as compressed data does.
   whole_file,        // A whole TIFF, GIF or PDF file was made into one code stream.
   incomplete,        // `recover` skipped a fault.

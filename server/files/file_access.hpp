@@ -2,7 +2,7 @@
 
 #include <sys/stat.h>
 
-#include <filesystem>
+#include <functional>
 #include <string>
 
 namespace lzwd {
@@ -16,8 +16,8 @@ class FileAccess {
   // Those of an open file, with its times.
   FileAccess(int descriptor, const struct stat& status);
 
-  // Those of a file or folder. If it cannot be opened, they are private.
-  [[nodiscard]] static FileAccess of(const std::filesystem::path& path);
+  // Those of a file or folder. If it cannot be reached, they are private.
+  [[nodiscard]] static FileAccess of(const std::string& path);
 
   // For a result of several inputs: takes away the rights that `input` does not give.
   void restrict_to(const FileAccess& input);
@@ -30,12 +30,20 @@ class FileAccess {
   void apply_exactly_to(int target, int original) const;
 
  private:
+  // Reads an extended attribute into a buffer, as getxattr does.
+  using AttributeReader = std::function<ssize_t(const char* name, char* room, std::size_t size)>;
+  FileAccess(const AttributeReader& read, const struct stat& status);
+
   struct stat status_{};
   bool has_owner_ = false;
-  std::string acl_;  // Empty if the mode says it all.
+  const char* acl_name_ = nullptr;  // The attribute that holds its ACL. Null if the mode says it all.
+  std::string acl_;                 // Empty if it could not be read.
 };
 
 // The text for an errno that came from creating or writing a file.
 [[nodiscard]] std::string why_not_written(int error);
+
+// Throws that text for errno. An empty path is the command's descriptor.
+[[noreturn]] void fail_to_write(const std::string& path);
 
 }  // namespace lzwd

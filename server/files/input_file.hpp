@@ -1,12 +1,11 @@
 #pragma once
 
-#include <sys/stat.h>
-
 #include <atomic>
-#include <filesystem>
 
 #include "codec/files/core/rewriter.hpp"
-#include "server/commands/file_access.hpp"
+#include "server/files/descriptor.hpp"
+#include "server/files/file_access.hpp"
+#include "server/files/snapshot.hpp"
 
 namespace lzwd {
 
@@ -14,21 +13,21 @@ namespace lzwd {
 class InputFile final : public Source {
  public:
   // "-" is standard input. Each byte that is read adds to `progress`.
-  InputFile(const std::filesystem::path& path, std::atomic<std::uint64_t>& progress);
-  ~InputFile() override;
+  InputFile(const std::string& path, std::atomic<std::uint64_t>& progress);
 
   // Whether it is a regular file with a size, read from its start.
   [[nodiscard]] bool is_regular() const { return regular_; }
-  [[nodiscard]] int descriptor() const { return descriptor_; }
+  [[nodiscard]] int descriptor() const { return file_.get(); }
+  [[nodiscard]] const struct stat& status() const { return status_; }  // As it was before it was read.
   [[nodiscard]] FileAccess access() const {
-    return S_ISREG(status_.st_mode) ? FileAccess(descriptor_, status_) : FileAccess();
+    return S_ISREG(status_.st_mode) ? FileAccess(file_.get(), status_) : FileAccess();
   }
 
-  // Whether its contents were written to since it was opened.
-  [[nodiscard]] bool has_changed() const;
+  // Reads all of it. Call it before any other read, since it also brings status() up to date.
+  [[nodiscard]] Snapshot take_snapshot();
 
-  // Whether `path` still leads to this file, and nothing about the file has changed, its rights included.
-  [[nodiscard]] bool is_untouched_at(const std::filesystem::path& path) const;
+  // Throws if its contents were written to since it was opened.
+  void check_unchanged() const;
 
   // Appends until `out` holds `size` bytes. False at the end of the file.
   bool read_more(Buffer& out, std::size_t size);
@@ -40,8 +39,10 @@ class InputFile final : public Source {
   [[nodiscard]] std::uint64_t size() const override { return static_cast<std::uint64_t>(status_.st_size); }
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
 
+  void close() { file_ = Descriptor(); }
+
  private:
-  int descriptor_;
+  Descriptor file_;
   struct stat status_{};
   bool regular_;
   bool ended_ = false;

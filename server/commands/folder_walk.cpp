@@ -1,0 +1,43 @@
+#include "server/commands/folder_walk.hpp"
+
+#include <fcntl.h>
+
+#include "codec/stream/detect.hpp"
+#include "server/files/descriptor.hpp"
+#include "server/files/folder_entries.hpp"
+#include "server/files/paths.hpp"
+
+namespace lzwd {
+
+void FolderWalk::walk(const std::string& folder, const std::string& relative) const {
+  const auto refuse = [this](const std::string& path, const char* what) {
+    const std::string cause = std::generic_category().message(errno);
+    list.tasks.push_back({.input = path, .refusal = what + cause});
+  };
+  if (!enters_folder(folder, relative)) return;
+  const std::optional<std::vector<std::string>> names = names_in(folder);
+  if (!names) return refuse(folder, "It cannot be read: ");
+  for (const std::string& name : *names) {
+    const std::string path = joined(folder, name);
+    if (struct stat status{}; lstat(path.c_str(), &status) != 0) {
+      refuse(path, "It cannot be reached: ");
+    } else if (S_ISDIR(status.st_mode)) {
+      walk(path, joined(relative, name));
+    } else if (S_ISREG(status.st_mode)) {
+      takes_file(path, joined(relative, name));
+    } else {
+      list.skipped.push_back({path, S_ISLNK(status.st_mode) ? "it is a link" : "it is not a regular file"});
+    }
+  }
+}
+
+std::optional<std::string> head_of(const std::string& path) {
+  // A pipe must not be opened, since its writer would take that for the reader.
+  if (struct stat status{}; stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  std::string head(detection_bytes, '\0');
+  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
+  if (!file || read(file.get(), head.data(), head.size()) < 0) return std::nullopt;
+  return head;
+}
+
+}  // namespace lzwd
