@@ -24,6 +24,7 @@ struct CodecRequest {
   std::size_t dictionary_size = 64 * KiB;   // The largest dictionary that training may make.
   std::uint64_t max_output = UINT64_MAX;    // The limit on each decompressed file of samples.
   bool always_lines = false;                // Several files of samples hold one a line, and not one each.
+  bool avoids_misreading = false;           // See FileContext.
   std::string dictionary_name{};
   SharedDictionary dictionary{};  // Filled in by whoever has the dictionary folder.
   std::string name{};             // The file's name, as the client gave it.

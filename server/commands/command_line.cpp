@@ -179,7 +179,7 @@ void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& 
   app.add_flag("-v,--verbose", command.verbose, "Print a line for each file, also for those that are skipped");
   app.add_flag("--json", command.json, "Print one line of metadata for each file");
   if (operation == Operation::recompress) {
-    app.add_flag("--in-place", command.in_place, "Replace each file, if its verified result is smaller")
+    app.add_flag("--in-place", command.in_place, "Replace each file that shrinks and raises no warning")
         ->excludes(to_path, to_pipe, app.get_option("--rm"));
   }
   if (operation == Operation::train)
@@ -277,6 +277,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   command.request = parse_request(operation, query);
   command.request.mode = ResponseMode::stream;
   command.request.always_lines = command.lines;
+  command.request.avoids_misreading = command.in_place && !command.accepts(Warning::reader_support);
   choose_destination(command, to_standard_output);
   return command;
 } catch (const std::exception& error) {

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "proto/common/problem.hpp"
+#include "server/commands/warning_text.hpp"
 #include "server/files/descriptor.hpp"
 
 namespace lzwd {
@@ -10,20 +11,6 @@ namespace {
 
 using namespace std::chrono_literals;
 using Fate = FileResult::Fate;
-
-// In the order of enum Warning.
-constexpr std::array<std::string_view, 11> warning_texts{
-    "Other bytes follow the compressed data, and were left out.",
-    "It ends in zeros that may be padding, and they are in the result. --size leaves them out.",
-    "It may be truncated: it does not end as a whole stream does.",
-    "What it holds is itself compressed.",
-    "It was taken as plain bytes. lzwd recompress makes a smaller file of the same kind.",
-    "The result is incomplete.",
-    "The result is larger than the input. --compression smallest never is.",
-    "An image was copied in its own compression, which lzwd does not change.",
-    "It breaks the rules of its format in a way that readers accept, and was read as they read it.",
-    "The result is valid, but ImageJ or Pillow may misread it. --predictor portable avoids most such cases.",
-    "It was split at line ends, but looks binary, or like one document. Give each sample a file of its own."};
 
 std::string in_units(std::uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} B", bytes);
@@ -94,29 +81,37 @@ void Console::report(const FileTask& task, const FileResult& result) {
     return;
   }
   ++done_;
+  left_alone_ += result.why_kept.empty() ? 0U : 1U;
+  grew_ += result.is_written() && result.output_bytes > result.input_bytes ? 1U : 0U;
   would_not_shrink_ += result.fate == Fate::would_not_shrink ? 1 : 0;
   input_bytes_ += result.input_bytes;
   output_bytes_ += result.is_written() ? result.output_bytes : result.input_bytes;
-  for (const Warning warning : warnings_of(result.outcome)) {
-    std::string text(warning_texts.at(static_cast<std::size_t>(warning)));
-    if (warning == Warning::incomplete) text += " " + in_command_words(result.outcome.fault->message);
-    say(stderr, about(task, "warning (" + std::string(code_of(warning)) + "): " + text));
-  }
+  const std::vector<Warning> warnings = warnings_of(result.outcome);
+  warned_ += warnings.empty() ? 0U : 1U;
+  for (const Warning warning : warnings)
+    say(stderr,
+        about(task, "warning (" + std::string(code_of(warning)) + "): " + warning_text(warning, result.outcome)));
+  const std::optional<FileReport>& file = result.outcome.file;
+  if (file && !file->why_copied.empty() && !command_.quiet &&
+      std::ranges::count(warnings, Warning::not_recompressed) == 0)
+    say(stderr, about(task, file->why_copied));
   if (const std::optional<Training>& training = result.outcome.training) {
     const Stats& held_out = training->with_dictionary.stats;
-    summary_ =
+    training_summary_ =
         fmt::format("{} samples, a dictionary of {}; on {} held out, the ratio is {:.2f} with it and {:.2f} without",
                     training->samples, in_units(result.output_bytes), training->held_out,
                     ratio_of(held_out.original_bytes, held_out.compressed_bytes),
                     ratio_of(held_out.original_bytes, training->bytes_without_dictionary));
   }
-  if (!result.why_kept.empty()) say(stderr, about(task, "not removed, because " + result.why_kept + "."));
+  const std::string sizes = in_units(result.input_bytes) + " to " + in_units(result.output_bytes);
   const bool has_output = !task.output.empty() && result.is_written();
-  if (command_.verbose) {
-    const std::string sizes = in_units(result.input_bytes) + " to " + in_units(result.output_bytes);
-    say(stderr, about(task, !result.is_written() ? "left alone, because it would not shrink."
-                                                 : sizes + (has_output ? ", in " + task.output : "")));
-  }
+  if (command_.verbose && result.is_written())
+    say(stderr, about(task, sizes + (has_output ? ", in " + task.output : "")));
+  if (command_.verbose && result.fate == Fate::would_not_shrink)
+    say(stderr, about(task, "left alone, because it would not shrink."));
+  if (!result.why_kept.empty())
+    say(stderr,
+        about(task, (command_.in_place ? "left alone" : "not removed") + (", because " + result.why_kept) + "."));
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
@@ -145,6 +140,27 @@ void Console::report(const FileTask& task, const std::exception& failure) {
   say_json(line);
 }
 
+std::string Console::summary() const {
+  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
+  std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
+                                 in_units(input_bytes_), in_units(output_bytes_), seconds.count());
+  const bool compresses = command_.request.operation != Operation::decompress;
+  if (compresses && input_bytes_ != 0) {
+    const auto [less, more] = std::minmax(input_bytes_, output_bytes_);
+    line += fmt::format("; {} {} ({:.1f}%)", output_bytes_ > input_bytes_ ? "added" : "saved", in_units(more - less),
+                        100 * static_cast<double>(more - less) / static_cast<double>(input_bytes_));
+  }
+  for (const auto& [count, what] : {std::pair{failed_, "failed"},
+                                    {compresses ? grew_ : 0, "grew"},
+                                    {warned_, "raised a warning"},
+                                    {left_alone_, command_.in_place ? "left alone" : "not removed"},
+                                    {would_not_shrink_, "would not shrink"},
+                                    {files_.skipped.size() + skipped_, "skipped"}}) {
+    if (count != 0) line += fmt::format("; {} {}", count, what);
+  }
+  return command_.test ? line + "; nothing was written" : line;
+}
+
 int Console::finish() {
   bar_ = {};
   if (command_.json && json_error_ == 0 && !writes_arrived(fileno(json_stream_))) json_error_ = errno;
@@ -152,16 +168,7 @@ int Console::finish() {
     say(stderr, "lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
   const int status = failed_ == 0 && json_error_ == 0 ? 0 : 1;
   if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return status;
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start_;
-  std::string line = fmt::format("{} {}, {} to {} in {:.2f} s", done_, done_ == 1 ? "file" : "files",
-                                 in_units(input_bytes_), in_units(output_bytes_), seconds.count());
-  for (const auto& [count, what] : {std::pair{failed_, "failed"},
-                                    {would_not_shrink_, "would not shrink"},
-                                    {files_.skipped.size() + skipped_, "skipped"}}) {
-    if (count != 0) line += fmt::format("; {} {}", count, what);
-  }
-  if (command_.test) line += "; nothing was written";
-  if (!summary_.empty()) line = summary_;
+  const std::string line = training_summary_.empty() ? summary() : training_summary_;
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
   say(stderr, command_.quiet || command_.to_descriptor() || only_an_error ? "" : line);
   return status;

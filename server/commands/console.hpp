@@ -20,11 +20,12 @@ class Console {
 
   // Prints the summary, and returns the exit status.
   [[nodiscard]] int finish();
-  [[nodiscard]] bool wrote_all_results() const { return skipped_ == 0; }
+  [[nodiscard]] bool wrote_all_results() const { return skipped_ + left_alone_ + would_not_shrink_ == 0; }
 
  private:
   void show_progress(const std::stop_token& stop);
   bool say(std::FILE* stream, const std::string& line);
+  [[nodiscard]] std::string summary() const;
   void say_json(const std::string& line);
 
   const Command& command_;
@@ -39,11 +40,14 @@ class Console {
   std::size_t done_ = 0;
   std::size_t failed_ = 0;
   std::size_t skipped_ = 0;
+  std::size_t grew_ = 0;
+  std::size_t warned_ = 0;
+  std::size_t left_alone_ = 0;
   std::size_t would_not_shrink_ = 0;
   int json_error_ = 0;  // The errno of the first line of --json that could not be written.
   std::uint64_t input_bytes_ = 0;
   std::uint64_t output_bytes_ = 0;
-  std::string summary_;  // Training's summary, which replaces the usual one.
+  std::string training_summary_;
   std::jthread bar_;
 };
 

@@ -19,7 +19,8 @@ void give_name(const FileTask& task, NewFile& file) {
 std::string unaccepted_warnings(const Command& command, const Outcome& outcome) {
   std::string codes;
   for (const Warning warning : warnings_of(outcome)) {
-    if (!command.accepts(warning)) codes += (codes.empty() ? "" : ",") + std::string(code_of(warning));
+    const bool is_harmless = command.in_place && warning == Warning::not_recompressed;
+    if (!is_harmless && !command.accepts(warning)) codes += (codes.empty() ? "" : ",") + std::string(code_of(warning));
   }
   return codes;
 }
@@ -50,13 +51,18 @@ Delivery::Delivery(const Command& command, const FileTask& task, InputFile& inpu
 
 void Delivery::finish(OutputFile& output, FileResult& result, const std::function<bool()>& holds_same_data) {
   input_.check_unchanged();
-  if (command_.in_place && result.output_bytes >= result.input_bytes && !command_.accepts(Warning::larger)) {
+  const bool may_grow = result.output_bytes > result.input_bytes && command_.accepts(Warning::larger);
+  if (command_.in_place && result.output_bytes >= result.input_bytes && !may_grow) {
     result.fate = Fate::would_not_shrink;
+    result.outcome.file->samples.details.warnings.clear();  // They are about a result that is dropped.
     return;
   }
-  if (command_.remove && !command_.test) result.why_kept = reason_to_keep(output, result.outcome);
+  if (command_.in_place || (command_.remove && !command_.test))
+    result.why_kept = reason_to_keep(output, result.outcome);
   const bool destroys = (command_.remove || command_.in_place) && !command_.test && result.why_kept.empty();
-  if (!destroys && task_.result_exists) {
+  if (command_.in_place && !result.why_kept.empty()) {
+    result.fate = Fate::left_alone;
+  } else if (!destroys && task_.result_exists) {
     result.fate = Fate::skipped;
   } else if (!destroys) {
     deliver(task_, output, input_.access());

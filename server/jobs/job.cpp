@@ -156,7 +156,7 @@ void Job::begin_whole_file() {
     files_.result = make_spool(forecast_whole_file_);
     if (run_.request().mode != ResponseMode::metadata) unsent_.emplace(*files_.result, 0, 0);
   }
-  FileContext context{{.helpers = &helpers_}, run_.plan().context};
+  FileContext context{{.helpers = &helpers_}, run_.plan().context, run_.request().avoids_misreading};
   context.encoder.threads = static_cast<unsigned>(pool().size());
   const auto claimed = std::make_shared<std::size_t>(forecast_whole_file_ ? rewriter_memory(options) : 0);
   context.decoder.claim = [this, claimed](std::size_t bytes) {

@@ -14,7 +14,11 @@ const WARNINGS = {
     `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression.`,
   irregular_file: () => 'The file breaks its format’s rules in a way that readers accept, and was read as they do.',
   reader_support: () =>
-    'The result is valid, but ImageJ or Pillow may misread it. The predictor "Safe for every reader" helps.',
+    'The result is valid, but ImageJ 1.53, Pillow 12 or ImageIO of JDK 17 misreads images of this kind. Try the ' +
+    'predictor "Safe for every reader". If this warning stays, only the compression None avoids it.',
+  unknown_content: () =>
+    'The file holds a private tag or other bytes that lzwd keeps but does not understand, so the software that ' +
+    'wrote it may not read the result. Keep the original, or compress it as plain bytes, which gives every byte back.',
 };
 
 /** @param {number} before @param {number} after @returns {string} */

@@ -1,4 +1,4 @@
-"""The three rules of /recompress: account for every byte, re-encode only what is known, and refuse what cannot move."""
+"""The first three rules of /recompress: account for every byte, re-encode only what is known, and refuse what cannot move."""
 
 import struct
 import zlib
@@ -47,7 +47,11 @@ def test_an_irregular_file_is_read_with_a_warning(server, name):
 
 
 def test_only_a_block_with_no_offset_and_no_count_is_sparse(server):
-    assert pixels_of(server, grey(64, 64, HALVES, {279: (4, [0, 0])})) == PIXELS
+    for counts in ([0, 0], [2048, 0]):  # Readers disagree on these, so they stay as they are.
+        result, warnings = recompress(server, grey(64, 64, HALVES, {279: (4, counts)}))
+        assert (first_tags(result)[279], result[8:4104], "not_recompressed" in warnings) == (tuple(counts), PIXELS, True)
+    quarters = [PIXELS[:1280], PIXELS[1280:2560], PIXELS[2560:3840], PIXELS[3840:]]
+    assert pixels_of(server, grey(64, 64, quarters, {278: (4, [20]), 279: (4, [1280, 9, 0, 256])})) == PIXELS
     result, warnings = recompress(server, grey(64, 64, HALVES[:1] + [b""], {273: (4, [8, 0])}))
     assert (first_tags(result)[273][1], first_tags(result)[279][1], warnings) == (0, 0, [])
 
@@ -106,12 +110,13 @@ def test_a_result_that_grows_says_so_and_smallest_never_does(server):
         assert recompress(server, file, "compression=none")[1] == []
 
 
-def test_smallest_chooses_for_each_image(server):
+@pytest.mark.parametrize("shape, copied", [((200, 300), 1), ((300, 200), 0)])
+def test_smallest_chooses_for_each_series(server, shape, copied):
     pages = [mixture(60_000), noise(60_000)]
-    second = directory(120_008, grey_tags(300, 200, [(60_008, 60_000)]))
+    second = directory(120_008, grey_tags(*shape, [(60_008, 60_000)]))
     file = grey(300, 200, pages[:1], gap=pages[1] + second, following=120_008)
     reply = server.post("/recompress?compression=smallest", file)
-    assert (first_tags(reply.body)[259], reply.metadata["images_copied"], pages[1] in reply.body) == ((8,), 1, True)
+    assert (first_tags(reply.body)[259], reply.metadata["images_copied"]) == ((8,), copied)
     assert reply.metadata["crc32"] == f"{zlib.crc32(b''.join(pages)):08x}"
 
 

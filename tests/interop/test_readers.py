@@ -31,6 +31,7 @@ def make_inputs(folder):
                          planarconfig="separate")
     for kind in ("uint8", "uint16", "float32"):
         tifffile.imwrite(folder / f"imagej-{kind}.tif", smooth(kind, 5, 60, 40), imagej=True, byteorder="<")
+    Image.fromarray(smooth("uint8", 96, 80) > 99).save(folder / "one-bit.tif")
     for name, file in {**IRREGULAR, **UNUSUAL}.items():
         if name != "zero count compressed":  # ImageJ never returns from that input.
             (folder / f"{name}.tif").write_bytes(file)
@@ -44,6 +45,8 @@ def refusal_is_in_the_manual(reader, result):
         return page.compression == 5 or page.predictor == 3  # It needs the package imagecodecs for these.
     if reader == "ImageIO":
         return page.predictor != 1 and page.bitspersample != 8
+    if reader == "ImageJ" and page.bitspersample == 1:
+        return page.compression != 1
     return reader == "ImageJ" and page.predictor != 1 and (page.bitspersample, page.samplesperpixel) == (16, 3)
 
 
@@ -64,7 +67,8 @@ def test_no_reader_misreads_a_tiff_file_unless_the_reply_warned_of_it(server, tm
             if before is None or after == before:
                 continue
             if after is None:
-                excused = refusal_is_in_the_manual(reader, result) and ("portable" not in query or reader == "tifffile")
+                excused = refusal_is_in_the_manual(reader, result) and (
+                    "portable" not in query or reader == "tifffile" or warned)
             else:
                 excused = warned and reader in ("ImageJ", "Pillow", "ImageIO")
             if not excused:

@@ -2,11 +2,13 @@
 
 import csv
 import hashlib
+import json
 import lzma
 import tarfile
 
 import pytest
 
+from tests.support.commands import tree
 from tests.support.data import run
 from tests.support.processes import ROOT, Server
 
@@ -67,3 +69,14 @@ def test_a_dictionary_shrinks_real_messages_that_it_has_not_seen(server, tmp_pat
             size = sum(len(sidecar.post("/compress?dictionary=quakes", line).body) for line in unseen)
         print(f"ratio {sum(map(len, unseen)) / size:.2f}")
         assert sum(map(len, unseen)) / size >= 5.9
+
+
+@pytest.mark.skipif(not (SHARED / "files").is_dir(), reason="there is no ../shared/files")
+def test_in_place_shrinks_real_files_and_replaces_none_that_raised_a_warning(lzwd, tmp_path):
+    run("tar", "-xf", SHARED / "files/wide.tar.xz", cwd=tmp_path)
+    before = tree(tmp_path)
+    output = lzwd("recompress", "--in-place", "--compression", "smallest", "--json", "-r", ".").stdout
+    after = tree(tmp_path)
+    warned = [line["file"].removeprefix("./") for line in map(json.loads, output.splitlines()) if "warnings" in line]
+    assert warned and [name for name in warned if after[name] != before[name]] == []
+    assert sum(map(len, after.values())) <= 0.72 * sum(map(len, before.values()))

@@ -31,6 +31,7 @@ struct KeptBytes {
 struct FileContext {
   DecoderContext decoder{};
   EncoderContext encoder{};
+  bool avoids_misreading = false;  // Where lzwd chooses, it takes what raises no reader_support over what is smaller.
 };
 
 struct FileReport {
@@ -42,6 +43,16 @@ struct FileReport {
   std::uint64_t images = 0;
   std::uint64_t images_copied = 0;
   std::vector<KeptBytes> kept{};
+
+  // The particulars of its warnings. Each is empty if it does not apply.
+  std::string why_copied{};  // A sentence on the first image that was copied.
+  Message misreading{};      // The sentences for reader_support.
+  std::string unknown{};     // For unknown_content: what it holds, such as "the private tag 37706".
+
+  void note_unknown(std::string what) {
+    unknown = std::move(what);
+    samples.details.warnings.push_back(Warning::unknown_content);
+  }
 };
 
 // The work comes in rounds of tasks. Within a round, tasks are made in order, run in any order and committed in order,

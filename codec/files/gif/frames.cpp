@@ -1,5 +1,7 @@
 #include "codec/files/gif/frames.hpp"
 
+#include <array>
+
 namespace lzwd::gif {
 
 void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind) {
@@ -16,10 +18,12 @@ std::optional<Frame> FrameFinder::next() {
   no_trailer_ = frames_ != 0 && offset_ == cache_.source().size();
   if (no_trailer_) return std::nullopt;
   for (std::uint8_t mark = take(1)[0]; mark != ','; mark = take(1)[0]) {
-    if (mark == ';') return std::nullopt;
+    if (mark == ';') {
+      look_past_trailer();
+      return std::nullopt;
+    }
     if (mark == '!') {
-      take(1);
-      skip_sub_blocks();
+      skip_extension();
     } else if (mark == 0) {
       stray_byte_ = true;
     } else {
@@ -35,6 +39,31 @@ std::optional<Frame> FrameFinder::next() {
     fail(start, "frame " + std::to_string(frames_) + " has the code size " + std::to_string(code_size));
   skip_sub_blocks();
   return Frame{frames_++, pixels, start, offset_, code_size, stray_byte_};
+}
+
+void FrameFinder::skip_extension() {
+  constexpr std::uint8_t plain_text = 0x01, graphic_control = 0xF9, comment = 0xFE, application = 0xFF;
+  // Loop counts, XMP, an ICC profile, and ImageMagick's gamma and profiles. None holds an offset or a checksum.
+  constexpr std::array<std::string_view, 7> known_applications{"NETSCAPE", "ANIMEXTS", "XMP Data", "ICCRGBG1",
+                                                               "ImageMag", "MGK8BIM0", "MGKIPTC0"};
+  const std::uint64_t start = offset_ - 1;
+  const std::uint8_t label = take(1)[0];
+  skip_sub_blocks();
+  if (!unknown_.empty() || label == plain_text || label == graphic_control || label == comment) return;
+  std::string name(as_text(cache_.view(start + 3, std::min<std::uint64_t>(8, offset_ - start - 3))));
+  if (label == application && std::ranges::count(known_applications, name) != 0) return;
+  std::ranges::replace_if(name, [](unsigned char c) { return c < ' ' || c > '~'; }, '?');
+  unknown_ =
+      (label == application ? "the application extension " + name : "an extension of kind " + std::to_string(label)) +
+      " at offset " + std::to_string(start);
+}
+
+void FrameFinder::look_past_trailer() {
+  const std::uint64_t size = cache_.source().size() - offset_;
+  if (!unknown_.empty()) return;
+  SourceRange(cache_.source(), offset_, size).read_all([&](ByteView chunk) {
+    if (std::ranges::any_of(chunk, std::identity())) unknown_ = std::to_string(size) + " bytes after its trailer";
+  });
 }
 
 ByteView FrameFinder::take(std::size_t count) {

@@ -24,7 +24,12 @@ class FrameFinder {
   // Whether it has met a stray byte, or a file that ends after a whole frame with no trailer.
   [[nodiscard]] bool irregular() const { return stray_byte_ || no_trailer_; }
 
+  // The first thing that it has met and does not understand, or else empty. Complete after the last frame.
+  [[nodiscard]] const std::string& unknown() const { return unknown_; }
+
  private:
+  void skip_extension();
+  void look_past_trailer();
   ByteView take(std::size_t count);
   void skip_palette(std::uint8_t flags);
   void skip_sub_blocks();
@@ -34,6 +39,7 @@ class FrameFinder {
   std::uint64_t frames_ = 0;
   bool stray_byte_ = false;
   bool no_trailer_ = false;
+  std::string unknown_;
 };
 
 [[noreturn]] void fail(std::uint64_t offset, const std::string& cause, Error::Kind kind = Error::Kind::corrupt);

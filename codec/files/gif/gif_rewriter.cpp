@@ -97,6 +97,8 @@ class GifRewriter final : public Rewriter {
   std::optional<FileReport> end_round() override {
     copy_up_to(source_.size());
     if (frames_.irregular()) report_.samples.details.warnings.push_back(Warning::irregular_file);
+    const bool has_changed = report_.images_copied != report_.images;
+    if (has_changed && !frames_.unknown().empty()) report_.note_unknown(frames_.unknown());
     report_.input_bytes = source_.size();
     report_.output_bytes = result_.size();
     return report_;

@@ -74,9 +74,9 @@ BlockOrder::BlockOrder(const Directories& file, const Images& images, const Conv
   // Tiles keep their order, which in a cloud-optimised file runs from the smallest overview up, with masks between.
   // Strips go image by image.
   if (conventions.block_leaders) return;
-  const bool tiles_first = images.all[0].is_tiled();
+  const bool tiles_first = images.all[0].tiled;
   std::ranges::sort(order_, {}, [&](std::uint32_t i) {
-    const bool by_offset = tiles_first && images.image_of(i).is_tiled();
+    const bool by_offset = tiles_first && images.image_of(i).tiled;
     return std::pair(by_offset ? images.blocks[i].stored.offset : UINT64_MAX, i);
   });
 }

@@ -152,7 +152,8 @@ class LargeBlock {
     Buffer segment;
     segment.prepare(size);
     if (!segment.fill_from(unread_rows_, size)) {
-      const std::uint64_t unit = image_.copied || image_.predictor * image_.new_predictor == 1 ? 1 : image_.row.bytes;
+      const bool has_no_predictor = image_.predictor == 1 && image_.new_predictor == 1;
+      const std::uint64_t unit = image_.copied || has_no_predictor ? 1 : image_.row.bytes;
       read_predicted(reader_, image_, std::min(reader_.left(), (size - segment.size()) / unit * unit), segment, stats_);
       if (segment.size() < size && reader_.left() != 0) {
         row_.clear();

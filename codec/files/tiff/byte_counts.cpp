@@ -19,7 +19,10 @@ class Boundaries {
     std::ranges::sort(uncounted_);
   }
 
-  [[nodiscard]] bool is_occupied(std::uint64_t offset) const { return std::ranges::binary_search(occupied_, offset); }
+  // Some writers give a block that they never wrote the offset of whatever they wrote next.
+  [[nodiscard]] bool is_placeholder(std::uint64_t offset) const {
+    return room_at(offset) == 0 || std::ranges::binary_search(occupied_, offset);
+  }
 
   [[nodiscard]] std::uint64_t room_at(std::uint64_t offset) const {
     std::uint64_t end = file_size_;
@@ -50,12 +53,18 @@ bool has_doubtful_counts(const Image& image, std::span<const Block> blocks) {
          (blocks.size() == 1 || (blocks.size() > 2 && blocks[0].stored.size != blocks[1].stored.size));
 }
 
+// libtiff works out a count of 0 only if the tag is missing, in an image of one block, or if it doubts all the counts.
+// Otherwise it refuses the block, while GDAL and tifffile read it as empty.
+bool mends_zero_counts(const Directory& directory, const Image& image, std::span<const Block> blocks) {
+  if (directory.find(image.counts_tag) == nullptr || blocks.size() == 1) return true;
+  return has_doubtful_counts(image, blocks) && blocks[0].stored.size != 0 && blocks[1].stored.size != 0;
+}
+
 void estimate(const Boundaries& boundaries, Images& images, std::size_t block) {
   Range& stored = images.blocks[block].stored;
   Image& image = images.all[images.blocks[block].image];
   const std::uint64_t room = boundaries.room_at(stored.offset);
-  // Some writers give a block that they never wrote the offset of whatever they wrote next.
-  if (stored.size == 0 && image.blocks > 1 && (room == 0 || boundaries.is_occupied(stored.offset))) {
+  if (stored.size == 0 && image.blocks > 1 && boundaries.is_placeholder(stored.offset)) {
     stored = {};
   } else if (!is_plain(image) || room >= images.needed_size(block)) {
     stored.size = std::max<std::uint64_t>(room, 1);
@@ -68,17 +77,24 @@ void estimate(const Boundaries& boundaries, Images& images, std::size_t block) {
 }  // namespace
 
 void settle_byte_counts(const Directories& file, Images& images) {
-  std::optional<Boundaries> boundaries;
-  for (const Image& image : images.all) {
+  std::optional<Boundaries> found;
+  const auto boundaries = [&]() -> const Boundaries& { return found ? *found : found.emplace(file, images); };
+  const auto is_uncounted = [&boundaries](const Block& block) {
+    return block.stored.size == 0 && block.stored.offset != 0 && !boundaries().is_placeholder(block.stored.offset);
+  };
+  for (Image& image : images.all) {
+    if (image.is_picture() && !image.in_place && std::ranges::any_of(images.blocks_of(image), is_uncounted) &&
+        !mends_zero_counts(file.all()[image.directory], image, images.blocks_of(image))) {
+      image.copied = image.in_place = true;
+      image.why_copied = WhyCopied::empty_block;
+    }
     const bool doubtful = has_doubtful_counts(image, images.blocks_of(image));
     for (std::size_t block = image.first_block; block < image.first_block + image.blocks; ++block) {
       Range& stored = images.blocks[block].stored;
       const bool wrong = stored.size == 0 || (is_plain(image) && !lies_inside(stored, file.file_size())) ||
                          (doubtful && stored.size < images.needed_size(block));
-      if (wrong && stored.offset != 0 && !image.in_place && image.offsets_tag != tag::free_offsets) {
-        if (!boundaries) boundaries.emplace(file, images);
-        estimate(*boundaries, images, block);
-      }
+      if (wrong && stored.offset != 0 && !image.in_place && image.offsets_tag != tag::free_offsets)
+        estimate(boundaries(), images, block);
       if (stored.size == 0) continue;
       if (stored.offset < 2 * file.word_size()) fail(stored.offset, images.name_of(block) + " lies in the header");
       if (!lies_inside(stored, file.file_size())) fail_outside(images.name_of(block), stored.offset, file.file_size());

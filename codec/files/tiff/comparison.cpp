@@ -1,12 +1,12 @@
 #include "codec/files/tiff/comparison.hpp"
 
-#include "codec/files/tiff/images.hpp"
+#include "codec/files/tiff/read_images.hpp"
 
 namespace lzwd::tiff {
 namespace {
 
 struct ParsedFile {
-  explicit ParsedFile(const Source& source) : directories(source, memory), images(directories, memory) {}
+  explicit ParsedFile(const Source& source) : directories(source, memory), images(read_images(directories, memory)) {}
 
   MemoryClaim no_claim;
   MemoryMeter memory{no_claim};

@@ -3,6 +3,8 @@
 #include <array>
 #include <charconv>
 
+#include "codec/files/tiff/known_tags.hpp"
+
 namespace lzwd::tiff {
 namespace {
 
@@ -44,7 +46,8 @@ bool is_georeferenced(const Directory& directory) {
   return std::ranges::any_of(tags, [&directory](std::uint16_t tag) { return directory.find(tag) != nullptr; });
 }
 
-bool may_hide_offsets(Directories& file, const Entry& entry, const std::vector<Range>& unowned) {
+bool may_hide_offsets(Directories& file, const Entry& entry, const std::vector<Range>& unowned,
+                      const std::vector<Range>& values) {
   // Old JPEG tables; Olympus SIS; MetaMorph; FluoView.
   constexpr std::array<std::uint16_t, 11> known{519, 520, 521, 33471, 33560, 33628, 33629, 33630, 33631, 34361, 34362};
   if (std::ranges::count(known, entry.tag) != 0) return true;
@@ -58,8 +61,9 @@ bool may_hide_offsets(Directories& file, const Entry& entry, const std::vector<R
   const bool is_private = entry.tag >= 32768 || entry.tag == tag::jpeg_offset;
   if (!is_private || (entry.type != type::long_word && entry.type != type::long8 && !entry.points_at_directories()))
     return false;
-  for (std::uint64_t i = 0; !unowned.empty() && i < std::min<std::uint64_t>(entry.count, 16); ++i) {
-    if (contains(unowned, file.number(entry, i))) return true;
+  for (std::uint64_t i = 0; i < std::min<std::uint64_t>(entry.count, 16); ++i) {
+    const std::uint64_t offset = file.number(entry, i);
+    if (contains(unowned, offset) || (is_unknown_tag(entry.tag) && contains(values, offset))) return true;
   }
   return false;
 }
@@ -122,9 +126,17 @@ Conventions::Conventions(Directories& file, const Images& images)
   // A single byte is only alignment, and nothing points at it.
   std::erase_if(unowned, [](const Range& gap) { return gap.size < 2; });
 
+  if (!unowned.empty()) unknown_bytes = unowned[0];
+
+  RangeSet value_set;
+  value_set.add(file.values());
+  const std::vector<Range> values = value_set.joined(file.file_size());
   pinned = std::ranges::any_of(images.all, &Image::in_place);
   for (const Directory& directory : file.all()) {
-    for (const Entry& entry : directory.entries) pinned = pinned || may_hide_offsets(file, entry, unowned);
+    for (const Entry& entry : directory.entries) {
+      pinned = pinned || may_hide_offsets(file, entry, unowned, values);
+      if (!unknown_tag && is_unknown_tag(entry.tag)) unknown_tag = entry.tag;
+    }
   }
   if (pinned) {
     find_pins(file, images);
@@ -153,9 +165,7 @@ void Conventions::find_pins(const Directories& file, const Images& images) {
     if (block.stored.size != 0) stays ? fixed.add(block.stored) : movable.add(with_frame(block.stored));
   }
   fixed.add(movable.gaps(file.file_size()));
-  RangeSet holes;
-  holes.add(fixed.gaps(file.file_size()));
-  pins = holes.gaps(file.file_size());
+  pins = fixed.joined(file.file_size());
   if (!pins.empty() && pins[0].offset < 2 * file.word_size()) fail(pins[0].offset, "a tag's value lies in the header");
 }
 

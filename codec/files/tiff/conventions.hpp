@@ -30,6 +30,11 @@ struct Conventions {
   // An older copy of the first image follows it.
   bool stale_plane = false;
 
+  // The first sign of a reader that may rely on where things lie: a private tag that is not known, or bytes other than
+  // zeros that no tag accounts for.
+  std::optional<std::uint16_t> unknown_tag;
+  std::optional<Range> unknown_bytes;
+
   // If a value may hold offsets that we cannot follow, all but the directories and blocks stays where it is. `pins`
   // lists the parts that stay, in order.
   bool pinned = false;

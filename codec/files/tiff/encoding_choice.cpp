@@ -4,6 +4,7 @@
 #include <map>
 
 #include "codec/files/tiff/block_reader.hpp"
+#include "codec/files/tiff/misreading.hpp"
 #include "codec/stream/compressor.hpp"
 
 namespace lzwd::tiff {
@@ -13,19 +14,8 @@ constexpr std::size_t windows = 8;
 constexpr std::uint64_t window_bytes = 32 * KiB;
 constexpr std::uint64_t most_to_decode = 8 * MiB;
 
-struct Encoding {
-  std::uint16_t compression;
-  std::uint64_t predictor;
-};
-
-// ImageJ undoes predictor 2 only on 8 and 16 bits, and before 1.53v only under LZW. It cannot open tiles or ZSTD.
-bool imagej_misreads(const Image& image, Encoding encoding) {
-  if (image.is_tiled() || encoding.compression == compression::zstd || encoding.predictor == 1) return false;
-  return encoding.predictor == 3 || encoding.compression == compression::deflate || image.row.sample_bytes == 4;
-}
-
 bool is_automatic_choice(const Image& image, const Conventions& conventions, Encoding encoding) {
-  if (conventions.imagej && imagej_misreads(image, encoding)) return false;
+  if (conventions.imagej && imagej_predictor_misreading(image, encoding)) return false;
   if (encoding.predictor == image.predictor) return true;
   if (encoding.predictor == 3) return conventions.geotiff;
   // Few readers undo predictor 2 on floats or on 64 bits.
@@ -58,6 +48,27 @@ std::vector<Encoding> candidates(const Image& image, const Conventions& conventi
     }
   }
   return found;
+}
+
+// Takes away the encodings that `is_unwanted` names, unless none would be left.
+void prefer(std::vector<Encoding>& encodings, const std::function<bool(Encoding)>& is_unwanted) {
+  if (!std::ranges::all_of(encodings, is_unwanted)) std::erase_if(encodings, is_unwanted);
+}
+
+// With `smallest`, an image that is misread in any compression can stay as it came, and so let the others shrink. If
+// there are no others, the caller is better served by the warning. The first round still decodes it, to check it.
+void set_aside_misread_images(Images& images) {
+  const auto is_always_misread = [](const Image& image) {
+    return !image.copied && misreading_of(image, {compression::lzw, 1});
+  };
+  if (std::ranges::all_of(images.all, [&](const Image& image) { return image.copied || is_always_misread(image); }))
+    return;
+  for (Image& image : images.all) {
+    if (is_always_misread(image)) {
+      image.new_compression = compression::none;
+      image.why_copied = WhyCopied::would_be_misread;
+    }
+  }
 }
 
 // Compresses a few runs of rows, spread over `blocks`, in each of the encodings.
@@ -105,44 +116,38 @@ std::optional<Options> encoding_of(std::uint16_t code, const FileOptions& option
 }
 
 void choose_encodings(const Source& source, Images& images, const Conventions& conventions, const FileOptions& options,
-                      const DecoderContext& context) {
-  // The pages of a stack are sampled together, which is quicker and gives them all one encoding.
-  std::map<std::array<std::uint64_t, 8>, std::vector<Image*>> alike;
+                      const FileContext& context) {
+  if (context.avoids_misreading && options.compression == Compression::smallest) set_aside_misread_images(images);
+  // Pages that are laid out alike are sampled together, which is quicker and gives them all one encoding.
+  using Shape = std::array<std::uint64_t, 5>;
+  std::map<std::pair<Shape, Shape>, std::vector<Image*>> alike;
   for (Image& image : images.all) {
-    if (image.copied) continue;
-    alike[{image.row.bytes, image.row.sample_bytes, image.row.stride, image.sample_format, image.blocks,
-           image.predictor, image.offsets_tag, image.has_odd_entry ? 1U : 0U}]
-        .push_back(&image);
+    if (image.copied || image.why_copied == WhyCopied::would_be_misread) continue;
+    const Shape layout{image.row.bytes, image.row.stride, image.predictor, image.tiled ? 1U : 0U,
+                       image.has_odd_entry ? 1U : 0U};
+    alike[{image.shape(), layout}].push_back(&image);
   }
+  std::map<Shape, std::uint16_t> compression_of_series;
   for (const auto& [kind, group] : alike) {
-    const std::vector<Encoding> encodings = candidates(*group[0], conventions, options);
+    const Image& first = *group[0];
+    std::vector<Encoding> encodings = candidates(first, conventions, options);
+    if (const auto series = compression_of_series.find(first.shape()); series != compression_of_series.end())
+      prefer(encodings, [&series](Encoding each) { return each.compression != series->second; });
+    if (context.avoids_misreading)
+      prefer(encodings, [&first](Encoding each) { return misreading_of(first, each).has_value(); });
     std::vector<std::uint32_t> blocks;
     for (const Image* const image : group) {
       for (std::size_t i = image->first_block; encodings.size() > 1 && i < image->first_block + image->blocks; ++i) {
         if (images.blocks[i].stored.size != 0) blocks.push_back(static_cast<std::uint32_t>(i));
       }
     }
-    const Encoding best = smallest_on_sample(source, images, blocks, encodings, context);
+    const Encoding best = smallest_on_sample(source, images, blocks, encodings, context.decoder);
+    compression_of_series.emplace(first.shape(), best.compression);
     for (Image* const image : group) {
       image->new_compression = best.compression;
       image->new_predictor = best.predictor;
     }
   }
-}
-
-bool is_misread(const Image& image) {
-  if (image.copied || image.new_compression == compression::none) return false;
-  // Pillow swaps the bytes of these twice once they are compressed.
-  const bool swapped_twice =
-      image.row.big_endian && image.samples_per_pixel == 1 &&
-      (image.sample_format == sample_format::signed_integer
-           ? image.row.sample_bytes == 2 || image.row.sample_bytes == 4
-           : image.sample_format == sample_format::floating_point && image.row.sample_bytes == 4);
-  // ImageJ decodes the first plane for each colour of these.
-  const bool planar_16_bits =
-      !image.is_tiled() && image.samples_per_pixel > image.row.stride && image.row.sample_bytes == 2;
-  return swapped_twice || planar_16_bits || (image.has_odd_entry && image.new_predictor != 1) ||
-         imagej_misreads(image, {image.new_compression, image.new_predictor});
 }
 
 }  // namespace lzwd::tiff

@@ -16,9 +16,6 @@ namespace lzwd::tiff {
 
 // Sets each image's new_compression and new_predictor. Where there is a choice, a sample of its rows decides.
 void choose_encodings(const Source& source, Images& images, const Conventions& conventions, const FileOptions& options,
-                      const DecoderContext& context);
-
-// Whether a common reader is known to show wrong values, with no error, for the image as it will be written.
-[[nodiscard]] bool is_misread(const Image& image);
+                      const FileContext& context);
 
 }  // namespace lzwd::tiff

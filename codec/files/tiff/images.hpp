@@ -1,6 +1,8 @@
 // The data that a file's directories point at, and how its samples are laid out.
 #pragma once
 
+#include <array>
+
 #include "codec/files/tiff/directories.hpp"
 #include "codec/files/tiff/predictor.hpp"
 
@@ -23,6 +25,15 @@ struct Block {
   Range written{};
 };
 
+enum class WhyCopied : std::uint8_t {
+  unknown_compression,
+  unknown_samples,
+  readers_disagree,
+  empty_block,  // A block has an offset but no bytes.
+  would_not_shrink,
+  would_be_misread,
+};
+
 // One pair of tags for offsets and byte counts: an image, an embedded JPEG, or free space.
 struct Image {
   std::size_t directory;
@@ -31,13 +42,18 @@ struct Image {
   std::size_t first_block = 0;
   std::size_t blocks = 0;
   std::uint64_t compression = compression::none;
+  bool tiled = false;
   bool estimated = false;  // A byte count was missing or wrong, and was worked out.
   bool in_place = false;   // Readers may look past its byte counts, so its blocks and its tags stay as they are.
   bool copied = true;      // Its blocks pass unchanged, and the fields below are not used.
+  WhyCopied why_copied = WhyCopied::unknown_compression;
 
   RowFormat row{};
   std::uint64_t sample_format = sample_format::unsigned_integer;
   std::uint64_t samples_per_pixel = 1;
+  std::uint64_t bits_per_sample = 1;
+  std::uint64_t width = 0;
+  std::uint64_t length = 0;
   std::uint64_t predictor = 1;
   bool reversed_bits = false;
   bool has_odd_entry = false;          // Its directory has an entry of a type that TIFF 6 and BigTIFF lack.
@@ -51,20 +67,23 @@ struct Image {
   std::uint64_t new_predictor = 1;
   Stats decoded{};  // Its samples and their size in the result, once they have all been read.
 
-  [[nodiscard]] bool is_tiled() const { return offsets_tag == tag::tile_offsets; }
-  [[nodiscard]] bool is_picture() const { return offsets_tag == tag::strip_offsets || is_tiled(); }
+  [[nodiscard]] bool is_picture() const {
+    return offsets_tag == tag::strip_offsets || offsets_tag == tag::tile_offsets;
+  }
+  // The pages of one series, such as a stack, have the same.
+  [[nodiscard]] std::array<std::uint64_t, 5> shape() const {
+    return {width, length, samples_per_pixel, bits_per_sample, sample_format};
+  }
   [[nodiscard]] bool can_take(std::uint64_t some_predictor) const;
 
   // Several readers ignore all but the first offset of such an image, so its strips must lie in one run.
   [[nodiscard]] bool ends_as_plain_strips() const {
-    return offsets_tag == tag::strip_offsets && (copied ? compression : new_compression) == compression::none;
+    return is_picture() && !tiled && (copied ? compression : new_compression) == compression::none;
   }
 };
 
 struct Images {
   static constexpr std::size_t max_blocks = 4'000'000;
-
-  Images(Directories& directories, MemoryMeter& memory);
 
   [[nodiscard]] const Image& image_of(std::size_t block) const { return all[blocks[block].image]; }
   [[nodiscard]] std::span<Block> blocks_of(const Image& image) {

@@ -28,6 +28,12 @@ std::vector<Range> RangeSet::gaps(std::uint64_t size) {
   return found;
 }
 
+std::vector<Range> RangeSet::joined(std::uint64_t size) {
+  RangeSet outside;
+  outside.add(gaps(size));
+  return outside.gaps(size);
+}
+
 std::vector<Range> RangeSet::gaps_with_data(const Source& source) {
   std::vector<Range> found = gaps(source.size());
   ReadCache cache(source, 512);

@@ -21,6 +21,9 @@ class RangeSet {
   // The parts of the first `size` bytes that lie outside the set, in order.
   [[nodiscard]] std::vector<Range> gaps(std::uint64_t size);
 
+  // The parts that lie inside it.
+  [[nodiscard]] std::vector<Range> joined(std::uint64_t size);
+
   // Those gaps in `source` that hold any byte other than zero.
   [[nodiscard]] std::vector<Range> gaps_with_data(const Source& source);
 

@@ -2,15 +2,19 @@
 // directories is kept at the start, and they are written last, when the blocks' places are known, and with them whether
 // the file must be a BigTIFF.
 //
-// One round usually does it all. With compression=smallest, a second round copies the images that grew, and a last one
+// One round usually does it all. With compression=smallest, a second round copies the series that grew, and a last one
 // copies the whole input if the result is still no smaller.
 #include "codec/files/tiff/tiff_rewriter.hpp"
+
+#include <map>
 
 #include "codec/core/stats.hpp"
 #include "codec/files/tiff/block_order.hpp"
 #include "codec/files/tiff/block_tasks.hpp"
 #include "codec/files/tiff/directory_writer.hpp"
 #include "codec/files/tiff/encoding_choice.hpp"
+#include "codec/files/tiff/misreading.hpp"
+#include "codec/files/tiff/read_images.hpp"
 #include "codec/stream/formats.hpp"
 
 namespace lzwd::tiff {
@@ -35,6 +39,24 @@ std::string_view name_of(std::uint16_t code) {
          : code == compression::deflate ? "deflate"
          : code == compression::zstd    ? "zstd"
                                         : "none";
+}
+
+std::string why_copied(const Image& image) {
+  switch (image.why_copied) {
+    case WhyCopied::unknown_compression:
+      return "lzwd does not decode its compression, number " + std::to_string(image.compression);
+    case WhyCopied::unknown_samples:
+      return "lzwd does not know its kind of samples";
+    case WhyCopied::readers_disagree:
+      return "readers disagree on its predictor or its layout";
+    case WhyCopied::empty_block:
+      return "a strip or tile has the byte count 0, on which readers disagree";
+    case WhyCopied::would_be_misread:
+      return "a common reader would misread it in any compression";
+    case WhyCopied::would_not_shrink:
+      break;
+  }
+  return "it would not shrink";
 }
 
 Directories& checked(Directories& file) {
@@ -64,11 +86,11 @@ class TiffRewriter final : public Rewriter {
         claim_(context.decoder.claim),
         context_(context),
         file_(source, memory_),
-        images_(checked(file_), memory_),
+        images_(read_images(checked(file_), memory_)),
         conventions_(file_, images_) {
     check_output_limit(plain_bytes(), options.max_output);
     claim_for_tasks();
-    choose_encodings(source, images_, conventions_, options, context_.decoder);
+    choose_encodings(source, images_, conventions_, options, context_);
     begin_round();
   }
 
@@ -180,14 +202,23 @@ class TiffRewriter final : public Rewriter {
   }
 
   void copy_after_all(Image& image) {
-    if (!std::exchange(image.copied, true)) image.decoded.compressed_bytes = stored_bytes(image);
+    if (image.copied) return;
+    image.copied = true;
+    if (image.why_copied != WhyCopied::would_be_misread) image.why_copied = WhyCopied::would_not_shrink;
+    image.decoded.compressed_bytes = stored_bytes(image);
   }
 
-  // False if there was none.
+  // The pages of a series go together, since some readers take the first one's compression for all. False if there was
+  // none.
   bool copy_images_that_grew() {
+    std::map<std::array<std::uint64_t, 5>, std::int64_t> growth;
+    for (const Image& image : images_.all) {
+      if (!image.copied)
+        growth[image.shape()] += static_cast<std::int64_t>(image.decoded.compressed_bytes - stored_bytes(image));
+    }
     bool any = false;
     for (Image& image : images_.all) {
-      if (image.copied || image.decoded.compressed_bytes < stored_bytes(image)) continue;
+      if (image.copied || (growth[image.shape()] < 0 && image.why_copied != WhyCopied::would_be_misread)) continue;
       copy_after_all(image);
       any = true;
     }
@@ -201,10 +232,12 @@ class TiffRewriter final : public Rewriter {
     RangeSet covered = file_.structure();
     covered.add(file_.values());
     covered.add(conventions_.preamble);
-    RangeSet unaccounted;
-    unaccounted.add(layout.accounted().gaps(source_.size()));
-    covered.add(unaccounted.gaps(source_.size()));
-    for (const Range& gap : covered.gaps_with_data(source_)) layout.keep(gap, layout.end());
+    covered.add(layout.accounted().joined(source_.size()));
+    for (const Range& gap : covered.gaps_with_data(source_)) {
+      layout.keep(gap, layout.end());
+      // Only decoding shows what follows the data inside a block. A single byte is alignment.
+      if (!conventions_.unknown_bytes && gap.size > 1) conventions_.unknown_bytes = gap;
+    }
   }
 
   void write_directories() {
@@ -246,19 +279,37 @@ class TiffRewriter final : public Rewriter {
     if (conventions_.imagej) refuse("the result passes 4 GiB, and ImageJ does not read BigTIFF");
   }
 
-  [[nodiscard]] std::vector<Warning> warnings() const {
-    const auto kept_other_compression = [this](const Image& image) {
+  void add_warnings(FileReport& report) const {
+    std::vector<Warning>& warnings = report.samples.details.warnings;
+    const Image* named = nullptr;  // The first copied image, or the first that could not be encoded.
+    bool keeps_other_compression = false;
+    for (const Image& image : images_.all) {
+      if (!image.is_picture() || !image.copied) continue;
       const std::uint64_t own =
           image.compression == compression::old_deflate ? compression::deflate : image.compression;
-      return image.is_picture() && image.copied && own != code_of(options_.compression);
-    };
-    std::vector<Warning> found;
-    if (options_.compression != Compression::none && result_.size() > source_.size()) found.push_back(Warning::larger);
-    if (options_.compression != Compression::smallest && std::ranges::any_of(images_.all, kept_other_compression))
-      found.push_back(Warning::not_recompressed);
-    if (irregular_ || std::ranges::any_of(images_.all, &Image::estimated)) found.push_back(Warning::irregular_file);
-    if (std::ranges::any_of(images_.all, is_misread)) found.push_back(Warning::reader_support);
-    return found;
+      keeps_other_compression = keeps_other_compression || own != code_of(options_.compression);
+      if (named == nullptr ||
+          (named->why_copied == WhyCopied::would_not_shrink && image.why_copied != named->why_copied))
+        named = &image;
+    }
+    if (named != nullptr && (!uncopied_ || named->why_copied != WhyCopied::would_not_shrink)) {
+      report.why_copied = "The image of directory " + std::to_string(named->directory) + " was copied, because " +
+                          why_copied(*named) + ".";
+    }
+    if (options_.compression != Compression::none && result_.size() > source_.size())
+      warnings.push_back(Warning::larger);
+    if (options_.compression != Compression::smallest && keeps_other_compression)
+      warnings.push_back(Warning::not_recompressed);
+    if (irregular_ || std::ranges::any_of(images_.all, &Image::estimated)) warnings.push_back(Warning::irregular_file);
+    report.misreading = describe_misreading(images_);
+    if (!report.misreading.empty()) warnings.push_back(Warning::reader_support);
+    if (uncopied_) return;  // Nothing has moved.
+    if (conventions_.unknown_tag) {
+      report.note_unknown("the private tag " + std::to_string(*conventions_.unknown_tag));
+    } else if (const std::optional<Range> bytes = conventions_.unknown_bytes) {
+      report.note_unknown(std::to_string(bytes->size) + " bytes at offset " + std::to_string(bytes->offset) +
+                          " that no tag accounts for");
+    }
   }
 
   // With `smallest`, the compression of the largest image that was compressed again.
@@ -277,7 +328,7 @@ class TiffRewriter final : public Rewriter {
       report.kept = work_->layout.take_kept();
       report.samples.details = work_->details;
     }
-    report.samples.details.warnings = warnings();
+    add_warnings(report);
     for (const Image& image : images_.all) {
       report.images += image.is_picture() ? 1U : 0U;
       report.images_copied += image.is_picture() && image.copied ? 1U : 0U;

@@ -61,6 +61,8 @@ enum class Warning : std::uint8_t {
   irregular_file,    // The file breaks its format's rules in a way that readers accept.
   reader_support,    // The result is valid, but a common reader is known to misread it with no error.
   not_lines,         // Samples for training were split at line ends, but look binary, or like one document.
+  unknown_content,   // A file holds a private tag or bytes that lzwd keeps, but whose own software may not read the
+                     // result.
 };
 
 struct Stats {

@@ -1,0 +1,58 @@
+#include "codec/files/tiff/misreading.hpp"
+
+namespace lzwd::tiff {
+namespace {
+
+constexpr std::string_view imagej = "ImageJ 1.53t";
+
+// ImageJ refuses these, which is no misreading.
+bool imagej_refuses(const Image& image, Encoding encoding) {
+  return image.tiled || encoding.compression == compression::zstd;
+}
+
+// Pillow swaps the bytes of these twice once they are compressed.
+bool pillow_swaps_twice(const Image& image) {
+  if (!image.row.big_endian || image.samples_per_pixel != 1) return false;
+  if (image.sample_format == sample_format::floating_point) return image.row.sample_bytes == 4;
+  return image.sample_format == sample_format::signed_integer &&
+         (image.row.sample_bytes == 2 || image.row.sample_bytes == 4);
+}
+
+}  // namespace
+
+std::optional<Misreading> imagej_predictor_misreading(const Image& image, Encoding encoding) {
+  if (imagej_refuses(image, encoding) || encoding.predictor == 1) return std::nullopt;
+  if (encoding.predictor == 3) return Misreading{imagej, "predictor 3", true};
+  if (image.row.sample_bytes == 4) return Misreading{imagej, "a predictor on 32 bits", true};
+  if (encoding.compression == compression::deflate)
+    return Misreading{"ImageJ before 1.53v", "Deflate with a predictor", true};
+  return std::nullopt;
+}
+
+std::optional<Misreading> misreading_of(const Image& image, Encoding encoding) {
+  if (encoding.compression == compression::none) return std::nullopt;
+  if (pillow_swaps_twice(image))
+    return Misreading{"Pillow 9.4 to 12.3", "compressed big-endian signed or floating-point samples", false};
+  if (!image.tiled && image.bits_per_sample == 1 && image.samples_per_pixel == 1)
+    return Misreading{imagej, "a compressed image of one bit a pixel", false};
+  // It decodes the first plane for each colour.
+  if (!image.tiled && image.samples_per_pixel > image.row.stride && image.row.sample_bytes == 2)
+    return Misreading{imagej, "compressed planar samples of 16 bits", false};
+  if (image.has_odd_entry && encoding.predictor != 1)
+    return Misreading{"ImageIO of JDK 17", "a predictor in a directory with a UTF-8 tag or an empty entry", true};
+  return imagej_predictor_misreading(image, encoding);
+}
+
+Message describe_misreading(const Images& images) {
+  std::optional<Misreading> worst;
+  for (const Image& image : images.all) {
+    if (image.copied || (worst && !worst->is_of_predictor)) continue;
+    if (const auto found = misreading_of(image, {image.new_compression, image.new_predictor})) worst = found;
+  }
+  if (!worst) return {};
+  return "The result is valid, but " + std::string(worst->reader) + " misreads " + std::string(worst->what) + ". " +
+         (worst->is_of_predictor ? option_term("predictor", "portable") : option_term("compression", "none")) +
+         " avoids that.";
+}
+
+}  // namespace lzwd::tiff

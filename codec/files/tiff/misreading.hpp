@@ -1,0 +1,28 @@
+// The valid results for which a common reader shows wrong values, with no error.
+#pragma once
+
+#include "codec/files/tiff/images.hpp"
+
+namespace lzwd::tiff {
+
+struct Encoding {
+  std::uint16_t compression;
+  std::uint64_t predictor;
+};
+
+struct Misreading {
+  std::string_view reader;  // With the versions that were tried.
+  std::string_view what;
+  bool is_of_predictor;  // If not, any compression brings it on.
+};
+
+[[nodiscard]] std::optional<Misreading> imagej_predictor_misreading(const Image& image, Encoding encoding);
+
+// Any reader's. One that every compression brings on comes first.
+[[nodiscard]] std::optional<Misreading> misreading_of(const Image& image, Encoding encoding);
+
+// Names the reader and the option that avoids all misreading of the images, as they will be written. Empty if there is
+// none.
+[[nodiscard]] Message describe_misreading(const Images& images);
+
+}  // namespace lzwd::tiff
