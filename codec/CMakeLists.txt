@@ -28,7 +28,7 @@ if(NOT CMAKE_UNITY_BUILD)
 endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/expander.cpp lzw/phrase_table.cpp
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/phrase_table.cpp
     lzw/unpack.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 endif()
 

@@ -18,6 +18,7 @@ int status_of_answer() {
 
 int main(int argc, char** argv) try {
   lzwd::prepare_process();
+  lzwd::check_libraries();
   const std::vector<std::string> arguments(argv + 1, argv + argc);
   if (const std::optional<lzwd::Operation> operation = lzwd::command_in(arguments)) {
     const std::optional<lzwd::Command> command = lzwd::read_command(*operation, arguments);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <cassert>
 #include <cstddef>
 #include <cstdint>
 #include <cstring>
@@ -95,7 +96,10 @@ class Buffer {
     if (!data_ || capacity_ - size_ < count) grow(std::max(size_ + count, capacity_ + capacity_ / 2));
     return data_.get() + size_;
   }
-  void commit(std::size_t count) { size_ += count; }
+  void commit(std::size_t count) {
+    assert(count <= capacity_ - size_);
+    size_ += count;
+  }
 
   void append(ByteView bytes) {
     if (bytes.empty()) return;

@@ -67,7 +67,8 @@ void MemberWriter::observe(ByteView plain) {
 }
 
 void MemberWriter::begin_segment(Buffer& out) {
-  if (std::exchange(started_, true)) return;
+  if (started_) return;
+  started_ = true;
   const auto by_level = [this](std::uint8_t fastest, std::uint8_t usual, std::uint8_t best) {
     return level_ == 1 ? fastest : level_ == 9 ? best : usual;
   };

@@ -39,7 +39,8 @@ void FrameWriter::observe(ByteView plain) {
 }
 
 void FrameWriter::begin_segment(Buffer& out) {
-  if (std::exchange(started_, true)) return;
+  if (started_) return;
+  started_ = true;
   const std::array<std::uint8_t, 2> descriptor{flag::version_1 | flag::independent_blocks | flag::content_checksum,
                                                static_cast<std::uint8_t>(block_size_id(best_) << 4)};
   out.append_value(frame_magic);

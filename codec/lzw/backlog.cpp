@@ -4,9 +4,9 @@
 
 namespace lzwd::lzw {
 
-void Backlog::add(std::shared_ptr<Segment> segment) {
+void Backlog::add(std::shared_ptr<Section> section) {
   const std::lock_guard lock(mutex_);
-  waiting_.push_back(std::move(segment));
+  waiting_.push_back(std::move(section));
 }
 
 void Backlog::share_table(std::uint64_t run, const std::shared_ptr<const FullTable>& table) {
@@ -21,21 +21,21 @@ void Backlog::forget_tables_before(std::uint64_t run) {
 
 bool Backlog::wants_helper() {
   const std::lock_guard lock(mutex_);
-  const bool has_work = choose_segment() != waiting_.end();
+  const bool has_work = choose_section() != waiting_.end();
   // Waking a thread is costly, so it waits until there is room for a good stretch of work.
   if (!has_work || running_ == loan_.helpers || held_ > max_held_ * 3 / 4) return false;
   ++running_;
   return true;
 }
 
-bool Backlog::step(std::shared_ptr<Segment>& current) {
+bool Backlog::step(std::shared_ptr<Section>& current) {
   if (current && !decode_more(*current)) current.reset();
   const bool has_room = held_ < max_held_;
   if (current && has_room) return true;
   const std::lock_guard lock(mutex_);
-  // A paused segment is the next to be chosen, so that few decoders are ever left midway.
+  // A paused section is the next to be chosen, so that few decoders are ever left midway.
   if (current) waiting_.insert(waiting_.begin() + (waiting_.empty() ? 0 : 1), std::move(current));
-  const auto next = choose_segment();
+  const auto next = choose_section();
   if (!has_room || next == waiting_.end()) {
     --running_;
     return false;
@@ -45,43 +45,43 @@ bool Backlog::step(std::shared_ptr<Segment>& current) {
   return true;
 }
 
-// The main Decoder will soon come to the first segment, and one that changes hands midway moves its table between
+// The main Decoder will soon come to the first section, and one that changes hands midway moves its table between
 // cores. So a helper takes the first only if it can begin no other. Needs the lock.
-Backlog::Queue::iterator Backlog::choose_segment() {
-  std::erase_if(waiting_, [](const std::shared_ptr<Segment>& segment) { return segment->taken_over.load(); });
+Backlog::Queue::iterator Backlog::choose_section() {
+  std::erase_if(waiting_, [](const std::shared_ptr<Section>& section) { return section->taken_over.load(); });
   if (waiting_.empty()) return waiting_.end();
-  const auto can_begin = [this](const std::shared_ptr<Segment>& segment) {
-    return segment->start->count == 0 || tables_.contains(segment->first_run);
+  const auto can_begin = [this](const std::shared_ptr<Section>& section) {
+    return section->start->count == 0 || tables_.contains(section->first_run);
   };
   const auto later = std::find_if(waiting_.begin() + 1, waiting_.end(), can_begin);
   return later == waiting_.end() && can_begin(waiting_.front()) ? waiting_.begin() : later;
 }
 
 // False once there is no more for a helper to do.
-bool Backlog::decode_more(Segment& segment) {
-  if (segment.taken_over) return false;
-  const std::lock_guard lock(segment.mutex);
-  if (segment.taken_over) return false;
+bool Backlog::decode_more(Section& section) {
+  if (section.taken_over) return false;
+  const std::lock_guard lock(section.mutex);
+  if (section.taken_over) return false;
   try {
-    if (!segment.decoder) segment.decoder = std::make_unique<Decoder>(*segment.start, table_at_start(segment));
-    ByteView unread = segment.input.view().subspan(segment.read_by_helper);
-    const Step step = segment.decoder->step(unread, false);
-    segment.read_by_helper = segment.input.size() - unread.size();
-    keep_output(segment, step.output);
+    if (!section.decoder) section.decoder = std::make_unique<Decoder>(*section.start, table_at_start(section));
+    ByteView unread = section.input.view().subspan(section.read_by_helper);
+    const Step step = section.decoder->step(unread, false);
+    section.read_by_helper = section.input.size() - unread.size();
+    keep_output(section, step.output);
     if (step.next == Step::Next::call_again) return true;
-    share_table(segment.last_run, segment.decoder->suspend());
-    if (segment.leaves_new_table) held_ += segment.table_memory = Decoder::memory(segment.start->dialect);
+    share_table(section.last_run, section.decoder->suspend());
+    if (section.leaves_new_table) held_ += section.table_memory = Decoder::memory(section.start->dialect);
   } catch (const std::exception&) {
-    segment.decoder.reset();  // The main Decoder will meet the same fault, in its turn.
+    section.decoder.reset();  // The main Decoder will meet the same fault, in its turn.
   }
   return false;
 }
 
-void Backlog::keep_output(Segment& segment, ByteView bytes) {
-  segment.stats.original_bytes += bytes.size();
-  if (segment.keep == Segment::Keep::crc32) segment.stats.crc32 = update_crc32(segment.stats.crc32, bytes);
-  if (segment.keep != Segment::Keep::bytes) return;
-  std::deque<Buffer>& output = segment.output;
+void Backlog::keep_output(Section& section, ByteView bytes) {
+  section.stats.original_bytes += bytes.size();
+  if (section.keep == Section::Keep::crc32) section.stats.crc32 = update_crc32(section.stats.crc32, bytes);
+  if (section.keep != Section::Keep::bytes) return;
+  std::deque<Buffer>& output = section.output;
   for (; !bytes.empty(); output.back().fill_from(bytes, output_chunk)) {
     if (!output.empty() && output.back().size() < output_chunk) continue;
     Buffer& chunk = output.emplace_back();
@@ -90,9 +90,9 @@ void Backlog::keep_output(Segment& segment, ByteView bytes) {
   }
 }
 
-std::shared_ptr<const FullTable> Backlog::table_at_start(const Segment& segment) {
+std::shared_ptr<const FullTable> Backlog::table_at_start(const Section& section) {
   const std::lock_guard lock(mutex_);
-  return segment.start->count == 0 ? nullptr : tables_.at(segment.first_run);
+  return section.start->count == 0 ? nullptr : tables_.at(section.first_run);
 }
 
 }  // namespace lzwd::lzw

@@ -1,4 +1,4 @@
-// The helpers' side of ParallelDecoder: the segments of a stream that wait to be decoded, and the work on one of them.
+// The helpers' side of ParallelDecoder: the sections of a stream that wait to be decoded, and the work on one of them.
 #pragma once
 
 #include <atomic>
@@ -11,12 +11,13 @@
 
 namespace lzwd::lzw {
 
-// A run is the codes from one clear code to the next. Runs are numbered in order.
-struct Segment {
+// A section is a part of the compressed stream. A run is the codes from one clear code to the next.
+// Runs are numbered in order.
+struct Section {
   // What a helper keeps of the output, beside its size. Without the bytes it never has to wait for room.
   enum class Keep : std::uint8_t { bytes, crc32, size };
 
-  // These are fixed from when the segment is offered to the helpers.
+  // These are fixed from when the section is offered to the helpers.
   Buffer input;
   std::optional<Decoder::Position> start;  // Set if the table is empty or full there, so that a helper can begin.
   std::uint64_t first_run = 0;
@@ -45,34 +46,37 @@ class Backlog {
 
   [[nodiscard]] unsigned helpers() const { return loan_.helpers; }
 
-  void add(std::shared_ptr<Segment> segment);
+  void add(std::shared_ptr<Section> section);
 
-  // Lets helpers begin the segments that start inside `run`. `table` may be null, and then they cannot.
+  // Lets helpers begin the sections that start inside `run`. `table` may be null, and then they cannot.
   void share_table(std::uint64_t run, const std::shared_ptr<const FullTable>& table);
   void forget_tables_before(std::uint64_t run);
 
   // The main Decoder has taken over output or a table that took so much memory.
-  void release(std::size_t bytes) { held_ -= bytes; }
+  void release(std::size_t bytes) {
+    assert(bytes <= held_);
+    held_ -= bytes;
+  }
 
   // If true, the caller must start another helper.
   [[nodiscard]] bool wants_helper();
 
-  // One step of a helper, whose segment in hand is `current`. False when the helper is to end.
-  [[nodiscard]] bool step(std::shared_ptr<Segment>& current);
+  // One step of a helper, whose section in hand is `current`. False when the helper is to end.
+  [[nodiscard]] bool step(std::shared_ptr<Section>& current);
 
  private:
-  using Queue = std::deque<std::shared_ptr<Segment>>;
+  using Queue = std::deque<std::shared_ptr<Section>>;
 
-  bool decode_more(Segment& segment);
-  void keep_output(Segment& segment, ByteView bytes);
-  std::shared_ptr<const FullTable> table_at_start(const Segment& segment);
-  Queue::iterator choose_segment();
+  bool decode_more(Section& section);
+  void keep_output(Section& section, ByteView bytes);
+  std::shared_ptr<const FullTable> table_at_start(const Section& section);
+  Queue::iterator choose_section();
 
   Helpers::Loan loan_;
   std::size_t max_held_;
   std::atomic<std::size_t> held_ = 0;
 
-  std::mutex mutex_;  // Guards the fields below. It may be locked while a segment's is, but not the other way round.
+  std::mutex mutex_;  // Guards the fields below. It may be locked while a section's is, but not the other way round.
   Queue waiting_;
   std::map<std::uint64_t, std::shared_ptr<const FullTable>> tables_;  // By run.
   unsigned running_ = 0;

@@ -4,7 +4,12 @@ namespace lzwd::lzw {
 namespace {
 
 constexpr std::size_t bytes_per_step = 128 * KiB;
-constexpr std::size_t max_backoff = 7;
+constexpr std::size_t max_backoff = 7;  // A phrase that is cut by more bytes than this seldom wins.
+
+// By how many bytes a shorter phrase must win while the table is learning.
+std::size_t margin_for(std::size_t reach) {
+  return 3 + reach / 6;
+}
 
 std::size_t output_bound(std::size_t size) {
   return 2 * size + size / 16 + 64;
@@ -79,7 +84,7 @@ std::size_t BestEncoder::choose_length(ByteView text, std::size_t longest) const
   if (longest == 1 || longest == text.size()) return longest;
   std::size_t chosen = longest;
   std::size_t reach = longest + table_.match_length(text.subspan(longest));
-  if (table_.room() > 0) reach += 3 + reach / 6;
+  if (table_.room() > 0) reach += margin_for(reach);
   for (std::size_t length = longest - 1; length > 0 && longest - length <= max_backoff; --length) {
     const std::size_t candidate = length + table_.match_length(text.subspan(length));
     if (candidate > reach) {

@@ -11,6 +11,7 @@ struct Accumulator {
   std::uint8_t* out;
 
   void add(std::uint64_t value, unsigned width) {
+    assert(count < 8 && width <= 56);
     if constexpr (HighBitFirst) {
       bits = bits << width | value;
       count += width;
@@ -45,7 +46,7 @@ void BitWriter::pack(std::span<const Code> codes, unsigned width, Buffer& out) {
   std::uint8_t* const start = out.prepare(codes.size_bytes() + 16);
   Accumulator<HighBitFirst> packer{pending_, pending_bits_, start};
   std::size_t i = 0;
-  if (width <= 14) {
+  if (4 * width <= 56) {  // Four codes then go in with one store.
     for (; i + 4 <= codes.size(); i += 4) {
       std::uint64_t four = 0;
       for (std::size_t k = 0; k < 4; ++k) four = four << width | codes[i + (HighBitFirst ? k : 3 - k)];

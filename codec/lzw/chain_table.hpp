@@ -24,9 +24,11 @@ class ChainTable {
   }
 
   void define(std::uint32_t code, Code prefix, std::uint8_t byte) {
+    assert(prefix < code);
     Entry& entry = entries_[code];
     entry = entries_[prefix];
-    if (entry.rest == run ? byte != entry.tail[0] : entry.length % 8 == 0) entry.rest = prefix;
+    const bool needs_link = entry.rest == run ? byte != entry.tail[0] : entry.length % 8 == 0;
+    if (needs_link) entry.rest = prefix;
     entry.tail[entry.length++ % 8] = byte;
   }
 

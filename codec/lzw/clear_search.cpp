@@ -7,6 +7,8 @@ namespace {
 
 // Every start is followed for a table and a half. Some go on, so that a table can last through uniform data.
 constexpr std::size_t long_start_interval = 4;
+// The final parse is flexible, which saves about 4% on a full table.
+constexpr std::uint64_t flexible_percent = 96;
 
 }  // namespace
 
@@ -16,10 +18,9 @@ ClearSearch::ClearSearch(const Dialect& dialect, const std::vector<std::size_t>&
   for (const std::size_t offset : places) places_.push_back({offset, offset == 0 ? 0 : UINT64_MAX, 0});
 }
 
-// The final parse is flexible, which saves about 4% on a full table.
 std::uint64_t ClearSearch::bits_for(std::uint64_t count) const {
   const std::uint64_t learning = std::min<std::uint64_t>(count, dialect_.entries_to_learn());
-  return dialect_.bits_of(learning) + (count - learning) * dialect_.max_width * 96 / 100;
+  return dialect_.bits_of(learning) + (count - learning) * dialect_.max_width * flexible_percent / 100;
 }
 
 bool ClearSearch::advance(ByteView text, PhraseTable& table) {
@@ -49,7 +50,8 @@ bool ClearSearch::advance(ByteView text, PhraseTable& table) {
     const std::uint64_t bits = places_[start].bits + forced_bits + bits_for(count);
     if (bits < places_[end].bits) places_[end] = {offset, bits, start};
     const std::uint64_t lag = bits - places_[end].bits;
-    const bool promising = lag <= std::exchange(last_lag, lag);
+    const bool promising = lag <= last_lag;
+    last_lag = lag;
     if (end - start >= horizon) {
       if (!dialect_.is_z || start % long_start_interval != 0 || !promising || long_steps_left_ == 0) break;
       --long_steps_left_;

@@ -110,7 +110,8 @@ void Decoder::check_z_ending() {
 }
 
 void Decoder::refill(ByteView& input) {
-  if (input.empty() || input_.size() * 8 > bit_ + input_bytes * 4) return;
+  const bool is_half_full = input_.size() * 8 > bit_ + input_bytes / 2 * 8;
+  if (input.empty() || is_half_full) return;
   const std::size_t used = input_.size() - unread().size();
   input_.drop_front(used);
   dropped_ += used;
@@ -159,6 +160,7 @@ bool Decoder::decode_batch(Expander& expander) {
   const std::size_t available = std::min<std::uint64_t>(run, std::min(whole_codes(width), batch_codes));
   if (available == 0) return false;
 
+  assert(bit_ + available * width <= input_.size() * 8);
   const std::span<Code> codes = std::span(codes_).first(available);
   std::size_t data_codes = unpack(isa_, dialect_, input_.view().data(), bit_, width, codes);
   // A GIF code size over 8 has literals that are no bytes.

@@ -6,16 +6,18 @@
 namespace lzwd::lzw {
 namespace {
 
-constexpr std::uint32_t front = 256;
+constexpr std::uint32_t front = 256;  // The single bytes lie before all output.
 constexpr std::uint32_t step_bytes = 128 * KiB;
 constexpr std::uint32_t wide_copy = 32;
 constexpr std::uint32_t narrow_copy = 16;
-constexpr std::size_t max_short_phrase = 4;  // The mean length above which too many phrases need a second copy.
-constexpr std::size_t group = 4;
-constexpr std::uint32_t rewind_after = 48 * KiB;
+constexpr std::size_t max_short_phrase = 4;       // The mean length above which too many phrases need a second copy.
+constexpr std::size_t codes_for_mean = 64;        // Fewer say too little of that length.
+constexpr std::size_t group = 4;                  // The codes that are looked up before any is copied.
+constexpr std::uint32_t rewind_after = 48 * KiB;  // With less output, a new step would cost more than the cache gains.
+constexpr std::uint32_t max_mean_span = 32;       // A table of longer phrases is kept as chains.
 
 std::uint32_t history_limit(const Dialect& dialect) {
-  return std::max<std::uint32_t>(dialect.capacity * 32, 256 * KiB);
+  return std::max<std::uint32_t>(dialect.capacity * max_mean_span, 256 * KiB);
 }
 
 // No string is longer than the table has entries.
@@ -33,6 +35,7 @@ struct Cursor {
   }
 
   [[gnu::always_inline]] void copy(std::size_t to, std::size_t from, std::size_t length) const {
+    assert(length != 0 && (!Learn || (from < to && from + length <= to + 1)));
     const std::uint8_t* const source = Learn ? bytes : full_bytes;
     copy_fixed<CopyBytes>(bytes + to, source + from);
     if (length <= CopyBytes) [[likely]] {
@@ -110,6 +113,7 @@ struct Expander::Loops {
       while (next != group_end && cursor.out < limit && cursor.expand_one(*next)) ++next;
       if (next != group_end) break;
     }
+    assert(cursor.out <= std::max<std::size_t>(limit, self.out_) + dialect.capacity);
     self.out_ = static_cast<std::uint32_t>(cursor.out);
     return static_cast<std::size_t>(next - codes.data());
   }
@@ -120,7 +124,7 @@ struct Expander::Loops {
     const std::uint32_t before = self.out_;
     const std::size_t taken =
         self.short_phrases_ ? run_best<Learn, narrow_copy>(self, codes) : run_best<Learn, wide_copy>(self, codes);
-    if (taken >= 64) self.short_phrases_ = self.out_ - before <= max_short_phrase * taken;
+    if (taken >= codes_for_mean) self.short_phrases_ = self.out_ - before <= max_short_phrase * taken;
     return taken;
   }
 
@@ -153,6 +157,7 @@ Expander::Expander(const Dialect& dialect, Isa isa, std::uint64_t count, std::sh
       output_start_(front),
       out_(front),
       limit_(front) {
+  assert((count == 0) == !borrowed_);
   std::iota(bytes_, bytes_ + front, std::uint8_t{0});
   std::iota(starts_, starts_ + dialect.literals + 1, 0U);
 }

@@ -55,7 +55,7 @@ FormatInfo in_dialect(FormatInfo row) {
     const std::uint64_t stop_at = setup.options.size.value_or(UINT64_MAX);
     if (setup.context.helpers == nullptr || dialect.literals != 256) return std::make_unique<Decoder>(dialect, stop_at);
     // The other dialects clear every few kilobytes, and so need not look far ahead.
-    const SegmentSizes sizes = dialect.is_z ? SegmentSizes{} : SegmentSizes{.max_input = 192 * KiB, .held = 4 * MiB};
+    const SectionSizes sizes = dialect.is_z ? SectionSizes{} : SectionSizes{.max_input = 192 * KiB, .held = 4 * MiB};
     return std::make_unique<ParallelDecoder>(dialect, stop_at, *setup.context.helpers, sizes);
   };
   if (row.magics.empty())

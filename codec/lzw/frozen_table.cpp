@@ -56,7 +56,7 @@ class Placer {
  private:
   std::vector<std::uint64_t> taken_;
   std::size_t nodes_;
-  std::array<std::size_t, 17> cursors_{};
+  std::array<std::size_t, 17> cursors_{};  // For each size of family, in powers of two: the word to try first.
 };
 
 }  // namespace
@@ -102,6 +102,7 @@ bool FrozenTable::build(const Dialect& dialect, std::span<const Code> history, s
   for (std::size_t byte = 0; byte < byte_values; ++byte) put(byte, make_node(byte, no_parent, bases[byte]));
   for (std::size_t i = 0; i < parents.size(); ++i)
     put(bases[parents[i]] + first_bytes[history[i + 1]], make_node(first + i, parents[i], bases[first + i]));
+  assert(sizeof(Node) * placer.end() <= storage.size());
   nodes_ = storage.data();
   open_ = single(nodes_, next);
   return true;

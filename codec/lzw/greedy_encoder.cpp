@@ -14,7 +14,8 @@ bool GreedyEncoder::encode_block(ByteView block, bool final_block, Buffer& out) 
   if (!open_ && !block.empty()) {
     size_bound_ = final_block ? block.size() : UINT64_MAX;
     table_.reset(dialect_, size_bound_);
-    if (may_freeze(dialect_) && !final_block) history_.reserve(history_size_ = dialect_.entries_to_learn() + 1);
+    if (may_freeze(dialect_) && !final_block) history_size_ = dialect_.entries_to_learn() + 1;
+    history_.reserve(history_size_);
     open_ = PhraseTable::single(take_front(block, 1)[0]);
   }
   out.prepare(2 * block.size() + 64);
@@ -47,6 +48,7 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
   if (!learning) staleness_.observe(codes);
   if (codes.size() < due) return;
 
+  assert(open_->code < dialect_.first_entry);
   const auto next = static_cast<std::uint8_t>(open_->code);
   if (!learning) {
     end_window(next, out);
@@ -57,7 +59,7 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
   }
 }
 
-// Has the same windows. After a clear, the phrases that were found past it go back to the input.
+// As encode_batch(), with the same windows. After a clear, the phrases that were found past it go back to the input.
 void GreedyEncoder::encode_frozen(ByteView& input, Buffer& out) {
   const ByteView offered = input;
   const std::uint64_t bytes_before = bytes_since_clear_;
@@ -90,7 +92,9 @@ void GreedyEncoder::end_window(std::uint8_t next, Buffer& out) {
   if (!frozen_) frozen_ = std::make_unique_for_overwrite<FrozenTable>();
   is_frozen_ = frozen_->build(dialect_, history_, next, table_.storage());
   // Crafted input must not cause one failed build after another.
-  if (!is_frozen_) history_.resize(history_size_ = 0);
+  if (is_frozen_) return;
+  history_size_ = 0;
+  history_.clear();
 }
 
 void GreedyEncoder::clear(std::uint8_t next, Buffer& out) {

@@ -4,7 +4,8 @@ namespace lzwd::lzw {
 namespace {
 
 constexpr unsigned small_table = 14, medium_table = 16, large_table = 18;  // Bits of the hash.
-constexpr unsigned probe_limit = 48;
+constexpr unsigned probe_limit = 48;  // Bounds the time that chosen input can take.
+constexpr std::uint64_t slots_per_entry = 16;
 constexpr unsigned word_bytes = 8;
 constexpr std::uint64_t multiplier = 0x9E3779B185EBCA87;
 constexpr std::size_t pair_slots = 1 << 16;
@@ -17,6 +18,7 @@ constexpr std::size_t first_slot_for(unsigned length) {
   return pair_slots + jumps * slots_per_jump + std::size_t{64} * length;
 }
 
+// Mixes a finished word into the hash of those before it. The constants are arbitrary, and the factor is odd.
 std::uint64_t base_after(std::uint64_t base, std::uint64_t product) {
   return (base + product) * 0xD6E8FEB86659FD93 + 0x243F6A8885A308D3;
 }
@@ -30,11 +32,11 @@ std::uint64_t base_after(std::uint64_t base, std::uint64_t product) {
   return (base + (product << (64 - 8 * length))) >> (64 - table_bits);
 }
 
-// A collision costs a wrong guess at a branch, so there are 16 slots for each entry, up to what a cache can hold.
+// A collision costs a wrong guess at a branch, so there are many slots for each entry, up to what a cache can hold.
 unsigned table_bits_for(std::uint64_t entries) {
-  return entries * 16 <= 1U << small_table    ? small_table
-         : entries * 16 <= 1U << medium_table ? medium_table
-                                              : large_table;
+  return entries * slots_per_entry <= 1U << small_table    ? small_table
+         : entries * slots_per_entry <= 1U << medium_table ? medium_table
+                                                           : large_table;
 }
 
 std::size_t slot_count(unsigned table_bits) {
@@ -117,6 +119,7 @@ inline std::size_t PhraseTable::find(const Phrase& phrase, std::uint8_t byte) co
 template <bool Learn, unsigned TableBits>
 struct PhraseTable::WordParser {
   [[gnu::always_inline]] void end_phrase(Slots slots, std::size_t index, unsigned length) {
+    assert(code < next_entry);
     if constexpr (Learn) slots.put(index, code, next_entry++);
     *out++ = static_cast<Code>(code);
     in += length;
@@ -244,6 +247,7 @@ std::size_t PhraseTable::parse_sized(Phrase& open, ByteView& input, std::span<Co
 }
 
 std::size_t PhraseTable::parse(Phrase& open, ByteView& input, std::span<Code> codes) {
+  assert(room() == 0 || codes.size() <= room());
   if (table_bits_ == small_table) return parse_sized<small_table>(open, input, codes);
   if (table_bits_ == medium_table) return parse_sized<medium_table>(open, input, codes);
   return parse_sized<large_table>(open, input, codes);
@@ -287,6 +291,7 @@ std::size_t PhraseTable::match_prefixes(ByteView text, Phrase* prefixes) const {
 }
 
 void PhraseTable::learn(const Phrase& phrase, std::uint8_t byte) {
+  assert(room() != 0);
   const std::size_t index = find(phrase, byte);
   if (!slots().holds(index, phrase.code)) slots().put(index, phrase.code, next_entry_);
   ++next_entry_;

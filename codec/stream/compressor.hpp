@@ -20,8 +20,7 @@ class Compressor final : public Coder {
   std::unique_ptr<SegmentEncoder> segment_;
   bool started_ = false;
   bool segment_done_ = false;
-  std::uint64_t room_ = 0;    // The input that the open segment still takes.
-  std::size_t observed_ = 0;  // The front of the caller's input that has been observed and not yet encoded.
+  bool is_filled_ = false;  // The open segment has read all its input, and may still have output.
 };
 
 }  // namespace lzwd

@@ -21,4 +21,8 @@ const FormatInfo& info_of(Format format) {
   return all_formats()[index];
 }
 
+void check_libraries() {
+  zstd::check_version();
+}
+
 }  // namespace lzwd

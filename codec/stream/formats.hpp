@@ -11,6 +11,9 @@ namespace lzwd {
 // Throws Error::Kind::bad_option unless every option that is set applies and is in range.
 void validate(const Options& options, Direction direction);
 
+// Throws std::runtime_error if a shared library is not one that this was built for.
+void check_libraries();
+
 // The format that `options` compress to.
 [[nodiscard]] inline const FormatInfo& target_of(const Options& options) {
   return info_of(options.format.value_or(Format::z));

@@ -10,12 +10,28 @@ SegmentedStream::SegmentedStream(const Options& options, const EncoderContext& c
   validate(options, Direction::compress);
   plan_ = info_of(format_).plan(options, context);
   framer_ = plan_.make_framer();
+  room_ = plan_.segment_size;
 }
 
-void SegmentedStream::observe(ByteView plain) {
-  framer_->observe(plain);
-  count_original(stats_, plain);
-  head_.fill_from(plain, detection_bytes);
+ByteView SegmentedStream::next_part(ByteView input, std::size_t most) {
+  if (observed_ == 0) {
+    observed_ = std::min<std::uint64_t>({input.size(), room_, most});
+    ByteView plain = input.first(observed_);
+    framer_->observe(plain);  // This refuses input that cannot be encoded.
+    count_original(stats_, plain);
+    head_.fill_from(plain, detection_bytes);
+  }
+  return input.first(observed_);
+}
+
+bool SegmentedStream::take(ByteView& input, std::size_t count) {
+  assert(count <= observed_);
+  take_front(input, count);
+  observed_ -= count;
+  room_ -= count;
+  if (room_ != 0) return false;
+  room_ = plan_.segment_size;
+  return true;
 }
 
 ByteView SegmentedStream::begin_segment() {

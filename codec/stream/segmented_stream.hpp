@@ -5,7 +5,7 @@
 namespace lzwd {
 
 // One compressed stream, made in segments: it hands out segment encoders, joins what they make, and keeps the counts.
-// The segments may be encoded on any threads. observe() and the joining calls may also run beside each other, each
+// The segments may be encoded on any threads. The cutting and the joining calls may also run beside each other, each
 // side in order.
 class SegmentedStream {
  public:
@@ -13,8 +13,11 @@ class SegmentedStream {
 
   [[nodiscard]] const EncoderPlan& plan() const { return plan_; }
 
-  // All the input, before it is encoded.
-  void observe(ByteView plain);
+  // The cutting. next_part() gives the front of `input` that belongs to the current segment, up to `most` bytes, and
+  // take() removes what its encoder has read of that. True if that fills the segment, and so the next one begins.
+  [[nodiscard]] ByteView next_part(ByteView input, std::size_t most);
+  [[nodiscard]] bool fills_segment(ByteView part) const { return part.size() == room_; }
+  bool take(ByteView& input, std::size_t count);
 
   // Each segment's output, then its end; at least one segment, even for no input. The returned bytes are the next
   // of the stream, and are valid until the next joining call or the end of `chunk`.
@@ -38,6 +41,8 @@ class SegmentedStream {
   std::uint64_t max_output_;
   EncoderPlan plan_;
   std::unique_ptr<Framer> framer_;
+  std::uint64_t room_ = 0;    // The input that the current segment still takes.
+  std::size_t observed_ = 0;  // The front of the input that has been counted and checked, but not yet taken.
   Buffer head_;
   Buffer scratch_;
   Stats stats_;

@@ -64,7 +64,7 @@ class Decoder final : public MemberReader {
 
   // The header is read here first, so that the window is allowed before the library allocates it.
   bool begin_frame(ByteView& input) {
-    ZSTD_frameHeader frame{};
+    FrameHeader frame{};
     // Left in the input if it is whole, which lets libzstd decode a small frame in one pass.
     if (!header_.empty() || checked(ZSTD_getFrameHeader(&frame, input.data(), input.size())) != 0) {
       while (const std::size_t needed = checked(ZSTD_getFrameHeader(&frame, header_.view().data(), header_.size()))) {
@@ -168,7 +168,7 @@ class Decoder final : public MemberReader {
 }  // namespace
 
 std::size_t decoder_memory(ByteView head) {
-  ZSTD_frameHeader frame{};
+  FrameHeader frame{};
   const bool known = ZSTD_getFrameHeader(&frame, head.data(), head.size()) == 0 && frame.frameType == ZSTD_frame;
   return memory_for_window(known ? history_of(frame) : usual_window);
 }

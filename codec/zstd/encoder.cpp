@@ -65,7 +65,10 @@ class Encoder final : public BlockEncoder {
       if (final_block) encode_short(gathered_.empty() ? block : gathered_.view(), out);
       return true;
     }
-    if (!std::exchange(long_, true)) configure(ZSTD_CONTENTSIZE_UNKNOWN);
+    if (!long_) {
+      long_ = true;
+      configure(ZSTD_CONTENTSIZE_UNKNOWN);
+    }
     if (!ending_ && !block.empty()) {
       // The last byte waits for the end. Else, where the input fills a job exactly, timing would choose the last block.
       feed(gathered_.view(), out);

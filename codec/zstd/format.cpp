@@ -40,4 +40,12 @@ FormatInfo format() {
           .train_dictionary = PreparedDictionary::train};
 }
 
+// The codec uses libzstd's experimental interface, which may change from one series, such as 1.5, to the next.
+void check_version() {
+  constexpr unsigned releases_in_series = 100;
+  if (ZSTD_versionNumber() / releases_in_series == ZSTD_VERSION_NUMBER / releases_in_series) return;
+  throw std::runtime_error(std::string("This lzwd was built for libzstd " ZSTD_VERSION_STRING ", and cannot use ") +
+                           ZSTD_versionString() + ". Build it again, or use the static binary.");
+}
+
 }  // namespace lzwd::zstd

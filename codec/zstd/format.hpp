@@ -7,4 +7,6 @@ namespace lzwd::zstd {
 
 FormatInfo format();
 
+void check_version();
+
 }  // namespace lzwd::zstd

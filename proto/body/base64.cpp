@@ -34,6 +34,13 @@ Step Base64Encoder::step(ByteView& input, bool last) {
   return {{start, text}, next_after(input, last)};
 }
 
+Buffer in_base64(ByteView bytes) {
+  Buffer text;
+  Base64Encoder encoder;
+  drain(encoder, bytes, true, [&text](ByteView part) { text.append(part); });
+  return text;
+}
+
 bool Base64Decoder::add(std::uint8_t digit, Buffer& out) {
   const std::uint8_t value = values[digit];
   if (value == not_a_digit || padded_) {

@@ -16,6 +16,8 @@ class Base64Encoder final : public Coder {
   Buffer text_;
 };
 
+[[nodiscard]] Buffer in_base64(ByteView bytes);
+
 // Takes text with or without padding, and skips white space.
 class Base64Decoder {
  public:

@@ -25,7 +25,9 @@ std::unique_ptr<Coder> make_watched(const Kind*& seen, Arguments&&... arguments)
 }  // namespace
 
 BodyRun::BodyRun(Plan plan, Scope scope, DecoderContext context, MoreMemory grow)
-    : Pipeline(plan.before, scope == Scope::all_layers ? std::span(plan.rest) : std::span<Layer>(), std::move(grow)),
+    : Pipeline(std::span(plan.layers)
+                   .first(plan.layers.size() - (scope == Scope::before_encoder && plan.request.encode ? 1 : 0)),
+               std::move(grow)),
       plan_(std::move(plan)),
       scope_(scope),
       context_(std::move(context)) {}
@@ -61,11 +63,9 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
     case Layer::Kind::explainer:
       return std::make_unique<Explainer>();
     case Layer::Kind::encoder:
-      return make_watched(encoder_, *work.encode, plan_.context);
-    case Layer::Kind::base64:
       break;
   }
-  return std::make_unique<Base64Encoder>();
+  return make_watched(encoder_, *work.encode, plan_.context);
 }
 
 std::unique_ptr<Coder> BodyRun::undo_encoding(const Layer& layer, ByteView head, const MemoryClaim& claim) {

@@ -2,11 +2,9 @@
 
 namespace lzwd {
 
-Pipeline::Pipeline(std::span<const Layer> first, std::span<const Layer> then, MoreMemory grow)
-    : grow_(std::move(grow)) {
-  slots_.reserve(first.size() + then.size());
-  for (const Layer& layer : first) slots_.push_back({layer});
-  for (const Layer& layer : then) slots_.push_back({layer});
+Pipeline::Pipeline(std::span<const Layer> layers, MoreMemory grow) : grow_(std::move(grow)) {
+  slots_.reserve(layers.size());
+  for (const Layer& layer : layers) slots_.push_back({layer});
 }
 
 // Starts at the last layer that has work, because an earlier one's output is valid only until its next step.

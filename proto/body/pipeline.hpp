@@ -13,7 +13,7 @@ class Pipeline : public Coder {
   Step step(ByteView& input, bool last) final;
 
  protected:
-  Pipeline(std::span<const Layer> first, std::span<const Layer> then, MoreMemory grow);
+  Pipeline(std::span<const Layer> layers, MoreMemory grow);
 
   // How many first bytes make_coder() must see, given some of them.
   [[nodiscard]] virtual std::size_t head_bytes(const Layer& layer, ByteView head) const = 0;

@@ -17,7 +17,7 @@ namespace {
 ByteView plan_encodings(Plan& plan, Layer::Kind kind, ByteView start) {
   const std::vector<Format>& encodings = plan.request.content_encodings;
   for (std::size_t i = 0; i < encodings.size(); ++i)
-    plan.before.push_back({kind, info_of(encodings[i]).decoder_memory(start) + encoding_head_bytes({}), i});
+    plan.layers.push_back({kind, info_of(encodings[i]).decoder_memory(start) + encoding_head_bytes({}), i});
   return !encodings.empty() && (start.size() < 4 || detect(start) != nullptr) ? ByteView() : start;
 }
 
@@ -26,7 +26,7 @@ ByteView plan_wrappers(Plan& plan, ByteView start, Buffer& scratch) {
   if (!plan.request.boundary.empty()) {
     // HTTP's meaning is that the whole form is encoded, but some clients mean only its file.
     start = plan_encodings(plan, Layer::Kind::form_encoding, start);
-    plan.before.push_back({Layer::Kind::form, MultipartReader::memory});
+    plan.layers.push_back({Layer::Kind::form, MultipartReader::memory});
     MultipartReader form(plan.request.boundary, plan.request.operation);
     drain(form, start, false, [&scratch](ByteView chunk) { scratch.append(chunk); });
     start = scratch.view();
@@ -44,27 +44,27 @@ bool take_as_whole_file(CodecRequest& request, ByteView head) {
 
 Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes, EncoderContext allowed) {
   Plan plan{request, std::move(allowed)};
-  plan.cheap = request.content_encodings.empty() && request.operation < Operation::recompress;
+  plan.cheap = request.content_encodings.empty() && works_on_streams(request.operation);
   Buffer scratch;
   start = plan_wrappers(plan, start, scratch);
   take_as_whole_file(plan.request, start);
 
   if (plan.request.rewrite) {
-    plan.before.push_back({Layer::Kind::file_check, rewriter_memory(*plan.request.rewrite)});
+    plan.layers.push_back({Layer::Kind::file_check, rewriter_memory(*plan.request.rewrite)});
     plan.cheap = false;
   } else if (request.decode) {
     plan.may_hide_file = JsonDocument::begins(start);
-    plan.before.push_back({Layer::Kind::json_document, plan.may_hide_file ? JsonDocument::memory(most_bytes) : 0});
-    plan.before.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
+    plan.layers.push_back({Layer::Kind::json_document, plan.may_hide_file ? JsonDocument::memory(most_bytes) : 0});
+    plan.layers.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
     const FormatInfo* const format = detect(start);
     plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || format != nullptr);
     plan.decoder_uses_helpers = format != nullptr && format->uses_helpers;
     if (format != nullptr && format->dictionary_id != nullptr) plan.dictionary_id = format->dictionary_id(start);
   }
   if (request.operation == Operation::train)
-    plan.before.push_back({Layer::Kind::trainer, Trainer::forecast(start, most_bytes)});
+    plan.layers.push_back({Layer::Kind::trainer, Trainer::forecast(start, most_bytes)});
   if (request.operation == Operation::explain)
-    plan.before.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
+    plan.layers.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
 
   // A short input would leave a library's thread unused.
   plan.context.threads = request.encode && !request.decode && most_bytes <= 256 * KiB ? 0 : 1;
@@ -73,13 +73,13 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
       request.encode && (plan.context.can_revise_head || request.mode != ResponseMode::stream);
   if (request.decode || !request.encode || plan.has_wrappers()) plan.context.input_size.reset();
   if (request.encode) {
-    plan.rest.push_back({Layer::Kind::encoder, target_of(*request.encode).plan(*request.encode, plan.context).memory});
+    const EncoderPlan encoder = target_of(*request.encode).plan(*request.encode, plan.context);
+    plan.layers.push_back({Layer::Kind::encoder, encoder.memory});
+    plan.segment_size = encoder.segment_size;
     plan.cheap = plan.cheap && !request.encode->best && request.encode->level <= 6;
   }
-  if (request.mode == ResponseMode::json) plan.rest.push_back({Layer::Kind::base64, Base64Encoder::memory});
-  for (const auto* const layers : {&plan.before, &plan.rest}) {
-    for (const Layer& layer : *layers) plan.memory += layer.memory;
-  }
+  if (request.mode == ResponseMode::json) plan.memory = Base64Encoder::memory;
+  for (const Layer& layer : plan.layers) plan.memory += layer.memory;
   return plan;
 }
 

@@ -1,6 +1,6 @@
 // Decides what a body will go through and how much memory that takes, without running anything:
 //
-//   Content-Encoding -> form -> JSON document -> decoder -> encoder -> base64
+//   Content-Encoding -> form -> JSON document -> decoder -> encoder
 //
 // A whole TIFF or GIF file is not a stream, so a rewriter takes the place of the decoder and the encoder.
 #pragma once
@@ -21,7 +21,6 @@ struct Layer {
     trainer,
     explainer,
     encoder,
-    base64,
   };
   Kind kind;
   std::size_t memory;        // A forecast. The layer's coder claims any more that it needs.
@@ -29,11 +28,11 @@ struct Layer {
 };
 
 struct Plan {
-  CodecRequest request;         // `rewrite` is set if the body's start shows a whole file.
-  EncoderContext context;       // Allows one library thread, which `memory` counts.
-  std::vector<Layer> before{};  // The layers up to the encoder or the rewriter, which a job spreads over the workers.
-  std::vector<Layer> rest{};    // The encoder and base64, if there are any.
+  CodecRequest request;    // `rewrite` is set if the body's start shows a whole file.
+  EncoderContext context;  // Allows one library thread, which `memory` counts.
+  std::vector<Layer> layers{};
   std::size_t memory = 0;
+  std::uint64_t segment_size = 0;   // The encoder's.
   std::uint32_t dictionary_id = 0;  // The trained dictionary that the start of the data names, if any.
   bool cheap = true;                // Each KiB that goes in or comes out takes only microseconds.
   bool may_hide_file = false;       // A whole file may show only once the wrappers are off.

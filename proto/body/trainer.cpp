@@ -36,7 +36,10 @@ std::size_t Trainer::forecast(ByteView start, std::uint64_t most_bytes) {
 
 Step Trainer::step(ByteView& input, bool last) {
   if (!input.empty() && file_ != file_number_()) {
-    if (file_ != 0 && !request_.always_lines && std::exchange(by_lines_, false)) samples_ = {};
+    if (file_ != 0 && !request_.always_lines && by_lines_) {
+      by_lines_ = false;
+      samples_ = {};
+    }
     if (file_ != 0) end_file();
     head_.clear();
     file_ = file_number_();

@@ -8,6 +8,10 @@ namespace lzwd {
 enum class Operation : std::uint8_t { compress, decompress, convert, recompress, train, explain };
 enum class ResponseMode : std::uint8_t { binary, json, metadata, stream };
 
+[[nodiscard]] constexpr bool works_on_streams(Operation operation) {
+  return operation == Operation::compress || operation == Operation::decompress || operation == Operation::convert;
+}
+
 struct Parameter {
   std::string name;
   std::string value;

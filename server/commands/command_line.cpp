@@ -77,6 +77,10 @@ const Help* help_named(std::string_view name) {
   return found == helps.end() ? nullptr : found;
 }
 
+bool takes_d_flag(Operation operation) {
+  return operation == Operation::compress || operation == Operation::decompress;
+}
+
 bool is_short_flags(std::string_view word) {
   return word.size() > 1 && word[0] == '-' && word[1] != '-';
 }
@@ -93,7 +97,8 @@ std::vector<std::string> separate_files(const CLI::App& app, std::span<const std
   bool value_due = false;
   bool only_files = false;
   for (const std::string& word : words) {
-    if (std::exchange(value_due, false)) {
+    if (value_due) {
+      value_due = false;
       flags.push_back(word);
     } else if (only_files || word.size() < 2 || word[0] != '-') {
       command.inputs.emplace_back(word);
@@ -184,7 +189,7 @@ void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& 
   }
   if (operation == Operation::train)
     app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
-  if (operation < Operation::recompress) {
+  if (works_on_streams(operation)) {
     app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
         ->envname("LZWD_DICTIONARY_DIR")
         ->type_name("FOLDER");
@@ -199,7 +204,7 @@ void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& 
 // the flags that it compresses with.
 void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter>& query) {
   const std::vector<std::string_view> own = option_names(operation);
-  for (const std::string_view option : operation < Operation::convert ? option_names(Operation::convert) : own) {
+  for (const std::string_view option : takes_d_flag(operation) ? option_names(Operation::convert) : own) {
     const auto store = [&query, option](const std::string& value) {
       const bool is_size =
           option == "size" || option == "dictionary_size" || option == "window" || option == "lookahead";
@@ -256,7 +261,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   bool to_standard_output = false;
   bool decompress = false;
   std::vector<Parameter> query;
-  if (operation < Operation::convert)
+  if (takes_d_flag(operation))
     app.add_flag("-d,--decompress", decompress, "Decompress, and ignore the flags for compressing");
   add_file_flags(app, operation, command, to_standard_output);
   add_route_options(app, operation, query);

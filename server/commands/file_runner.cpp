@@ -1,19 +1,34 @@
 #include "server/commands/file_runner.hpp"
 
-#include <unistd.h>
-
 #include <iostream>
 
 #include "codec/files/whole_file.hpp"
 #include "codec/stream/decompressor.hpp"
 #include "server/config/process.hpp"
-#include "server/config/settings.hpp"
+#include "server/jobs/stream_job.hpp"
 
 namespace lzwd {
 namespace {
 
-constexpr std::uint64_t max_small_file = 1 * MiB;
 constexpr std::size_t small_chunk = 16 * KiB;  // A fresh page of buffer costs more than another read does.
+// This gives the same bytes as a server with the default settings.
+const EncoderContext encoder_context{.threads_memory = share::of_library_threads(default_memory_budget)};
+
+// Lets the caller sleep until its job has news.
+struct News {
+  [[nodiscard]] Waker waker() const {
+    return [flag = flag] {
+      *flag = 1;
+      flag->notify_one();
+    };
+  }
+  void wait() const {
+    flag->wait(0);
+    *flag = 0;
+  }
+
+  std::shared_ptr<std::atomic<int>> flag = std::make_shared<std::atomic<int>>(0);
+};
 
 // Gives back one of FileRunner::pool_turns_ when it goes.
 struct ReleaseTurn {
@@ -32,15 +47,6 @@ SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
   }
 }
 
-void prepare_heap(std::uint64_t input_size, bool encodes) {
-  // One huge page costs less than the small ones of an encoder's table, or of a decoder's once that has filled.
-  if (input_size > (encodes ? 48 * KiB : 256 * KiB)) {
-    prepare_for_long_command();
-  } else if (input_size > 48 * KiB) {
-    prepare_for_short_command(600 * KiB);  // About what a decoder will touch.
-  }
-}
-
 bool same_size_and_checksum(const Stats& a, const Stats& b) {
   return a.original_bytes == b.original_bytes && a.crc32 == b.crc32;
 }
@@ -53,7 +59,7 @@ FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned 
       folders_(folders),
       callers_(callers),
       progress_(progress),
-      budget_(address_space_limit()),
+      budget_(resource_limit()),
       spool_folder_{temporary_folder(), UINT64_MAX},
       dictionaries_(command.dictionary_dir, budget_,
                     [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }),
@@ -68,34 +74,9 @@ FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned 
 FileResult FileRunner::run(const FileTask& task) {
   const auto start = std::chrono::steady_clock::now();
   const auto input = std::make_shared<InputFile>(task.input, progress_);
-  const auto output = open_output(command_, task);
+  const Output output = open_output(command_, task);
   Delivery delivery(command_, task, *input, folders_);
-  Buffer head;
-  const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
-  const std::uint64_t most = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
-  // Half the default budget for zstd's threads gives the same bytes as a server with the default settings.
-  EncoderContext allowed{.threads_memory = default_memory_budget / 2, .can_revise_head = output->new_file() != nullptr};
-  if (!allowed.can_revise_head && input->is_regular()) allowed.input_size = input->size();
-  Plan plan = make_plan(request_, head.view(), most, allowed);
-
-  if (plan.dictionary_id != 0 && !request_.dictionary)
-    once_settled([&] { return dictionaries_.with_id(plan.dictionary_id); });
-
-  prepare_heap(most, request_.encode.has_value());
-
-  FileResult result;
-  if (output->discards()) plan.request.mode = ResponseMode::metadata;
-  // Helpers keep the cores busy, and a job would only add its pipes' copies.
-  const bool needs_only_helpers = plan.decoder_uses_helpers && !request_.encode;
-  if (plan.request.rewrite || plan.may_hide_file || (is_worth_sharing(most) && !needs_only_helpers)) {
-    JobFiles files;
-    if (input->is_regular()) files.source = input;
-    if (files.source) progress_ -= head.size();  // The job reads it again.
-    if (!output->is_stream()) files.result = output;
-    result.outcome = run_job(std::move(plan), files, std::move(head), *input, *output);
-  } else {
-    result.outcome = run_inline(std::move(plan), std::move(head), most, *input, *output);
-  }
+  FileResult result{transform(input, output)};
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();
   result.output_bytes = result.outcome.output_bytes();
@@ -104,12 +85,118 @@ FileResult FileRunner::run(const FileTask& task) {
   return result;
 }
 
-// Whether the other workers would speed up a stream of `size` bytes.
-bool FileRunner::is_worth_sharing(std::uint64_t size) const {
-  if (size <= max_small_file) return false;
-  if (!request_.encode) return callers_ == 1 || size > 32 * MiB;  // Else other files keep the cores busy.
-  const std::uint64_t segment = target_of(*request_.encode).plan(*request_.encode, {}).segment_size;
-  return request_.decode || size > segment || segment == UINT64_MAX;
+Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Output& output) {
+  Buffer head;
+  const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
+  const std::uint64_t size = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
+  EncoderContext allowed = encoder_context;
+  allowed.can_revise_head = output->new_file() != nullptr;
+  if (!allowed.can_revise_head && input->is_regular()) allowed.input_size = input->size();
+  Plan plan = make_plan(request_, head.view(), size, allowed);
+  if (output->discards()) plan.request.mode = ResponseMode::metadata;
+  if (plan.dictionary_id != 0 && !request_.dictionary)
+    once_settled([&] { return dictionaries_.with_id(plan.dictionary_id); });
+  prepare_heap_for(size, request_.encode.has_value());
+
+  const std::optional<Options>& encode = request_.encode;
+  const RunPath path = choose_path({.size = size,
+                                    .callers = callers_,
+                                    .workers = size > max_small_file ? command_.worker_count() : 1,
+                                    .is_whole_file = plan.request.rewrite && input->is_regular(),
+                                    .must_be_spooled = plan.request.rewrite || (plan.may_hide_file && !encode),
+                                    .decodes = request_.decode.has_value(),
+                                    .decoder_uses_helpers = plan.decoder_uses_helpers,
+                                    .segment_size = encode ? std::optional(plan.segment_size) : std::nullopt});
+  if (path == RunPath::stream_here || path == RunPath::stream_with_helpers)
+    return run_here(std::move(plan), std::move(head), path, *input, output);
+  if (input->is_regular()) progress_ -= head.size();  // A job reads it again.
+  if (path == RunPath::stream_job) return run_stream_job(std::move(plan), std::move(head), input, *output);
+  return {.file = run_file_job({plan.request, input}, output)};
+}
+
+Outcome FileRunner::run_here(Plan plan, Buffer chunk, RunPath path, InputFile& input, const Output& output) {
+  const PoolTurn turn(path == RunPath::stream_with_helpers && pool_turns_.try_acquire() ? &pool_turns_ : nullptr);
+  std::optional<OwnHelpers> helpers;
+  if (turn)
+    helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_,
+                    [&input] { return input.can_read_at_once(); });
+  BodyRun run(std::move(plan), request_.encode ? BodyRun::Scope::all_layers : BodyRun::Scope::before_encoder,
+              {.find_dictionary = dictionaries_.finder(),
+               .helpers = helpers ? helpers->get() : nullptr,
+               .skips_crc32 = !command_.json && !command_.remove});
+
+  const bool is_large = !input.is_regular() || input.size() > max_small_file;
+  std::shared_ptr<Spool> whole_file;
+  Buffer gathered;
+  const auto write = [&](ByteView bytes) {
+    if (run.request().rewrite && !whole_file)
+      whole_file = std::make_shared<Spool>(spool_folder_, pool(), MemoryBudget::Lease(budget_));
+    if (whole_file) return whole_file->write(whole_file->size(), bytes);
+    if (!is_large || !output->is_on_disk()) return output->append(bytes);
+    // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
+    gathered.prepare(chunk_bytes - gathered.size());
+    for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output->append(gathered.view());
+  };
+  try {
+    for (bool more = true; more; chunk.clear()) {
+      more = input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
+      drain(run, chunk.view(), !more, write);
+    }
+  } catch (const Error&) {
+    output->append(gathered.view());  // Standard output gets all that came before the fault.
+    throw;
+  }
+  output->append(gathered.view());
+  return whole_file ? Outcome{.file = run_file_job({run.request(), whole_file}, output)} : run.outcome();
+}
+
+// This thread reads and writes, as a connection's does.
+Outcome FileRunner::run_stream_job(Plan plan, Buffer chunk, const std::shared_ptr<InputFile>& input,
+                                   OutputFile& output) {
+  pool_turns_.acquire();
+  const PoolTurn turn(&pool_turns_);
+  const News news;
+  std::shared_ptr<JobMemory> memory = admit(plan, pool());
+  const auto job = std::make_shared<StreamJob>(std::move(memory), std::move(plan), news.waker());
+  const std::unique_ptr<StreamJob, void (*)(StreamJob*)> guard(job.get(), [](StreamJob* ended) { ended->cancel(); });
+  if (input->is_regular()) job->start_with(input, true);
+  for (bool input_closed = input->is_regular(); !job->succeeded();) {
+    // A pipe's next bytes may be long in coming, so output goes first.
+    if (const std::optional<Pipe::Chunk> made = output.discards() ? std::nullopt : job->stream().pop()) {
+      output.append(made->bytes.view());
+      if (made->last) break;
+    } else if (const bool more = !input_closed && input->read_more(chunk, chunk_bytes);
+               !input_closed && job->input().try_push(chunk)) {
+      input_closed = !more && job->input().close();
+    } else {
+      news.wait();
+    }
+  }
+  return job->outcome();
+}
+
+FileReport FileRunner::run_file_job(WholeFile file, const Output& output) {
+  const bool on_pool = choose_path({file.source->size(), callers_, 1, true}) == RunPath::file_on_pool;
+  if (on_pool) pool_turns_.acquire();
+  const PoolTurn turn(on_pool ? &pool_turns_ : nullptr);
+  WorkerPool this_thread(0);
+  const std::shared_ptr<JobMemory> memory = admit(make_plan(file.request, {}, 0), on_pool ? pool() : this_thread);
+  // A TIFF file is not written in order, so a pipe gets it from a spool.
+  const std::shared_ptr<Store> result = output->is_stream() ? std::shared_ptr<Store>(memory->make_spool()) : output;
+  const News news;
+  const auto job = std::make_shared<FileJob>(memory, std::move(file), result, news.waker());
+  job->start();
+  for (this_thread.run_queued(); !job->succeeded();) news.wait();
+  if (result != output)
+    SourceRange(*result, 0, result->size()).read_all([&](ByteView bytes) { output->append(bytes); });
+  return job->report();
+}
+
+std::shared_ptr<JobMemory> FileRunner::admit(const Plan& plan, WorkerPool& workers) {
+  MemoryBudget::Lease lease(budget_);
+  if (!lease.try_add(JobMemory::forecast(plan), Ceiling::needed)) throw std::bad_alloc();
+  return std::make_shared<JobMemory>(JobResources{budget_, spool_folder_, dictionaries_, encoder_context, workers},
+                                     plan, std::move(lease));
 }
 
 WorkerPool& FileRunner::pool() {
@@ -118,86 +205,12 @@ WorkerPool& FileRunner::pool() {
   return *pool_;
 }
 
-// This thread does the work, but for what a decoder can hand to helpers. The input has at most `most` bytes.
-Outcome FileRunner::run_inline(Plan plan, Buffer chunk, std::uint64_t most, InputFile& input, OutputFile& output) {
-  const bool is_large = most > max_small_file;
-  const bool shares = is_worth_sharing(most) && command_.worker_count() > 1;
-  const PoolTurn turn(shares && pool_turns_.try_acquire() ? &pool_turns_ : nullptr);
-  std::optional<OwnHelpers> helpers;
-  if (turn)
-    helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_,
-                    [&input] { return input.can_read_at_once(); });
-  BodyRun run(std::move(plan), BodyRun::Scope::all_layers,
-              {.find_dictionary = dictionaries_.finder(),
-               .helpers = helpers ? helpers->get() : nullptr,
-               .skips_crc32 = !command_.json && !command_.remove});
-
-  // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
-  Buffer gathered;
-  const auto write = [&, gathers = is_large && output.is_on_disk()](ByteView bytes) {
-    if (!gathers) return output.append(bytes);
-    gathered.prepare(chunk_bytes - gathered.size());
-    for (; gathered.fill_from(bytes, chunk_bytes); gathered.clear()) output.append(gathered.view());
-  };
-  try {
-    for (bool more = true; more; chunk.clear()) {
-      more = input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
-      drain(run, chunk.view(), !more, write);
-    }
-  } catch (const Error&) {
-    output.append(gathered.view());  // Standard output gets all that came before the fault.
-    throw;
-  }
-  output.append(gathered.view());
-  return run.outcome();
-}
-
-// This thread reads and writes, as a connection's does. For a small file it also does the work.
-Outcome FileRunner::run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output) {
-  const bool alone = input.is_regular() && input.size() <= (callers_ > 1 ? max_small_file : 32 * KiB);
-  if (!alone) pool_turns_.acquire();
-  const PoolTurn turn(alone ? nullptr : &pool_turns_);
-  const bool streams = plan.request.mode == ResponseMode::stream;
-  WorkerPool this_thread(0);
-  const auto news = std::make_shared<std::atomic<int>>(0);
-  const Waker wake = [news] {
-    *news = 1;
-    news->notify_one();
-  };
-  MemoryBudget::Lease lease(budget_);
-  if (!lease.try_add(Job::memory(plan), MemoryBudget::Ceiling::whole)) throw std::bad_alloc();
-  const auto job = Job::start({budget_, spool_folder_, dictionaries_, alone ? this_thread : pool()}, std::move(plan),
-                              std::move(lease), wake, files);
-  const std::unique_ptr<Job, void (*)(Job*)> guard(job.get(), [](Job* ended) { ended->cancel(); });
-  for (bool input_closed = files.source != nullptr; !job->succeeded();) {
-    bool moved = false;
-    if (const std::optional<Pipe::Chunk> made = streams ? job->stream().pop() : std::nullopt) {
-      output.append(made->bytes.view());
-      if (made->last) break;
-      moved = true;
-    }
-    // A pipe's next bytes may be long in coming, so output goes first.
-    if (!input_closed && !moved) {
-      const bool more = input.read_more(chunk, chunk_bytes);
-      if (job->input().try_push(chunk)) {
-        input_closed = !more && job->input().close();
-        moved = true;
-      }
-    }
-    this_thread.run_queued();
-    if (!moved) news->wait(0);
-    *news = 0;
-  }
-  return job->outcome();
-}
-
 // Reads the result back, decodes it, and compares that with what the input held.
-bool FileRunner::holds_same_data(InputFile& input, const std::shared_ptr<OutputFile>& output, const Outcome& outcome) {
+bool FileRunner::holds_same_data(const InputFile& input, const Output& output, const Outcome& outcome) {
   if (const std::optional<FileReport>& expected = outcome.file) {
     const CodecRequest decode{
         Operation::recompress, ResponseMode::stream, {}, {}, FileOptions{.compression = Compression::none}};
-    const FileReport found =
-        *run_job(make_plan(decode, {}, 0), {output, std::make_shared<OutputFile>()}, {}, input, *output).file;
+    const FileReport found = run_file_job({decode, output}, std::make_shared<OutputFile>());
     const bool was_wrapped = expected->input_bytes != input.size();
     return found.images == expected->images && same_size_and_checksum(found.samples.stats, expected->samples.stats) &&
            (was_wrapped || same_apart_from_samples(input, *output, *expected));

@@ -3,12 +3,13 @@
 #include <semaphore>
 
 #include "server/commands/delivery.hpp"
-#include "server/jobs/job.hpp"
+#include "server/commands/run_path.hpp"
+#include "server/jobs/file_job.hpp"
 
 namespace lzwd {
 
-// Takes files through the same plan as a request: on the caller's thread, or as a job on the pool if that is faster.
-// Several threads may call it at once.
+// Takes files through the same plan as a request, on the path that run_path.hpp chooses. Several threads may call it at
+// once.
 class FileRunner {
  public:
   // `callers` is the number of threads that will call run().
@@ -17,12 +18,15 @@ class FileRunner {
   [[nodiscard]] FileResult run(const FileTask& task);
 
  private:
-  [[nodiscard]] bool is_worth_sharing(std::uint64_t size) const;
+  using Output = std::shared_ptr<OutputFile>;
+
+  Outcome transform(const std::shared_ptr<InputFile>& input, const Output& output);
+  Outcome run_here(Plan plan, Buffer chunk, RunPath path, InputFile& input, const Output& output);
+  Outcome run_stream_job(Plan plan, Buffer chunk, const std::shared_ptr<InputFile>& input, OutputFile& output);
+  FileReport run_file_job(WholeFile file, const Output& output);
+  std::shared_ptr<JobMemory> admit(const Plan& plan, WorkerPool& workers);
   WorkerPool& pool();
-  Outcome run_inline(Plan plan, Buffer chunk, std::uint64_t most, InputFile& input, OutputFile& output);
-  Outcome run_job(Plan plan, const JobFiles& files, Buffer chunk, InputFile& input, OutputFile& output);
-  [[nodiscard]] bool holds_same_data(InputFile& input, const std::shared_ptr<OutputFile>& output,
-                                     const Outcome& outcome);
+  [[nodiscard]] bool holds_same_data(const InputFile& input, const Output& output, const Outcome& outcome);
 
   const Command& command_;
   OutputFolders& folders_;

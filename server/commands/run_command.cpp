@@ -5,6 +5,7 @@
 #include "server/commands/console.hpp"
 #include "server/commands/file_list.hpp"
 #include "server/commands/file_runner.hpp"
+#include "server/commands/folder_walk.hpp"
 #include "server/commands/train_command.hpp"
 #include "server/config/process.hpp"
 
@@ -25,7 +26,9 @@ void check_descriptors(const Command& command) {
 }
 
 // Whether several results, one after the other, can be read back as one.
-bool is_joinable(const CodecRequest& request) {
+bool is_joinable(CodecRequest request, const FileList& files) {
+  // A TIFF file is decompressed to a TIFF file.
+  for (const FileTask& task : files.tasks) take_as_whole_file(request, as_bytes(head_of(task.input).value_or("")));
   if (!request.encode) return !request.rewrite;
   const FormatInfo& format = target_of(*request.encode);
   return !format.magics.empty() && format.algorithm != "lzw";
@@ -58,10 +61,10 @@ int run_command(const Command& command) {
   clean_up_on_stop_signals();
   OutputFolders folders;
   const FileList files = list_files(command, folders);
-  if (command.to_descriptor() && files.tasks.size() > 1 && !is_joinable(command.request))
+  if (command.to_descriptor() && files.tasks.size() > 1 && !is_joinable(command.request, files))
     throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
   const unsigned callers = count_callers(command, files);
-  if (files.tasks.size() > 1) prepare_for_long_command();
+  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX, true);
 
   Console console(command, files);
   FileRunner runner(command, folders, callers, console.progress());

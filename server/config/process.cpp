@@ -8,17 +8,15 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <atomic>
 #include <csignal>
 #include <cstdint>
 #include <cstdlib>
-#include <mutex>
 #include <tuple>
 
 namespace lzwd {
 
 namespace {
-
-std::once_flag command_prepared;
 
 void prepare_allocator() {
 #ifdef __GLIBC__
@@ -54,53 +52,36 @@ void prepare_for_serving() {
   prepare_allocator();
 }
 
-std::size_t address_space_limit() {
-  rlimit space{};
-  return getrlimit(RLIMIT_AS, &space) == 0 ? std::min<rlim_t>(space.rlim_cur, SIZE_MAX / 4) : SIZE_MAX / 4;
+std::size_t resource_limit() {
+  rlim_t least = SIZE_MAX / 4;
+  for (const auto resource : {RLIMIT_AS, RLIMIT_DATA}) {
+    if (rlimit limit{}; getrlimit(resource, &limit) == 0) least = std::min(least, limit.rlim_cur);
+  }
+  return least;
 }
 
-void prepare_for_long_command() {
-  std::call_once(command_prepared, [] {
-    prepare_allocator();
+void prepare_heap_for(std::uint64_t input_size, bool encodes) {
+  // One huge page costs less than the small ones of an encoder's table, or of a decoder's once that has filled.
+  static std::atomic<bool> prepared = false;
+  if (input_size <= (encodes ? 48 << 10 : 256 << 10) || prepared.exchange(true)) return;
+  prepare_allocator();
 #ifdef __GLIBC__
-    constexpr std::size_t huge_page = 2 << 20;
-    constexpr std::size_t heap_bytes = 256 << 20;
-    // Under ulimit -v, the usual 8 MiB for each thread's stack would soon use up the limit, and so would a large heap.
-    if (address_space_limit() < 16 * heap_bytes) {
-      pthread_attr_t attributes;
-      pthread_attr_init(&attributes);
-      pthread_attr_setstacksize(&attributes, 512 << 10);
-      pthread_setattr_default_np(&attributes);
-      return;
-    }
-    // Faulting the heap in 4 KiB at a time can take longer than the work does, so it asks for huge pages.
-    // NOLINTBEGIN(concurrency-mt-unsafe)
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TOP_PAD, heap_bytes);
-    // NOLINTEND(concurrency-mt-unsafe)
-    // This block extends the heap, and then grows past a boundary, so that what follows lies in huge pages. The advice
-    // must come before that, since one small page there would rule out a huge one.
-    constexpr std::size_t first_size = 160 << 10;
-    static void* volatile filler = std::malloc(first_size);
-    if (filler == nullptr) return;
-    const std::size_t touched = first_size + 64;
-    const std::size_t to_boundary =
-        touched + huge_page - (reinterpret_cast<std::uintptr_t>(filler) + touched) % huge_page;
-    madvise(static_cast<char*>(filler) + to_boundary, heap_bytes - huge_page, MADV_HUGEPAGE);
-    // On Zen 3, reading a file is five times slower into a buffer that starts in the first 32 bytes of a page.
-    if (void* const longer = std::realloc(filler, to_boundary + 1024)) filler = longer;
-#endif
-  });
-}
-
-void prepare_for_short_command([[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_POPULATE_WRITE
-  std::call_once(command_prepared, [bytes] {
-    prepare_allocator();
-    char* const volatile block = static_cast<char*>(std::malloc(bytes));
-    if (block != nullptr) madvise(block - reinterpret_cast<std::uintptr_t>(block) % 4096, bytes, MADV_POPULATE_WRITE);
-    std::free(block);
-  });
+  constexpr std::size_t heap_bytes = 256 << 20;
+  // Under a limit, the usual 8 MiB for each thread's stack would soon use it up, and so would a large heap.
+  if (resource_limit() < 16 * heap_bytes) {
+    pthread_attr_t attributes;
+    pthread_attr_init(&attributes);
+    pthread_attr_setstacksize(&attributes, 512 << 10);
+    pthread_setattr_default_np(&attributes);
+    return;
+  }
+  // Faulting the heap in 4 KiB at a time can take longer than the work does. So this takes a large block, asks for huge
+  // pages there, and frees it for all that follows. Another allocator only makes it useless.
+  mallopt(M_MMAP_MAX, 0);                     // NOLINT(concurrency-mt-unsafe)
+  mallopt(M_TRIM_THRESHOLD, 2 * heap_bytes);  // NOLINT(concurrency-mt-unsafe)
+  void* const block = std::aligned_alloc(2 << 20, heap_bytes);
+  if (block != nullptr) madvise(block, heap_bytes, MADV_HUGEPAGE);
+  std::free(block);
 #endif
 }
 

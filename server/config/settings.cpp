@@ -78,6 +78,7 @@ constexpr ValueKind<std::uint64_t> budget{"SIZE", "a size of 4MiB or more, such 
 constexpr ValueKind<std::optional<unsigned>> permissions{"MODE", "octal permissions, such as 660", parse_mode};
 constexpr ValueKind<std::string> origin{"ORIGIN", "an origin such as https://example.org, or *", parse_origin};
 constexpr ValueKind<unsigned> count{"N", "a whole number above 0", above_zero<unsigned, parse_count>};
+constexpr ValueKind<unsigned> count_or_zero{"N", "a whole number", parse_count};
 constexpr ValueKind<std::uint64_t> size{"SIZE", "a size such as 64MiB, 1G or 1000", parse_size};
 constexpr ValueKind<std::uint64_t> size_limit{"SIZE", "a size above 0, such as 64MiB, 1G or 1000",
                                               above_zero<std::uint64_t, parse_size>};
@@ -208,8 +209,8 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   std::string token_file;
   add_list("--listen", addresses, address.placeholder,
            "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]");
-  add("--workers", settings.workers, count, "",
-      "Threads for large jobs, and as many for connections [the usable CPUs]");
+  add("--workers", settings.workers, count_or_zero, "",
+      "Threads for large jobs, and as many for connections [0: the usable CPUs]");
   add("--max-input", settings.max_input, size_limit, "8GiB", "The largest request body");
   add("--max-output", settings.max_output, size_limit, "8GiB", "The largest result");
   add("--memory-budget", settings.memory_budget, budget, "",

@@ -36,7 +36,7 @@ Async<> Admission::wait(std::size_t bytes, bool may_spool) {
 // Most bodies are short and come at once, and a moment's wait spares them the spool.
 Async<> Admission::read_first_chunk() {
   MemoryBudget::Lease room(exchange_.service.budget);
-  if (!room.try_add(chunk_bytes, MemoryBudget::Ceiling::whole)) co_return;
+  if (!room.try_add(chunk_bytes, Ceiling::needed)) co_return;
   const Clock::time_point end = Clock::now() + std::chrono::milliseconds(50);
   while (true) {
     exchange_.request.read_body(chunk_, chunk_bytes);
@@ -51,8 +51,7 @@ Async<> Admission::read_first_chunk() {
 Async<> Admission::spool_upload(std::size_t bytes) {
   RequestReader& request = exchange_.request;
   while (true) {
-    if (is_fast(request.body_bytes_read(), Clock::now() - exchange_.start) &&
-        lease_.try_add(bytes, MemoryBudget::Ceiling::half))
+    if (is_fast(request.body_bytes_read(), Clock::now() - exchange_.start) && lease_.try_add(bytes, Ceiling::spare))
       co_return;
     const std::uint64_t before = request.body_bytes_read();
     if (!request.body_done() && chunk_.size() < spool_chunk_bytes) request.read_body(chunk_, spool_chunk_bytes);
@@ -69,10 +68,10 @@ Async<> Admission::spool_upload(std::size_t bytes) {
   }
 }
 
-// If it fails, the chunk stays. Uploads may take only half the spool, since results cannot do without theirs.
+// If it fails, the chunk stays.
 Async<bool> Admission::spool_chunk() {
   Service& service = exchange_.service;
-  if (service.spool_folder.in_use + chunk_.size() > service.spool_folder.limit / 2) co_return false;
+  if (service.spool_folder.in_use + chunk_.size() > share::of_uploads(service.spool_folder.limit)) co_return false;
   const auto append = std::make_shared<Append>();
   append->file = file_;
   append->bytes = std::move(chunk_);

@@ -14,7 +14,7 @@ class Admission : NonCopyable {
   Admission(Exchange& exchange, Buffer& chunk) : exchange_(exchange), chunk_(chunk), lease_(exchange.service.budget) {}
 
   // On a quiet server this succeeds at once, whatever the client's pace.
-  bool try_at_once(std::size_t bytes) { return lease_.try_add(bytes, MemoryBudget::Ceiling::quarter); }
+  bool try_at_once(std::size_t bytes) { return lease_.try_add(bytes, Ceiling::quiet); }
 
   // Returns once `bytes` are held. A stream must answer while its upload goes on, so it must not spool.
   [[nodiscard]] Async<> wait(std::size_t bytes, bool may_spool);

@@ -5,6 +5,7 @@
 #include "server/http/dictionary_route.hpp"
 #include "server/http/result_reply.hpp"
 #include "server/jobs/small_job.hpp"
+#include "server/jobs/stream_job.hpp"
 
 namespace lzwd {
 namespace {
@@ -13,8 +14,9 @@ namespace {
 // So connections that idle or trickle cost others nothing.
 constexpr std::size_t head_bytes = 16 * KiB;
 
-// A small job that holds more than a connection may takes this from spare memory: its body, and its reply in base64.
+// A connection may hold this much output outside the budget.
 constexpr std::size_t max_free_output = 32 * KiB;
+// A small job with more takes this from spare memory. It covers the body, and the reply in base64.
 constexpr std::size_t small_job_bytes = max_small_input + 2 * max_small_output;
 
 class CodecRoute : NonCopyable {
@@ -37,24 +39,25 @@ class CodecRoute : NonCopyable {
       return !may_be_small || !take_small_lease() || read_body_start();
     // On a quiet server a slow stream starts at once, and so does an early error.
     if (chunk_.empty() || may_be_small) return false;
-    return admission_.try_at_once(Job::memory(plan()));
+    plan_ = plan();
+    if (!admission_.try_at_once(JobMemory::forecast(*plan_))) plan_.reset();
+    return plan_.has_value();
   }
 
-  // Answers a small request, or else gives the plan for the pool. It may throw DictionaryPending, and can then be
-  // called again.
-  std::optional<Plan> answer_or_plan() {
+  // Answers a small request, and else returns false and leaves a plan for the pool. It may throw DictionaryPending, and
+  // can then be called again.
+  bool answer_at_once() {
+    if (!plan_) plan_ = plan();
+    // A job cannot wait for a dictionary, so it is looked for now.
+    if (plan_->dictionary_id != 0 && !work_.dictionary)
+      std::ignore = resources_.dictionaries.with_id(plan_->dictionary_id);
+    if (!request_.body_done() || !is_small(*plan_, chunk_.view(), resources_.budget)) return false;
     const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
     std::optional<SmallResult> result =
-        request_.body_done() ? run_small_job(work_, chunk_.view(), resources_, may_hold) : std::nullopt;
-    if (result) {
-      send_small_result(exchange_, work_, std::move(*result));
-      return std::nullopt;
-    }
-    Plan planned = plan();
-    // A job cannot wait for a dictionary, so it is looked for now.
-    if (planned.dictionary_id != 0 && !work_.dictionary)
-      std::ignore = resources_.dictionaries.with_id(planned.dictionary_id);
-    return planned;
+        run_small_job(*std::exchange(plan_, {}), chunk_.view(), resources_.dictionaries, may_hold);
+    if (result) send_small_result(exchange_, work_, std::move(*result));
+    if (!result) plan_ = plan();  // The attempt used up the first.
+    return result.has_value();
   }
 
   // curl -d drops line ends and zeros, and gives the body the type of a form.
@@ -66,53 +69,50 @@ class CodecRoute : NonCopyable {
 
   [[nodiscard]] bool holds_memory() const { return small_lease_.size() != 0; }
 
-  Async<> run_on_pool(Plan& planned) {
+  Async<> run_on_pool() {
     small_lease_.release();
     channel_.release_memory();
-    co_await admission_.wait(Job::memory(planned), work_.mode != ResponseMode::stream);
-    JobFiles files{admission_.take_spooled()};
-    input_closed_ = files.source && request_.body_done() && chunk_.empty();
-    files.more_follows = !input_closed_;
-    start_job(std::move(planned), std::move(files));
-    for (JobState state = job_state(); state != JobState::succeeded; state = job_state()) {
-      if (state == JobState::fell_short) {
-        co_await restart_with_more_memory();
-        continue;
-      }
-      const Flow input = feed_input();
-      const Flow output = work_.mode == ResponseMode::stream ? relay_stream() : Flow::blocked;
-      if (stream_ended_) co_return;
-      channel_.check_presence(!exchange_.reply.begun());
-      if (input == Flow::moved || output == Flow::moved) channel_.wake();
-      co_await channel_.wait(input == Flow::starved);
+    co_await admit(0, work_.mode != ResponseMode::stream);
+    start_ = Clock::now();
+    std::shared_ptr<const Source> spooled = admission_.take_spooled();
+    input_closed_ = spooled && request_.body_done() && chunk_.empty();
+    co_await run_stream_job(std::move(spooled));
+    if (file_) co_await run_file_job();
+    if (outcome_.file && (work_.mode == ResponseMode::stream || work_.mode == ResponseMode::json)) {
+      // A plan with no layers brings the result into the reply's form.
+      plan_ = Plan{{.mode = work_.mode}, {}};
+      std::shared_ptr<const Source> rewritten = std::move(result_);
+      co_await run_stream_job(std::move(rewritten));
     }
-    const Outcome outcome = job_->outcome();
-    const std::shared_ptr<Spool> result = job_->take_result();
+    if (work_.mode == ResponseMode::stream) co_return;
+    if (work_.mode == ResponseMode::metadata) result_.reset();
     job_.reset();
-    co_await send_spooled_result(exchange_, work_, outcome, result.get());
+    memory_.reset();
+    co_await send_spooled_result(exchange_, work_, outcome_, result_.get());
   }
 
  private:
-  enum class JobState : std::uint8_t { running, succeeded, fell_short };
   // starved is waiting for the client to send, and blocked is waiting for anything else.
   enum class Flow : std::uint8_t { moved, starved, blocked };
 
   [[nodiscard]] Plan plan() const {
     const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
-    return make_plan(work_, chunk_.view(), most, resources_.encoder_context());
+    return make_plan(work_, chunk_.view(), most, resources_.encoder_context);
   }
 
   bool take_small_lease() {
     if (holds_memory()) return true;
-    if (small_lease_.try_add(small_job_bytes, MemoryBudget::Ceiling::half)) channel_.hold_memory();
+    if (small_lease_.try_add(small_job_bytes, Ceiling::spare)) channel_.hold_memory();
     return holds_memory();
   }
 
-  void start_job(Plan planned, JobFiles files) {
+  // Waits for the memory that the plan needs, or for `at_least`.
+  Async<> admit(std::size_t at_least, bool may_spool) {
+    co_await admission_.wait(std::max(at_least, JobMemory::forecast(*plan_)), may_spool);
     MemoryBudget::Lease lease = admission_.take_lease();
     // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
     if (lease.size() > 32 * MiB) resources_.pool.post(WorkerPool::Kind::new_job, return_free_memory);
-    job_ = Job::start(resources_, std::move(planned), std::move(lease), channel_.waker(), std::move(files));
+    memory_ = std::make_shared<JobMemory>(resources_, *plan_, std::move(lease));
     channel_.hold_memory();
   }
 
@@ -123,50 +123,87 @@ class CodecRoute : NonCopyable {
     resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
   }
 
-  // Throws the job's Problem if it has failed for good.
-  [[nodiscard]] JobState job_state() const try {
-    return job_->succeeded() ? JobState::succeeded : JobState::running;
-  } catch (const Problem&) {
-    if (job_->shortfall() == nullptr) throw;
-    return JobState::fell_short;
-  }
-
-  Async<> restart_with_more_memory() {
-    const Shortfall shortfall = *job_->shortfall();
+  Async<> run_stream_job(std::shared_ptr<const Source> source) {
     end_job();
-    channel_.release_memory();
-    // The file's structure is counted as it is read, so it may need more than it has yet shown.
-    const std::size_t bytes = std::max(shortfall.memory, std::min(shortfall.memory * 5 / 4, resources_.budget.most()));
-    Plan again = make_plan(shortfall.request, {}, 0, resources_.encoder_context());
-    co_await admission_.wait(std::max(bytes, Job::memory(again)), false);
-    start_job(std::move(again), {shortfall.file});
+    const auto job = std::make_shared<StreamJob>(memory_, std::move(*plan_), channel_.waker());
+    job_ = job;
+    if (source) job->start_with(std::move(source), input_closed_);
+    while (!job->succeeded()) {
+      const Flow input = feed_input(job->input());
+      const Flow output = work_.mode == ResponseMode::stream ? relay_stream(*job) : Flow::blocked;
+      if (stream_ended_) co_return;
+      channel_.check_presence(!exchange_.reply.begun());
+      if (input == Flow::moved || output == Flow::moved) channel_.wake();
+      co_await channel_.wait(input == Flow::starved);
+    }
+    note_outcome(*job);
+    result_ = job->take_result();
+    file_ = job->take_whole_file();
   }
 
-  Flow feed_input() {
+  Async<> run_file_job() {
+    while (file_) {
+      end_job();
+      result_ = memory_->make_spool();
+      auto job = std::make_shared<FileJob>(memory_, *std::exchange(file_, {}), result_, channel_.waker());
+      job_ = job;
+      job->start();
+      while (!job->settled()) {
+        channel_.check_presence(true);
+        co_await channel_.wait(false);
+      }
+      if (job->shortfall() == nullptr && job->succeeded()) {
+        outcome_.file = job->report();
+        outcome_.elapsed = Clock::now() - start_;
+        co_return;
+      }
+      file_ = *job->shortfall();
+      // The file's structure is counted as it is read, so it may need more than it has yet shown.
+      const std::size_t bytes =
+          std::max(memory_->needed(), std::min(memory_->needed() * 5 / 4, resources_.budget.most()));
+      job.reset();
+      result_.reset();
+      memory_.reset();
+      end_job();
+      channel_.release_memory();
+      plan_ = make_plan(file_->request, {}, 0, resources_.encoder_context);
+      co_await admit(bytes, false);
+    }
+  }
+
+  // The job that delivers a rewritten file has nothing to add to its outcome.
+  void note_outcome(const StreamJob& job) {
+    if (!outcome_.file) outcome_ = job.outcome();
+    outcome_.elapsed = Clock::now() - start_;
+  }
+
+  Flow feed_input(Pipe& input) {
     if (input_closed_) return Flow::blocked;
     const std::uint64_t before = request_.body_bytes_read();
     if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
     if (request_.body_done() || chunk_.size() == chunk_bytes) {
-      if (!job_->input().try_push(chunk_)) return Flow::blocked;
-      if (request_.body_done()) input_closed_ = job_->input().close();
+      if (!input.try_push(chunk_)) return Flow::blocked;
+      if (request_.body_done()) input_closed_ = input.close();
       return Flow::moved;
     }
     if (arrived) return Flow::moved;
     // Part of a chunk goes only to a job that has nothing else to do.
-    if (!chunk_.empty()) std::ignore = job_->input().try_push(chunk_, 1);
+    if (!chunk_.empty()) std::ignore = input.try_push(chunk_, 1);
     return Flow::starved;
   }
 
-  Flow relay_stream() {
+  Flow relay_stream(StreamJob& job) {
     if (!channel_.flush()) return channel_.output_blocked() ? Flow::blocked : Flow::moved;
-    std::optional<Pipe::Chunk> chunk = job_->stream().pop();
+    std::optional<Pipe::Chunk> chunk = job.stream().pop();
     if (!chunk) return Flow::blocked;
     // The header waits for the first output, so that an early failure still gets its status.
-    if (!exchange_.reply.begun()) begin_stream(exchange_, job_->disposition());
+    if (!exchange_.reply.begun()) begin_stream(exchange_, outcome_.file ? outcome_.disposition : job.disposition());
     exchange_.reply.send_chunk(std::move(chunk->bytes));
     stream_ended_ = chunk->last;
-    if (stream_ended_) end_stream(exchange_, work_, job_->outcome());
+    if (!stream_ended_) return Flow::moved;
+    note_outcome(job);
+    end_stream(exchange_, work_, outcome_);
     return Flow::moved;
   }
 
@@ -178,7 +215,13 @@ class CodecRoute : NonCopyable {
   MemoryBudget::Lease small_lease_;
   Buffer chunk_;
   Admission admission_{exchange_, chunk_};
-  std::shared_ptr<Job> job_;
+  std::optional<Plan> plan_;
+  std::shared_ptr<JobMemory> memory_;
+  std::shared_ptr<JobControl> job_;
+  Clock::time_point start_;
+  std::optional<WholeFile> file_;  // One that waits for its FileJob.
+  std::shared_ptr<Spool> result_;
+  Outcome outcome_;
   bool input_closed_ = false;
   bool stream_ended_ = false;
 };
@@ -203,15 +246,15 @@ Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
   }
   const bool blame_curl = route.looks_sent_by_curl_d();
   try {
-    std::optional<Plan> planned;
-    const std::function<void()> attempt = [&] { planned = route.answer_or_plan(); };
+    bool answered = false;
+    const std::function<void()> attempt = [&] { answered = route.answer_at_once(); };
     // Only decoding looks for a dictionary, and others are spared the coroutine.
     if (work.decode) {
       co_await once_dictionary_settles(exchange, attempt);
     } else {
       attempt();
     }
-    if (planned) co_await route.run_on_pool(*planned);
+    if (!answered) co_await route.run_on_pool();
   } catch (const std::runtime_error& failure) {
     const Problem problem = Problem::from(failure);
     if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;

@@ -29,7 +29,7 @@ Async<> serve_dictionary(Exchange& exchange, const std::string& name_or_id) {
   // The reply is a copy, which a slow reader could hold for long.
   const ByteView bytes = found->bytes.view();
   MemoryBudget::Lease lease(exchange.service.budget);
-  if (!lease.try_add(bytes.size(), MemoryBudget::Ceiling::whole)) MemoryBudget::refuse();
+  if (!lease.try_add(bytes.size(), Ceiling::needed)) MemoryBudget::refuse();
   exchange.channel.hold_memory();
   exchange.reply.add_field("ETag", '"' + std::to_string(found->id) + '-' + crc_in_hex(update_crc32(0, bytes)) + '"');
   exchange.reply.send(200, bytes_type, bytes);

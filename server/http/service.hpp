@@ -1,7 +1,7 @@
 #pragma once
 
 #include "server/config/settings.hpp"
-#include "server/jobs/job.hpp"
+#include "server/jobs/job_memory.hpp"
 #include "server/telemetry/metrics.hpp"
 
 namespace lzwd {
@@ -32,7 +32,9 @@ struct Service {
   // thread of low priority.
   WorkerPool long_tasks{settings.workers + 2, "lzwd-long"};
   WorkerPool training{1, "lzwd-train", 10};
-  const JobResources jobs{budget, spool_folder, dictionaries, pool, &long_tasks, &training};
+  const JobResources jobs{
+      budget, spool_folder, dictionaries, {.threads_memory = share::of_library_threads(budget.total())},
+      pool,   long_tasks,   training};
 };
 
 }  // namespace lzwd

@@ -36,7 +36,7 @@ DictionaryFolder::DictionaryFolder(std::filesystem::path path, MemoryBudget& bud
   if (std::error_code ignored; !is_directory(path_, ignored))
     throw std::invalid_argument("--dictionary-dir is not a folder: " + path_.string());
   tables_ = std::make_shared<TableCache>(
-      budget.total() / 8,
+      share::of_dictionary_tables(budget.total()),
       [reserve = std::make_shared<MemoryBudget::Reserve>(budget)](std::size_t total) { reserve->resize(total); });
   scan();
   if (lacked_descriptors_) throw std::system_error(EMFILE, std::generic_category(), path_.string() + " cannot be read");
@@ -186,7 +186,8 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
     reserve->resize(loaded->memory);
     file.dictionary = SharedDictionary(loaded.get(), [loaded, reserve](const Dictionary*) {});
   } catch (const Problem& problem) {
-    if (!std::exchange(file.warned_of_memory, true)) warn_(path.string() + " is skipped. " + problem.what());
+    if (!file.warned_of_memory) warn_(path.string() + " is skipped. " + problem.what());
+    file.warned_of_memory = true;
     file.state = File::State::postponed;
   }
 }

@@ -21,7 +21,7 @@ class JobHelpers final : public Helpers {
     Loan loan{0, lease};
     // When other jobs keep every worker busy, helping would only add copies.
     if (job_.pool().queue_depth() > 2 * job_.pool().size()) return loan;
-    while (loan.helpers < most_ && lease->try_add(memory_each, MemoryBudget::Ceiling::half)) ++loan.helpers;
+    while (loan.helpers < most_ && lease->try_add(memory_each, Ceiling::spare)) ++loan.helpers;
     return loan;
   }
 

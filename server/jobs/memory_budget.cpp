@@ -1,7 +1,5 @@
 #include "server/jobs/memory_budget.hpp"
 
-#include <utility>
-
 #include "proto/common/problem.hpp"
 
 namespace lzwd {
@@ -16,7 +14,7 @@ MemoryBudget::Lease& MemoryBudget::Lease::operator=(Lease&& other) noexcept {
 
 bool MemoryBudget::Lease::try_add(std::size_t bytes, Ceiling ceiling) {
   const std::lock_guard lock(budget_->mutex_);
-  if (ceiling != Ceiling::whole && !budget_->queue_.empty()) return false;
+  if (ceiling != Ceiling::needed && !budget_->queue_.empty()) return false;
   if (budget_->in_use_ + bytes > budget_->total_ / static_cast<std::size_t>(ceiling)) return false;
   budget_->in_use_ += bytes;
   size_ += bytes;
@@ -24,6 +22,7 @@ bool MemoryBudget::Lease::try_add(std::size_t bytes, Ceiling ceiling) {
 }
 
 MemoryBudget::Lease MemoryBudget::Lease::split_off(std::size_t bytes) {
+  assert(bytes <= size_);
   Lease part(*budget_);
   part.size_ = bytes;
   size_ -= bytes;
@@ -47,13 +46,14 @@ MemoryBudget::Reserve::~Reserve() {
 
 void MemoryBudget::Reserve::resize(std::size_t bytes) {
   const std::lock_guard lock(budget_.mutex_);
-  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > budget_.total_ / 2) {
+  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > share::of_dictionaries(budget_.total_)) {
     throw Problem(Problem::too_large,
                   "The dictionaries would take over half of --memory-budget. Raise that, or keep fewer.");
   }
   budget_.in_use_ = budget_.in_use_ - size_ + bytes;
   budget_.reserved_ = budget_.reserved_ - size_ + bytes;
-  if (bytes < std::exchange(size_, bytes)) budget_.wake_first();
+  if (bytes < size_) budget_.wake_first();
+  size_ = bytes;
 }
 
 MemoryBudget::Ticket::Ticket(MemoryBudget& budget, std::size_t bytes, Waker waker) : budget_(budget) {
@@ -70,11 +70,12 @@ MemoryBudget::Ticket::~Ticket() {
 bool MemoryBudget::Ticket::redeem(Lease& lease) {
   {
     const std::lock_guard lock(budget_.mutex_);
-    const auto is_huge = [this](const Waiting& other) { return other.bytes >= budget_.total_ / 4; };
-    const bool may_pass = place_->bytes <= budget_.total_ / 10 && std::all_of(budget_.queue_.begin(), place_, is_huge);
+    const auto is_huge = [this](const Waiting& other) { return other.bytes >= share::of_huge_request(budget_.total_); };
+    const bool may_pass = place_->bytes <= share::of_ordinary_request(budget_.total_) &&
+                          std::all_of(budget_.queue_.begin(), place_, is_huge);
     if (place_ != budget_.queue_.begin() && !may_pass) return false;
   }
-  return lease.try_add(place_->bytes, Ceiling::whole);
+  return lease.try_add(place_->bytes, Ceiling::needed);
 }
 
 void MemoryBudget::check_possible(std::size_t bytes) const {

@@ -4,15 +4,14 @@
 #include <list>
 #include <mutex>
 
-#include "codec/core/bytes.hpp"
+#include "server/jobs/budget_policy.hpp"
 
 namespace lzwd {
 
 // Tells a waiting request to look again. May be called from any thread, and after the request has gone.
 using Waker = std::function<void()>;
 
-// The memory that all requests share. A job is admitted with all that it needs to finish. What merely speeds it up,
-// such as more workers or a result kept off the disk, is spare, and is granted only while half the budget stays free.
+// The memory that all requests share. A job is admitted with all that it needs to finish.
 class MemoryBudget {
   struct Waiting {
     std::size_t bytes;
@@ -20,9 +19,6 @@ class MemoryBudget {
   };
 
  public:
-  // How full the budget may be once a grant is made.
-  enum class Ceiling : std::uint8_t { whole = 1, half = 2, quarter = 4 };
-
   class Lease {
    public:
     explicit Lease(MemoryBudget& budget) : budget_(&budget) {}
@@ -41,14 +37,14 @@ class MemoryBudget {
     std::size_t size_ = 0;
   };
 
-  // Memory that outlasts requests, as a dictionary's does. All of it together may take half the budget. It never
-  // waits, so jobs that are already running can put the total over for a while.
+  // Memory that outlasts requests, as a dictionary's does. It never waits, so jobs that are already running
+  // can put the total over for a while.
   class Reserve : NonCopyable {
    public:
     explicit Reserve(MemoryBudget& budget) : budget_(budget) {}
     ~Reserve();
 
-    // Throws a 413 Problem if it grows past that.
+    // Throws a 413 Problem if it grows past the dictionaries' share.
     void resize(std::size_t bytes);
 
    private:
@@ -62,8 +58,7 @@ class MemoryBudget {
     Ticket(MemoryBudget& budget, std::size_t bytes, Waker waker);
     ~Ticket();
 
-    // True once it is this one's turn and the bytes are free. They are then added to `lease`. An ordinary request need
-    // not wait behind those that want a quarter of the budget or more, since that could take very long.
+    // True once it is this one's turn and the bytes are free. They are then added to `lease`.
     [[nodiscard]] bool redeem(Lease& lease);
 
    private:

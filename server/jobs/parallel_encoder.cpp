@@ -46,7 +46,7 @@ ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Op
 EncoderContext ParallelEncoder::with_more_threads(const Options& options, EncoderContext context) {
   while (context.threads < job().pool().size()) {
     const std::size_t more = target_of(options).plan(options, context).memory_per_thread;
-    if (more == 0 || !threads_lease_.try_add(more, MemoryBudget::Ceiling::half)) break;
+    if (more == 0 || !threads_lease_.try_add(more, Ceiling::spare)) break;
     ++context.threads;
   }
   return context;
@@ -56,17 +56,11 @@ ParallelEncoder::~ParallelEncoder() = default;
 
 void ParallelEncoder::write(ByteView& bytes) {
   while (!bytes.empty() && (filling_ != nullptr || open_segment())) {
-    // Observed first, because that is where input that cannot be encoded is refused.
-    if (observed_ == 0) {
-      observed_ = std::min<std::uint64_t>({bytes.size(), room_, chunk_bytes});
-      stream_.observe(bytes.first(observed_));
-    }
-    ByteView part = bytes.first(observed_);
-    filling_->input.write(part);
-    room_ -= take_front(bytes, observed_ - part.size()).size();
-    observed_ = part.size();
-    if (observed_ != 0) return;
-    if (room_ == 0) std::exchange(filling_, nullptr)->input.close();
+    const ByteView part = stream_.next_part(bytes, chunk_bytes);
+    ByteView unwritten = part;
+    filling_->input.write(unwritten);
+    if (stream_.take(bytes, part.size() - unwritten.size())) std::exchange(filling_, nullptr)->input.close();
+    if (!unwritten.empty()) return;
   }
 }
 
@@ -91,7 +85,7 @@ bool ParallelEncoder::open_segment() {
     // Output takes the place of input as a stage works, and is at most twice as long.
     MemoryBudget::Lease lease(budget_);
     const bool wide = workers > 1 && plan.segment_size != UINT64_MAX &&
-                      lease.try_add(plan.memory + 2 * plan.segment_size, MemoryBudget::Ceiling::half);
+                      lease.try_add(plan.memory + 2 * plan.segment_size, Ceiling::spare);
     if (!wide && !busy_.empty()) return false;
     if (idle_.empty()) idle_.emplace_back(*this);
     busy_.splice(busy_.end(), idle_, idle_.begin());
@@ -102,7 +96,6 @@ bool ParallelEncoder::open_segment() {
     filling_->output.resize(chunks);
     opened_any_ = true;
   }
-  room_ = plan.segment_size;
   wake();
   return true;
 }
@@ -117,7 +110,9 @@ bool ParallelEncoder::advance() {
     return false;
   }
   if (joining_ == nullptr) return begin_next();
-  if (std::exchange(chunk_, {}).last) {
+  const bool segment_ended = chunk_.last;
+  chunk_ = {};
+  if (segment_ended) {
     retire_segment();
     return true;
   }
@@ -141,6 +136,7 @@ bool ParallelEncoder::begin_next() {
 }
 
 void ParallelEncoder::retire_segment() {
+  assert(unwritten_.empty());
   stream_.end_segment(joining_->ending);
   std::exchange(joining_, nullptr)->lease.release();
   {

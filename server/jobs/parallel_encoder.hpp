@@ -46,10 +46,7 @@ class ParallelEncoder final : public Stage, public Destination {
   MemoryBudget::Lease threads_lease_;
   SegmentedStream stream_;
 
-  // The writer's side.
-  SegmentStage* filling_ = nullptr;
-  std::uint64_t room_ = 0;    // The input that its segment still takes.
-  std::size_t observed_ = 0;  // The front of the writer's bytes that has been observed and not yet taken.
+  SegmentStage* filling_ = nullptr;  // Only the writer uses this.
 
   std::mutex mutex_;
   std::list<SegmentStage> busy_;  // In the order of their segments.

@@ -7,6 +7,7 @@ void Pipe::write(ByteView& bytes) {
     // The chunk leaves the queue while it is filled, so that the copy holds no lock.
     Buffer chunk;
     std::unique_lock lock(mutex_);
+    assert(!closed_);
     if (!chunks_.empty() && chunks_.back().size() < chunk_bytes) {
       chunk = std::move(chunks_.back());
       chunks_.pop_back();
@@ -42,7 +43,8 @@ bool Pipe::close() {
 }
 
 void Pipe::deliver(std::unique_lock<std::mutex>& lock) {
-  if ((chunks_.size() < batch_ && !closed_) || !std::exchange(reader_waits_, false)) return;
+  if (!reader_waits_ || (chunks_.size() < batch_ && !closed_)) return;
+  reader_waits_ = false;
   lock.unlock();
   reader_.wake();
 }
@@ -58,8 +60,10 @@ std::optional<Pipe::Chunk> Pipe::pop() {
     chunk.bytes = std::move(chunks_.front());
     chunks_.pop_front();
   }
-  chunk.last = chunks_.empty() && std::exchange(closed_, false);
-  if (std::exchange(writer_waits_, false)) {
+  chunk.last = chunks_.empty() && closed_;
+  if (chunk.last) closed_ = false;
+  if (writer_waits_) {
+    writer_waits_ = false;
     lock.unlock();
     writer_.wake();
   }

@@ -1,7 +1,8 @@
 // Work so small that handing it to the pool would cost a good part of what doing it does.
 #pragma once
 
-#include "server/jobs/job.hpp"
+#include "proto/reply/metadata.hpp"
+#include "server/jobs/job_memory.hpp"
 
 namespace lzwd {
 
@@ -13,10 +14,12 @@ struct SmallResult {
   Outcome outcome;
 };
 
-// Gives nothing if the work is not small, or its output turns out not to be. The pool must then do it. `may_hold` is
-// asked as the output grows.
-[[nodiscard]] std::optional<SmallResult> run_small_job(const CodecRequest& work, ByteView body,
-                                                       const JobResources& resources,
+[[nodiscard]] inline bool is_small(const Plan& plan, ByteView body, const MemoryBudget& budget) {
+  return body.size() <= max_small_input && plan.cheap && plan.memory <= share::of_small_job_codec(budget.total());
+}
+
+// Gives nothing if the output turns out not to be small. `may_hold` is asked as it grows.
+[[nodiscard]] std::optional<SmallResult> run_small_job(Plan plan, ByteView body, DictionaryFolder& dictionaries,
                                                        const std::function<bool(std::size_t bytes)>& may_hold);
 
 }  // namespace lzwd

@@ -31,6 +31,7 @@ void Spool::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
 }
 
 void Spool::write(std::uint64_t offset, ByteView bytes) {
+  assert(offset <= size());
   const std::uint64_t end = offset + bytes.size();
   while (!bytes.empty() && end - bytes.size() < in_memory_) {
     offset = end - bytes.size();
@@ -69,7 +70,7 @@ void Spool::append_in_memory(ByteView& bytes) {
 
 bool Spool::add_chunk() {
   if (in_memory_ >= max_bytes_in_memory) return false;
-  if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, MemoryBudget::Ceiling::half)) return false;
+  if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, Ceiling::spare)) return false;
   chunks_.emplace_back().prepare(chunk_bytes);
   return true;
 }

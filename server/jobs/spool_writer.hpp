@@ -9,7 +9,7 @@ namespace lzwd {
 class SpoolWriter final : public Stage, public Destination {
  public:
   static constexpr std::size_t disk_chunks = 4;
-  static constexpr std::size_t memory = Spool::assured_bytes + Pipe::memory(disk_chunks);
+  static constexpr std::size_t memory = Pipe::memory(disk_chunks);
 
   SpoolWriter(JobControl& job, Spool& result, Wakeable& writer)
       : Stage(job), result_(result), to_disk_(writer, *this, disk_chunks, disk_chunks - 1) {}

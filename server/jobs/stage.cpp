@@ -40,6 +40,7 @@ void Stage::run_slice() {
   const auto end = Clock::now() + WorkerPool::slice;
   while (!job_.stopped()) {
     const std::size_t seen = wakes_;
+    assert(seen != 0);
     if (!advance() && wakes_.fetch_sub(seen) == seen) return;
     if (Clock::now() < end) continue;
     schedule(WorkerPool::Kind::continued);

@@ -27,7 +27,7 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
 
   // Counts a stage's waking, and says how to queue it.
   [[nodiscard]] WorkerPool::Kind next_waking() {
-    return ++wakings_ <= 8 ? WorkerPool::Kind::new_job : WorkerPool::Kind::woken;
+    return ++wakings_ <= wakings_of_new_job ? WorkerPool::Kind::new_job : WorkerPool::Kind::woken;
   }
 
   // Each of these three stops the stages, and only the first call has any effect.
@@ -36,10 +36,13 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   void cancel() { stopped_ = true; }
   [[nodiscard]] bool stopped() const { return stopped_; }
 
+  [[nodiscard]] bool settled() const { return settled_; }  // Whether it has succeeded or failed.
   // Throws the job's Problem if it has failed.
   [[nodiscard]] bool succeeded() const;
 
  private:
+  static constexpr std::uint64_t wakings_of_new_job = 8;  // About as many as a request of one chunk takes.
+
   WorkerPool& pool_;
   Waker front_;
   std::atomic<std::uint64_t> wakings_ = 0;

@@ -32,7 +32,9 @@ Range finish_reading(BlockReader& reader, BlockWork& work, std::size_t block) {
 void find_room_for_image(BlockWork& work, std::size_t block) {
   const std::size_t index = work.images.blocks[block].image;
   const Image& image = work.images.all[index];
-  if (std::exchange(work.latest_image, index) == index || !image.ends_as_plain_strips()) return;
+  const bool is_first_block = work.latest_image != index;
+  work.latest_image = index;
+  if (!is_first_block || !image.ends_as_plain_strips()) return;
   std::uint64_t bytes = 0;
   for (std::size_t i = block; i < image.first_block + image.blocks; ++i) bytes += work.images.plain_size(i);
   work.layout.find_room(bytes);
@@ -162,7 +164,7 @@ class LargeBlock {
         segment.fill_from(unread_rows_, size);
       }
     }
-    if (stream_) stream_->observe(segment.view());
+    if (ByteView whole = segment.view(); stream_) stream_->take(whole, stream_->next_part(whole, size).size());
     if (all_read()) used_ = finish_reading(reader_, work_, block_);
     return segment;
   }

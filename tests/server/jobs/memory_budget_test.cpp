@@ -5,18 +5,18 @@
 namespace lzwd {
 namespace {
 
-using enum MemoryBudget::Ceiling;
+using enum Ceiling;
 
 TEST(MemoryBudget, AdmitsInTurnAndKeepsSpareMemoryFromThoseWhoWait) {
   MemoryBudget budget(100);
   MemoryBudget::Lease held(budget);
   MemoryBudget::Lease asked(budget);
-  EXPECT_FALSE(held.try_add(51, half));
-  EXPECT_TRUE(held.try_add(30, half));
+  EXPECT_FALSE(held.try_add(51, spare));
+  EXPECT_TRUE(held.try_add(30, spare));
   bool woken = false;
   MemoryBudget::Ticket large(budget, 80, [&woken] { woken = true; });
   MemoryBudget::Ticket medium(budget, 15, [] {});
-  EXPECT_FALSE(large.redeem(asked) || medium.redeem(asked) || held.try_add(1, half) || woken);
+  EXPECT_FALSE(large.redeem(asked) || medium.redeem(asked) || held.try_add(1, spare) || woken);
   held.release();
   EXPECT_TRUE(woken && large.redeem(asked));
   budget.promote_newest();

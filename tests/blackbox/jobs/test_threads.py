@@ -7,13 +7,13 @@ import random
 import resource
 import subprocess
 import zlib
-from pathlib import Path
 
 import pytest
 
 from tests.support.commands import write
 from tests.support.data import mixture, run
 from tests.support.processes import BINARY, MIB, Server, eventually
+from tests.support.slow_client import SlowClient
 from tests.support.tiff_files import grey, strips_of
 
 PLAIN = mixture(12 * MIB)
@@ -69,7 +69,7 @@ def test_a_file_gives_the_same_metadata_whether_its_output_is_kept_or_not(lzwd, 
     for workers in "125":
         assert lzwd("decompress", "-c", "--workers", workers, tmp_path / "a.Z").stdout == plain
         report = without_time(lzwd("decompress", "-t", "--json", "--workers", workers, tmp_path / "a.Z").stdout)
-        reports.append({name: value for name, value in report.items() if name != "file"})
+        reports.append({name: value for name, value in report.items() if name not in ("file", "input")})
     assert all(report == reports[0] for report in reports)
     assert (reports[0]["original_bytes"], reports[0]["crc32"]) == (len(plain), f"{zlib.crc32(plain):08x}")
     assert (reports[0]["dictionary_resets"] != 0) == clears
@@ -83,9 +83,18 @@ def test_a_command_that_reports_no_checksum_still_checks_one_that_it_is_given(lz
         assert f"{zlib.crc32(PLAIN):08x}".encode() in wrong.stderr
 
 
-def test_the_routes_share_a_stream_and_a_long_strip_and_give_back_the_memory(server):
+def test_the_routes_share_a_stream_and_give_back_the_memory():
+    packed = run("compress", "-c", "-b", "13", data=PLAIN)
+    with Server("--workers", "4") as wide, SlowClient(wide.port) as client:
+        client.begin("/decompress?response=metadata", packed, len(packed) // 2)
+        # The job itself holds under 8 MiB, and each of its three helpers more than that.
+        eventually(lambda: wide.metric("lzwd_memory_bytes") > 24 * MIB)
+        assert client.finish().json["crc32"] == f"{zlib.crc32(PLAIN):08x}"
+        eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
+
+
+def test_several_workers_read_one_long_strip(server):
     with Server("--workers", "4") as wide:
-        assert wide.post("/decompress", run("compress", "-c", "-b", "13", data=PLAIN)).body == PLAIN
         one_strip = server.post("/recompress?predictor=1", grey(4096, 3072, [PLAIN])).body
         assert strips_of(wide.post("/decompress", one_strip).body) == [PLAIN]
         eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
@@ -93,20 +102,49 @@ def test_the_routes_share_a_stream_and_a_long_strip_and_give_back_the_memory(ser
 
 @pytest.mark.measures_memory
 @pytest.mark.parametrize("flags", [["--format", "z"], ["--format", "zstd"], ["--format", "gzip", "--workers", "64"]])
-def test_commands_work_in_200_mb_of_address_space(lzwd, flags):
+@pytest.mark.parametrize("kind", [resource.RLIMIT_AS, resource.RLIMIT_DATA])
+def test_commands_work_under_a_limit_of_200_mb(lzwd, flags, kind):
     def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (200 * 10**6,) * 2)
+        resource.setrlimit(kind, (200 * 10**6,) * 2)
     packed = lzwd("compress", *flags, data=PLAIN * 3, preexec_fn=limit).stdout
     assert lzwd("decompress", *flags, data=packed, preexec_fn=limit).stdout == PLAIN * 3
 
 
 @pytest.mark.measures_memory
-def test_a_small_file_takes_one_thread_and_no_library_but_libc(tmp_path):
+def test_a_small_file_takes_one_thread(tmp_path):
     write(tmp_path, {"a.Z": run("compress", "-c", data=PLAIN[:300_000])})
     with subprocess.Popen([BINARY, "decompress", "-c", tmp_path / "a.Z"], stdout=subprocess.PIPE) as process:
         first = process.stdout.read(1)  # The rest does not fit in the pipe, so the process is still there.
-        mapped = Path(f"/proc/{process.pid}/maps").read_text().split()
         assert len(os.listdir(f"/proc/{process.pid}/task")) == 1
-        assert {Path(word).name for word in mapped if "/lib" in word and ".so" in word and "/ld-" not in word} == {
-            "libc.so.6"}
         assert first + process.stdout.read() == PLAIN[:300_000]
+
+
+@pytest.mark.measures_memory
+def test_checking_a_folder_takes_a_thread_for_each_worker(tmp_path):
+    write(tmp_path, {f"{number}.Z": run("compress", "-c", data=b"text") for number in range(2000)})
+    with subprocess.Popen([BINARY, "decompress", "-tqr", "--json", "-T3", tmp_path], stdout=subprocess.PIPE) as process:
+        process.stdout.read(1)  # The other lines do not fit in the pipe.
+        assert len(os.listdir(f"/proc/{process.pid}/task")) == 3
+        assert process.stdout.read().count(b"\n") == 2000
+
+
+@pytest.mark.measures_memory
+def test_a_deep_tree_takes_little_memory(lzwd, tmp_path):
+    run("mkdir", "-p", "in/" + "d/" * 1900, cwd=tmp_path)
+    run("touch", "in/" + "d/" * 1900 + "a", cwd=tmp_path)
+    try:
+        lzwd("compress", "-r", "in", "-o", "out",
+             preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_DATA, (64 * MIB,) * 2))
+    finally:
+        run("rm", "-rf", "in", "out", cwd=tmp_path)  # Python's own removal would pass its limit of recursion.
+
+
+def test_two_tiff_files_are_not_joined(lzwd, tmp_path):
+    write(tmp_path, {"a.tif": grey(2, 2, [b"abcd"]), "b.Z": run("compress", "-c", data=b"text")})
+    for names in (["a.tif", "a.tif"], ["b.Z", "a.tif"]):
+        assert lzwd("decompress", "-c", *names, status=2).stdout == b""
+
+
+def test_no_workers_means_one_for_each_cpu_to_the_server_too():
+    with Server() as usual, Server("--workers", "0") as zero:
+        assert zero.metric("lzwd_workers") == usual.metric("lzwd_workers")

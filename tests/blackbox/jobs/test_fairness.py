@@ -1,6 +1,5 @@
 """No client starves another. The benchmark has the times; these hold the order of events."""
 
-import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -56,30 +55,47 @@ def test_training_is_off_the_workers_and_does_not_hold_up_a_stop():
 
 
 @pytest.mark.heavy
-def test_opening_a_file_is_off_the_workers_and_ends_when_its_client_leaves():
-    file = many_values(400, 2500)
+def test_opening_a_file_is_off_the_workers():
     with Server("--workers", "1") as server:
-        assert server.post("/recompress?response=metadata", file).status == 200
+        assert server.post("/recompress?response=metadata", many_values(400, 2500)).status == 200
         spent = server.thread_seconds()
         assert spent["lzwd-long"] > 2 * spent["lzwd-worker"]
+
+
+@pytest.mark.heavy
+def test_a_job_ends_when_its_client_leaves():
+    file = padded_pages(4000, 16 * MIB)  # Decoding its padding would take minutes, and then fail.
+    with Server("--workers", "1", "--max-output", "60G") as server:
         with SlowClient(server.port) as client:
             client.begin("/recompress", file, len(file))
-            time.sleep(0.05)
+            eventually(lambda: server.thread_seconds()["lzwd-worker"] > 0.2)
         eventually(lambda: server.metric("lzwd_memory_bytes") == server.metric("lzwd_spool_bytes") == 0)
+        assert server.thread_seconds()["lzwd-worker"] < 5
 
 
-@pytest.mark.parametrize("form", [pytest.param(False, marks=pytest.mark.heavy), True])
-def test_files_that_need_more_than_their_start_showed_queue_for_it(form):
-    file = grey(3072, 3072, [mixture(9 * MIB)])
-    body, headers = file, {}
-    if form:
+@pytest.mark.parametrize("form", [False, True])
+def test_a_file_that_needs_more_than_its_start_showed_queues_for_it(form):
+    def post(file):
+        if not form:
+            return server.post("/recompress", file)
         body = b"--b\r\nContent-Disposition: form-data; name=f; filename=a.tif\r\n\r\n" + file + b"\r\n--b--"
-        headers = {"Content-Type": "multipart/form-data; boundary=b"}
-    with Server("--workers", "2", "--queue-timeout", "5m") as server, ThreadPoolExecutor(12) as pool:
-        expected = server.post("/recompress?compression=zstd", file).body
-        replies = list(pool.map(lambda _: server.post("/recompress?compression=zstd", body, headers), range(12)))
-        assert [(reply.status, reply.body == expected) for reply in replies] == [(200, True)] * 12
-        assert all(("Content-Disposition" in reply.headers) == form for reply in replies)
+        return server.post("/recompress", body, {"Content-Type": "multipart/form-data; boundary=b"})
+    file = many_values(80, 2500)
+    with Server("--workers", "1", "--memory-budget", "64MiB", "--queue-timeout", "5m") as server, ExitStack() as stack:
+        expected = post(file).body
+        eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
+        holders = []
+        while (held := server.metric("lzwd_memory_bytes")) < 30 * MIB:
+            holders.append(stack.enter_context(SlowClient(server.port)))
+            holders[-1].begin("/compress?response=stream", PLAIN, 100_000)
+            eventually(lambda: server.metric("lzwd_memory_bytes") > held)
+        assert post(SCAN).status == 200  # So there is room for what a TIFF file's start shows.
+        second = stack.enter_context(ThreadPoolExecutor(1)).submit(post, file)
+        eventually(lambda: server.metric("lzwd_queue_depth") or second.done())
+        assert not second.done()
+        for holder in holders:
+            holder.finish()
+        assert (second.result().body == expected, "Content-Disposition" in second.result().headers) == (True, form)
 
 
 @pytest.mark.parametrize("make", [lambda: many_strips(700_000), lambda: many_values(200, 2500)])

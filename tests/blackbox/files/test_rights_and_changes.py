@@ -1,4 +1,4 @@
-"""The claims under "No file is harmed" in docs/commands.md. test_commands.py has those on full disks and signals."""
+"""The claims under "No file is harmed" in docs/commands.md. Those on full disks are in ../commands."""
 
 import gzip
 import os

@@ -1,0 +1,96 @@
+#include "server/jobs/file_job.hpp"
+
+#include "codec/core/stats.hpp"
+#include "codec/files/whole_file.hpp"
+
+namespace lzwd {
+
+FileJob::TaskStage::TaskStage(FileJob& owner)
+    : runner(owner, [this, &owner] {
+        if (state != State::running) return false;
+        if (task && task->advance()) return true;
+        state = State::done;
+        owner.committer_.wake();
+        return false;
+      }) {}
+
+FileJob::FileJob(std::shared_ptr<JobMemory> memory, WholeFile file, std::shared_ptr<Store> result, Waker front)
+    : JobControl(memory->resources.pool, std::move(front)),
+      memory_(std::move(memory)),
+      file_(std::move(file)),
+      result_(std::move(result)) {}
+
+void FileJob::StoppableSource::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  if (job.stopped()) throw std::runtime_error("the job has stopped");
+  job.file_.source->read(offset, room);
+}
+
+void FileJob::open() {
+  const std::size_t workers = pool().size();
+  FileContext context{{.claim = [this](std::size_t total) { claim(total); }, .helpers = &helpers_},
+                      memory_->resources.encoder_context,
+                      file_.request.avoids_misreading};
+  context.encoder.threads = static_cast<unsigned>(workers);
+  rewriter_ = open_rewriter(source_, *result_, *file_.request.rewrite, context);
+  // Twice the workers, so that each has a task ready while an earlier one waits for its commit.
+  do {
+    stages_.emplace_back(*this);
+  } while (workers > 1 && stages_.size() < 2 * workers && spare_.try_add(rewriter_->task_memory(), Ceiling::spare));
+}
+
+void FileJob::claim(std::size_t total) {
+  if (total <= claimed_) return;
+  const std::size_t more = total - claimed_;
+  claimed_ = total;
+  if (memory_->try_grow(more)) return;
+  if (!fell_short_) shortfall_ = {file_.request, file_.spool != nullptr ? file_.spool->on_disk() : file_.source};
+  fell_short_ = true;
+  JobMemory::refuse();
+}
+
+// Runs once at the start, and once after each round.
+bool FileJob::begin_round() {
+  if (!round_due_.exchange(false)) return false;
+  assert(made_ == committed_);
+  if (!rewriter_) {
+    open();
+  } else if (report_ = rewriter_->end_round(); report_) {
+    if (file_.request.decode) check_expected(*file_.request.decode, report_->samples.stats);
+    spare_.release();
+    succeed();
+    return false;
+  }
+  all_made_ = false;
+  maker_.wake();
+  return false;
+}
+
+bool FileJob::make_task() {
+  if (all_made_) return false;
+  TaskStage& stage = stages_[made_ % stages_.size()];
+  if (stage.state != TaskStage::State::free) return false;
+  stage.task = rewriter_->next_task();
+  all_made_ = !stage.task;
+  ++made_;
+  stage.state = TaskStage::State::running;
+  stage.runner.wake();
+  return true;
+}
+
+bool FileJob::commit_task() {
+  TaskStage& stage = stages_[committed_ % stages_.size()];
+  if (stage.state != TaskStage::State::done) return false;
+  const std::unique_ptr<Rewriter::Task> task = std::move(stage.task);
+  if (task) task->commit();
+  ++committed_;
+  stage.state = TaskStage::State::free;
+  if (task) {
+    maker_.wake();
+  } else {
+    round_due_ = true;
+    between_rounds_.wake();
+  }
+  return true;
+}
+
+}  // namespace lzwd
