@@ -24,13 +24,8 @@ std::unique_ptr<Coder> make_watched(const Kind*& seen, Arguments&&... arguments)
 
 }  // namespace
 
-BodyRun::BodyRun(Plan plan, Scope scope, DecoderContext context, MoreMemory grow)
-    : Pipeline(std::span(plan.layers)
-                   .first(plan.layers.size() - (scope == Scope::before_encoder && plan.request.encode ? 1 : 0)),
-               std::move(grow)),
-      plan_(std::move(plan)),
-      scope_(scope),
-      context_(std::move(context)) {}
+BodyRun::BodyRun(Plan plan, DecoderContext context, MoreMemory grow)
+    : Pipeline(plan.layers, std::move(grow)), plan_(std::move(plan)), context_(std::move(context)) {}
 
 std::size_t BodyRun::head_bytes(const Layer& layer, ByteView head) const {
   using enum Layer::Kind;
@@ -50,7 +45,7 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
     case Layer::Kind::json_document:
       return JsonDocument::begins(head) ? std::make_unique<JsonDocument>(*work.decode, claim) : nullptr;
     case Layer::Kind::decoder:
-      if (scope_ == Scope::before_encoder && take_as_whole_file(work, head)) return nullptr;
+      if (take_as_whole_file(work, head)) return nullptr;
       context_.claim = claim;
       context_.discards_output = work.mode == ResponseMode::metadata && work.operation == Operation::decompress;
       context_.dictionary = work.encode ? nullptr : work.dictionary;

@@ -10,15 +10,12 @@ class Decompressor;
 class MultipartReader;
 class Trainer;
 
-// Runs a plan's layers as one coder, and owns the outcome.
+// Runs a plan's layers as one coder, and owns the outcome. A whole file comes out as it is, and request() has `rewrite`
+// from its first byte on.
 class BodyRun final : public Pipeline {
  public:
-  enum class Scope : std::uint8_t {
-    all_layers,
-    before_encoder,  // A whole file then comes out as it is, and request() has `rewrite` from its first byte on.
-  };
   // `context` is for the decoder, and this adds the claim and the named dictionary to it.
-  BodyRun(Plan plan, Scope scope, DecoderContext context = {}, MoreMemory grow = {});
+  explicit BodyRun(Plan plan, DecoderContext context = {}, MoreMemory grow = {});
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const CodecRequest& request() const { return plan_.request; }
@@ -36,7 +33,6 @@ class BodyRun final : public Pipeline {
   std::unique_ptr<Coder> undo_encoding(const Layer& layer, ByteView head, const MemoryClaim& claim);
 
   Plan plan_;
-  Scope scope_;
   DecoderContext context_;
   bool form_was_encoded_ = false;
   // The pipeline owns these.

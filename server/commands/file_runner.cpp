@@ -12,7 +12,7 @@ namespace {
 
 constexpr std::size_t small_chunk = 16 * KiB;  // A fresh page of buffer costs more than another read does.
 // This gives the same bytes as a server with the default settings.
-const EncoderContext encoder_context{.threads_memory = share::of_library_threads(default_memory_budget)};
+const EncoderContext encoder_context{.threads_memory = library_threads_share.of(default_memory_budget)};
 
 // Lets the caller sleep until its job has news.
 struct News {
@@ -116,14 +116,12 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
 
 Outcome FileRunner::run_here(Plan plan, Buffer chunk, RunPath path, InputFile& input, const Output& output) {
   const PoolTurn turn(path == RunPath::stream_with_helpers && pool_turns_.try_acquire() ? &pool_turns_ : nullptr);
-  std::optional<OwnHelpers> helpers;
-  if (turn)
-    helpers.emplace(JobHelpers::most_for(command_.worker_count()), budget_,
-                    [&input] { return input.can_read_at_once(); });
-  BodyRun run(std::move(plan), request_.encode ? BodyRun::Scope::all_layers : BodyRun::Scope::before_encoder,
-              {.find_dictionary = dictionaries_.finder(),
-               .helpers = helpers ? helpers->get() : nullptr,
-               .skips_crc32 = !command_.json && !command_.remove});
+  const auto control = turn ? std::make_shared<JobControl>(pool(), [] {}) : nullptr;
+  std::optional<JobHelpers> helpers;
+  if (turn) helpers.emplace(*control, budget_, [&input] { return input.can_read_at_once(); });
+  BodyRun run(std::move(plan), {.find_dictionary = dictionaries_.finder(),
+                                .helpers = helpers ? &*helpers : nullptr,
+                                .skips_crc32 = !command_.json && !command_.remove});
 
   const bool is_large = !input.is_regular() || input.size() > max_small_file;
   std::shared_ptr<Spool> whole_file;

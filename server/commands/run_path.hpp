@@ -9,7 +9,7 @@ namespace lzwd {
 
 enum class RunPath : std::uint8_t {
   stream_here,          // On the caller's thread.
-  stream_with_helpers,  // The same, and the decoder hands parts to threads of its own.
+  stream_with_helpers,  // The same, and the decoder hands parts to the pool.
   stream_job,           // On the pool, while the caller reads and writes.
   file_here,            // A FileJob that the caller runs.
   file_on_pool,

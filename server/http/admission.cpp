@@ -71,7 +71,7 @@ Async<> Admission::spool_upload(std::size_t bytes) {
 // If it fails, the chunk stays.
 Async<bool> Admission::spool_chunk() {
   Service& service = exchange_.service;
-  if (service.spool_folder.in_use + chunk_.size() > share::of_uploads(service.spool_folder.limit)) co_return false;
+  if (service.spool_folder.in_use + chunk_.size() > uploads_share.of(service.spool_folder.limit)) co_return false;
   const auto append = std::make_shared<Append>();
   append->file = file_;
   append->bytes = std::move(chunk_);

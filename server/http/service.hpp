@@ -33,7 +33,7 @@ struct Service {
   WorkerPool long_tasks{settings.workers + 2, "lzwd-long"};
   WorkerPool training{1, "lzwd-train", 10};
   const JobResources jobs{
-      budget, spool_folder, dictionaries, {.threads_memory = share::of_library_threads(budget.total())},
+      budget, spool_folder, dictionaries, {.threads_memory = library_threads_share.of(budget.total())},
       pool,   long_tasks,   training};
 };
 

@@ -1,7 +1,5 @@
-// How the memory budget and the spool are shared out. Each function takes the whole, and gives the part.
+// How the memory budget and the spool are shared out.
 #pragma once
-
-#include <algorithm>
 
 #include "codec/core/bytes.hpp"
 
@@ -14,37 +12,18 @@ enum class Ceiling : std::uint8_t {
   quiet = 4,   // For an upload that may yet stall, which only a quiet server admits at once.
 };
 
-namespace share {
+struct Share {
+  unsigned divisor;
+  [[nodiscard]] constexpr std::size_t of(std::uint64_t whole) const { return whole / divisor; }
+};
 
-constexpr std::size_t of_dictionaries(std::size_t budget) {
-  return budget / 2;
-}
-// The tables that libzstd prepares from dictionaries.
-constexpr std::size_t of_dictionary_tables(std::size_t budget) {
-  return budget / 8;
-}
-// The threads of libzstd in one job.
-constexpr std::size_t of_library_threads(std::size_t budget) {
-  return budget / 2;
-}
-
+inline constexpr Share dictionaries_share{2};
+inline constexpr Share dictionary_tables_share{8};  // For what libzstd prepares from them.
+inline constexpr Share library_threads_share{2};    // For libzstd's threads in one job.
 // In the queue for admission, an ordinary request passes huge ones, which could take very long to fit.
-constexpr std::size_t of_ordinary_request(std::size_t budget) {
-  return budget / 10;
-}
-constexpr std::size_t of_huge_request(std::size_t budget) {
-  return budget / 4;
-}
+inline constexpr Share ordinary_request_share{10};
+inline constexpr Share huge_request_share{4};
+inline constexpr Share small_job_codec_share{2};
+inline constexpr Share uploads_share{2};  // Of the spool. Uploads can wait for memory instead, but results cannot.
 
-// A small job's codec is outside the budget, and only as much of it is touched as the small output needs.
-constexpr std::size_t of_small_job_codec(std::size_t budget) {
-  return std::clamp(budget / 2, 8 * MiB, 48 * MiB);
-}
-
-// Uploads can wait for memory instead, but results cannot do without the spool.
-constexpr std::uint64_t of_uploads(std::uint64_t spool) {
-  return spool / 2;
-}
-
-}  // namespace share
 }  // namespace lzwd

@@ -36,7 +36,7 @@ DictionaryFolder::DictionaryFolder(std::filesystem::path path, MemoryBudget& bud
   if (std::error_code ignored; !is_directory(path_, ignored))
     throw std::invalid_argument("--dictionary-dir is not a folder: " + path_.string());
   tables_ = std::make_shared<TableCache>(
-      share::of_dictionary_tables(budget.total()),
+      dictionary_tables_share.of(budget.total()),
       [reserve = std::make_shared<MemoryBudget::Reserve>(budget)](std::size_t total) { reserve->resize(total); });
   scan();
   if (lacked_descriptors_) throw std::system_error(EMFILE, std::generic_category(), path_.string() + " cannot be read");

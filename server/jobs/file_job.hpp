@@ -55,7 +55,7 @@ class FileJob final : public JobControl {
   std::shared_ptr<JobMemory> memory_;
   std::size_t claimed_ = memory_->for_rewriter;
   MemoryBudget::Lease spare_{memory_->resources.budget};
-  JobHelpers helpers_{*this, memory_->resources.budget, JobHelpers::most_for(pool().size()), [] { return true; }};
+  JobHelpers helpers_{*this, memory_->resources.budget, [] { return true; }};
   WholeFile file_;
   StoppableSource source_{*this};
   std::shared_ptr<Store> result_;

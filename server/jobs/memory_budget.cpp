@@ -46,7 +46,7 @@ MemoryBudget::Reserve::~Reserve() {
 
 void MemoryBudget::Reserve::resize(std::size_t bytes) {
   const std::lock_guard lock(budget_.mutex_);
-  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > share::of_dictionaries(budget_.total_)) {
+  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > dictionaries_share.of(budget_.total_)) {
     throw Problem(Problem::too_large,
                   "The dictionaries would take over half of --memory-budget. Raise that, or keep fewer.");
   }
@@ -70,8 +70,8 @@ MemoryBudget::Ticket::~Ticket() {
 bool MemoryBudget::Ticket::redeem(Lease& lease) {
   {
     const std::lock_guard lock(budget_.mutex_);
-    const auto is_huge = [this](const Waiting& other) { return other.bytes >= share::of_huge_request(budget_.total_); };
-    const bool may_pass = place_->bytes <= share::of_ordinary_request(budget_.total_) &&
+    const auto is_huge = [this](const Waiting& other) { return other.bytes >= huge_request_share.of(budget_.total_); };
+    const bool may_pass = place_->bytes <= ordinary_request_share.of(budget_.total_) &&
                           std::all_of(budget_.queue_.begin(), place_, is_huge);
     if (place_ != budget_.queue_.begin() && !may_pass) return false;
   }
@@ -79,11 +79,9 @@ bool MemoryBudget::Ticket::redeem(Lease& lease) {
 }
 
 void MemoryBudget::check_possible(std::size_t bytes) const {
-  const std::lock_guard lock(mutex_);
-  if (bytes <= total_ - reserved_) return;
+  if (bytes <= most()) return;
   throw Problem(Problem::too_large, "This needs " + std::to_string(bytes) + " bytes of memory, and there are " +
-                                        std::to_string(total_ - reserved_) +
-                                        " for all. Use a lower level or a smaller window" +
+                                        std::to_string(most()) + " for all. Use a lower level or a smaller window" +
                                         service_text(", or raise --memory-budget") + ".");
 }
 

@@ -10,8 +10,7 @@ struct NotSmall {};
 std::optional<SmallResult> run_small_job(Plan plan, ByteView body, DictionaryFolder& dictionaries,
                                          const std::function<bool(std::size_t bytes)>& may_hold) try {
   const auto start = std::chrono::steady_clock::now();
-  BodyRun run(std::move(plan), BodyRun::Scope::all_layers, {.find_dictionary = dictionaries.finder()},
-              [](std::size_t) { throw NotSmall(); });
+  BodyRun run(std::move(plan), {.find_dictionary = dictionaries.finder()}, [](std::size_t) { throw NotSmall(); });
   SmallResult result;
   result.bytes.prepare(std::min(2 * body.size() + 64, max_small_output));
   for (Step step{}; step.next != Step::Next::done; result.bytes.append(step.output)) {

@@ -15,7 +15,9 @@ struct SmallResult {
 };
 
 [[nodiscard]] inline bool is_small(const Plan& plan, ByteView body, const MemoryBudget& budget) {
-  return body.size() <= max_small_input && plan.cheap && plan.memory <= share::of_small_job_codec(budget.total());
+  // The codec is outside the budget here, and only as much of it is touched as the small output needs.
+  const std::size_t max_memory = std::clamp(small_job_codec_share.of(budget.total()), 8 * MiB, 48 * MiB);
+  return body.size() <= max_small_input && plan.cheap && plan.memory <= max_memory;
 }
 
 // Gives nothing if the output turns out not to be small. `may_hold` is asked as it grows.

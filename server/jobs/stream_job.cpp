@@ -54,6 +54,11 @@ class Base64Writer final : public Destination {
   bool ended_ = false;
 };
 
+Plan without_encoder(Plan plan) {
+  if (plan.request.encode) plan.layers.pop_back();
+  return plan;
+}
+
 }  // namespace
 
 std::size_t StreamJob::memory(const CodecRequest& request) {
@@ -66,7 +71,7 @@ std::size_t StreamJob::memory(const CodecRequest& request) {
 StreamJob::StreamJob(std::shared_ptr<JobMemory> memory, Plan plan, Waker front)
     : JobControl(memory->resources.pool, std::move(front)),
       memory_(std::move(memory)),
-      run_(std::move(plan), BodyRun::Scope::before_encoder,
+      run_(without_encoder(std::move(plan)),
            {.find_dictionary = memory_->resources.dictionaries.finder(), .helpers = &helpers_},
            [this](std::size_t more) {
              if (!memory_->try_grow(more)) JobMemory::refuse();

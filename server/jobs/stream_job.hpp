@@ -40,8 +40,7 @@ class StreamJob final : public JobControl {
   Destination& after_layers();
 
   std::shared_ptr<JobMemory> memory_;
-  JobHelpers helpers_{*this, memory_->resources.budget, JobHelpers::most_for(pool().size()),
-                      [this] { return unread_ || input_.has_chunk(); }};
+  JobHelpers helpers_{*this, memory_->resources.budget, [this] { return unread_ || input_.has_chunk(); }};
   BodyRun run_;
   FunctionStage first_stage_{*this, [this] { return advance(); },
                              run_.request().operation == Operation::train ? &memory_->resources.training : nullptr};

@@ -36,7 +36,7 @@ def test_workers_default_to_the_usable_cpus():
 
 
 @pytest.mark.parametrize("flag, value", [
-    ("workers", "-1"), ("workers", "-1"), ("max-input", "lots"), ("memory-budget", "0"), ("idle-timeout", "5x"),
+    ("workers", "-1"), ("max-input", "lots"), ("memory-budget", "0"), ("idle-timeout", "5x"),
     ("listen", "8080"), ("listen", "127.0.0.1:99999"), ("log-level", "loud"), ("token-file", "/nonexistent"),
     ("token-file", "/dev/null"), ("memory-budget", "256"), ("socket-mode", "999"), ("allow-origin", "example.org"),
     ("dictionary-dir", "/nonexistent")])

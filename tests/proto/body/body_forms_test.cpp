@@ -9,7 +9,7 @@ namespace {
 
 std::string take_in(const CodecRequest& codec_request, std::string_view body) {
   const auto in_chunks = [&](std::size_t largest) {
-    BodyRun run(make_plan(codec_request, {}, body.size()), BodyRun::Scope::before_encoder);
+    BodyRun run(make_plan(codec_request, {}, body.size()));
     return replay(run, as_bytes(body), largest);
   };
   const Bytes bytes = in_chunks(SIZE_MAX / 2);
