@@ -35,7 +35,7 @@ endif()
 function(lzwd_speed_up_build target)
   set(files_in_a_unit 1000)
   if(NOT CMAKE_UNITY_BUILD)
-    set(files_in_a_unit 4)
+    set(files_in_a_unit 6)
     target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <functional> <list> <map> <memory>
       <mutex> <optional> <span> <stdexcept> <string> <vector> ${ARGN})
   endif()

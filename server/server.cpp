@@ -95,7 +95,7 @@ class Server {
         last_busy = Clock::now();
         trimmed = false;
       } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
-        service_.pool.post(WorkerPool::Kind::woken, return_free_memory);
+        service_.pool.post({return_free_memory});
         trimmed = true;
       }
     }

@@ -84,12 +84,14 @@ struct FormatInfo {
   std::string_view extension = ".lzw";
   std::string_view dictionary_unit = "bytes";
   std::vector<std::string_view> magics{};  // None for a bare code stream.
+  bool has_long_steps = false;             // One step of its encoder is a library's call, and can take a long time.
   bool weak_magic = false;                 // Text can begin with it by chance.
-  bool uses_helpers = false;               // Its decoder can share one stream among threads.
   std::vector<OptionSpec> options{};
   EncoderPlan (*plan)(const Options&, const EncoderContext&) = nullptr;
   std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;
   std::size_t (*decoder_memory)(ByteView head) = nullptr;
+  // For a decoder that can share one stream among threads: whether it would share the one that `head` begins.
+  bool (*uses_helpers)(ByteView head) = nullptr;
   // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.
   std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
   // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.

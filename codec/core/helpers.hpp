@@ -24,7 +24,8 @@ class Helpers : NonCopyable {
   // Has another thread call `work` until that returns false. It may begin late, or never.
   virtual void run(std::function<bool()> work) = 0;
 
-  // Whether the decoder would get more input at once if it asked. It reads ahead only then.
+  // Whether the decoder would get more input at once if it asked. It reads ahead only then, and otherwise catches up
+  // and ends its loan.
   [[nodiscard]] virtual bool input_is_waiting() const = 0;
 };
 

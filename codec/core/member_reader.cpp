@@ -28,7 +28,14 @@ Step MemberReader::read_member(ByteView& input, bool last) {
   ByteView& source = from_held ? held : input;
   reading_ = &source;
   offered_ = source.size();
-  const Step step = step_member(source, last && !from_held);
+  Step step{};
+  try {
+    step = step_member(source, last && !from_held);
+  } catch (...) {
+    offset_ = offset();
+    reading_ = nullptr;
+    throw;
+  }
   offset_ = offset() - given_back_.size();
   reading_ = nullptr;
   if (from_held || !given_back_.empty()) {

@@ -13,7 +13,14 @@ class MemberReader : public FormatDecoder {
 
   Step step(ByteView& input, bool last) final;
   [[nodiscard]] FormatDetails details() const final;
+  // A fault after a member has no output of its own.
+  [[nodiscard]] ByteView partial_output() const final {
+    return state_ == State::member ? partial_member_output() : ByteView();
+  }
   [[nodiscard]] std::optional<std::uint64_t> member_end() const final { return member_end_; }
+  [[nodiscard]] std::uint64_t offset() const {
+    return offset_ + (reading_ != nullptr ? offered_ - reading_->size() : 0);
+  }
 
  protected:
   // `offset` is where the input begins in the caller's data. Unless that is 0, a member has already gone by.
@@ -25,14 +32,18 @@ class MemberReader : public FormatDecoder {
 
   // As step(), but done comes at the end of a member, whatever input is left. The next call begins another.
   virtual Step step_member(ByteView& input, bool last) = 0;
+  [[nodiscard]] virtual ByteView partial_member_output() const = 0;
   [[nodiscard]] virtual FormatDetails member_details() const = 0;
 
   // Returns bytes that were read too soon. The step must then end.
   void give_back(ByteView bytes) { given_back_.append(bytes); }
 
-  [[nodiscard]] std::uint64_t offset() const {
-    return offset_ + (reading_ != nullptr ? offered_ - reading_->size() : 0);
+  // The next input is the one at `offset`, inside a member.
+  void go_on_from(std::uint64_t offset) {
+    offset_ = offset;
+    state_ = State::member;
   }
+
   [[noreturn]] void fail(const std::string& cause, Error::Kind kind = Error::Kind::corrupt) const {
     fail_at(kind, name_, offset(), cause);
   }

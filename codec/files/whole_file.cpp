@@ -4,6 +4,7 @@
 #include "codec/files/tiff/comparison.hpp"
 #include "codec/files/tiff/tiff_rewriter.hpp"
 #include "codec/stream/detect.hpp"
+#include "codec/stream/formats.hpp"
 
 namespace lzwd {
 
@@ -33,6 +34,11 @@ void validate(const FileOptions& options) {
 
 std::size_t rewriter_memory(const FileOptions& options) {
   return std::max(tiff::usual_memory(options), gif::usual_memory(options));
+}
+
+bool has_long_steps(const FileOptions& options) {
+  const std::optional<Options> stream = tiff::stream_options(options);
+  return options.best || (stream && target_of(*stream).has_long_steps);
 }
 
 std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,

@@ -14,6 +14,9 @@ void validate(const FileOptions& options);
 // The memory that an ordinary file takes, with one task under way. The context's claim hears of any more.
 [[nodiscard]] std::size_t rewriter_memory(const FileOptions& options);
 
+// Whether one step of a task can take tens of milliseconds.
+[[nodiscard]] bool has_long_steps(const FileOptions& options);
+
 // Reads and checks the file's structure.
 [[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
                                                       const FileContext& context);

@@ -17,7 +17,7 @@ class Decoder final : public MemberReader {
         wrapper_(wrapper),
         inflater_(make_inflater(exact)) {}
 
-  [[nodiscard]] ByteView partial_output() const override { return output_.view(); }
+  [[nodiscard]] ByteView partial_member_output() const override { return output_.view(); }
   [[nodiscard]] std::optional<std::uint32_t> output_crc32() const override;
 
  private:

@@ -28,6 +28,7 @@ std::vector<std::string_view> zlib_headers() {
 template <Wrapper Kind>
 FormatInfo in_wrapper(FormatInfo row) {
   row.algorithm = "deflate";
+  row.has_long_steps = true;
   row.options = {level_option};
   row.plan = [](const Options& options, const EncoderContext&) -> EncoderPlan {
     const int level = options.best ? 9 : static_cast<int>(level_option.value_in(options));

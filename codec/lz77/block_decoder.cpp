@@ -122,6 +122,7 @@ struct BlockDecoder::Loops {
       ++matches;
       all_literals += literals;
     }
+    assert(out <= window + memory);
     input = input.subspan(static_cast<std::size_t>(in - input.data()));
     self.out_ = static_cast<std::size_t>(out - window);
     self.matches_ += matches;
@@ -144,13 +145,21 @@ struct BlockDecoder::Loops {
 };
 
 void BlockDecoder::begin_output() {
-  if (output_is_full()) {
-    const std::size_t kept = std::min(out_ - floor_, max_distance);
-    std::memmove(window_.get(), window_.get() + out_ - kept, kept);
-    floor_ = 0;
-    out_ = kept;
-  }
+  if (output_is_full()) keep_history_in(window_.get());
   output_start_ = out_;
+}
+
+RawArray<std::uint8_t> BlockDecoder::release_window() {
+  RawArray<std::uint8_t> next = allocate_raw<std::uint8_t>(memory);
+  keep_history_in(next.get());
+  return std::exchange(window_, std::move(next));
+}
+
+void BlockDecoder::keep_history_in(std::uint8_t* window) {
+  const std::size_t kept = std::min(out_ - floor_, max_distance);
+  std::memmove(window, window_.get() + out_ - kept, kept);
+  floor_ = 0;
+  output_start_ = out_ = kept;
 }
 
 BlockDecoder::Fault BlockDecoder::decode(ByteView& input) {

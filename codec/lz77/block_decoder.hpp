@@ -19,10 +19,15 @@ class BlockDecoder {
 
   explicit BlockDecoder(Isa isa) : isa_(isa) {}
 
+  [[nodiscard]] Isa isa() const { return isa_; }
+
   // Gives up the last step's output.
   void begin_output();
   [[nodiscard]] bool output_is_full() const { return out_ >= step_end; }
   [[nodiscard]] ByteView output() const { return {window_.get() + output_start_, out_ - output_start_}; }
+
+  // Hands over the window, in which output() lies, and goes on in a new one.
+  [[nodiscard]] RawArray<std::uint8_t> release_window();
 
   void begin_block() { state_ = State::token; }
   void forget_history() { floor_ = out_; }
@@ -41,6 +46,7 @@ class BlockDecoder {
   struct Loops;
 
   Fault take_byte(std::uint8_t byte);
+  void keep_history_in(std::uint8_t* window);
   std::size_t copy_literals(ByteView& input, std::uint64_t count);
 
   Isa isa_;

@@ -1,7 +1,7 @@
 #include "codec/lz77/format.hpp"
 
 #include "codec/lz77/encoder.hpp"
-#include "codec/lz77/frame_decoder.hpp"
+#include "codec/lz77/parallel_decoder.hpp"
 
 namespace lzwd::lz77 {
 namespace {
@@ -20,7 +20,13 @@ EncoderPlan plan(const Options& options, const EncoderContext& /*context*/) {
 }
 
 std::unique_ptr<FormatDecoder> make_decoder(const DecoderSetup& setup) {
-  return std::make_unique<FrameDecoder>(setup.offset);
+  if (setup.context.helpers == nullptr) return std::make_unique<FrameDecoder>(setup.offset);
+  return std::make_unique<ParallelDecoder>(setup.offset, *setup.context.helpers);
+}
+
+bool has_independent_blocks(ByteView head) {
+  return head.size() > 4 && load<std::uint32_t>(head.data()) == frame_magic &&
+         (head[4] & flag::independent_blocks) != 0;
 }
 
 std::optional<std::uint64_t> skippable(ByteView head) {
@@ -42,6 +48,7 @@ FormatInfo format() {
           .plan = plan,
           .make_decoder = make_decoder,
           .decoder_memory = [](ByteView) { return BlockDecoder::memory; },
+          .uses_helpers = has_independent_blocks,
           .skippable = skippable};
 }
 

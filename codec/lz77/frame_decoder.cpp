@@ -7,6 +7,39 @@ constexpr std::size_t input_per_step = 1 * MiB;
 
 }  // namespace
 
+FrameDecoder::FrameDecoder(const Layout& layout, std::uint64_t offset) : FrameDecoder(0, layout.isa) {
+  go_on_from(offset);
+  state_ = State::block_size;
+  flags_ = layout.flags & static_cast<std::uint8_t>(~flag::content_checksum);
+  max_block_ = layout.max_block;
+}
+
+std::optional<FrameDecoder::Layout> FrameDecoder::between_blocks() const {
+  if (state_ != State::block_size || legacy_ || !has(flag::independent_blocks) || !field_.empty()) return std::nullopt;
+  return Layout{flags_, max_block_, blocks_.isa()};
+}
+
+void FrameDecoder::add_to_checksum(ByteView output_of_later) {
+  if (has(flag::content_checksum)) content_checksum_.add(output_of_later);
+}
+
+void FrameDecoder::continue_as(FrameDecoder&& later) {
+  assert(between_blocks());
+  go_on_from(later.offset());
+  earlier_matches_ += blocks_.matches();
+  earlier_literals_ += blocks_.literals();
+  frame_output_ += later.frame_output_;
+  total_output_ += later.total_output_;
+  blocks_ = std::move(later.blocks_);
+  state_ = later.state_;
+  field_ = std::move(later.field_);
+  due_ = later.due_;
+  block_start_ = later.block_start_;
+  stored_ = later.stored_;
+  block_output_ = later.block_output_;
+  block_checksum_ = std::move(later.block_checksum_);
+}
+
 bool FrameDecoder::opens_member(ByteView head) const {
   return agrees(head, "\x04\x22\x4D\x18") || agrees(head, "\x02\x21\x4C\x18") || opens_skippable_frame(head);
 }
@@ -15,7 +48,9 @@ Step FrameDecoder::step_member(ByteView& input, bool last) {
   blocks_.begin_output();
   const std::uint64_t stop = offset() + input_per_step;
   while (state_ != State::ended && !blocks_.output_is_full() && offset() < stop) {
-    if (advance(input)) continue;
+    const bool advanced = advance(input);
+    if (advanced && ends_steps_between_blocks_ && between_blocks()) break;
+    if (advanced) continue;
     if (!last) return {blocks_.output(), Step::Next::needs_input};
     end_with_input();
   }
@@ -24,7 +59,7 @@ Step FrameDecoder::step_member(ByteView& input, bool last) {
   return {blocks_.output(), Step::Next::done};
 }
 
-ByteView FrameDecoder::partial_output() const {
+ByteView FrameDecoder::partial_member_output() const {
   const std::size_t past_limit = state_ == State::block ? block_output_ - std::min(block_output_, max_block_) : 0;
   return blocks_.output().first(blocks_.output().size() - past_limit);
 }
@@ -115,6 +150,7 @@ void FrameDecoder::begin_block(std::uint32_t size_field) {
   }
   if (has(flag::independent_blocks)) blocks_.forget_history();
   blocks_.begin_block();
+  block_start_ = {offset(), blocks_.matches(), blocks_.literals()};
   block_output_ = 0;
   block_checksum_.reset();
   state_ = State::block;
@@ -137,7 +173,11 @@ bool FrameDecoder::read_block(ByteView& input) {
   frame_output_ += made.size();
   total_output_ += made.size();
 
-  if (block_output_ > max_block_) fail("a block expands past the frame's limit of " + std::to_string(max_block_));
+  if (block_output_ > max_block_) {
+    // How far past the limit a step gets depends on the window, so the fault is placed at the block's start.
+    fail_at(Error::Kind::corrupt, format_name, block_start_.offset,
+            "a block expands past the frame's limit of " + std::to_string(max_block_));
+  }
   if (fault == BlockDecoder::Fault::zero_offset) fail("a match has offset 0");
   if (fault == BlockDecoder::Fault::offset_before_start) {
     if (!has(flag::dictionary_id)) fail("a match reaches before the start of the data");
@@ -145,7 +185,7 @@ bool FrameDecoder::read_block(ByteView& input) {
                                                " needs an external dictionary, which lzwd does not take. Use lz4 -D.");
   }
   if (has(flag::block_checksums)) block_checksum_.add(read);
-  if (has(flag::content_checksum)) content_checksum_.add(made);
+  add_to_checksum(made);
 
   if (blocks_.output_is_full()) return true;
   if (due_ != 0) return false;
@@ -176,10 +216,11 @@ void FrameDecoder::end_with_input() {
 }
 
 FormatDetails FrameDecoder::member_details() const {
+  const bool overran = block_output_ > max_block_ && state_ == State::block;
   return {.dictionary_size = std::min<std::uint64_t>(total_output_, max_distance),
           .dictionary_capacity = max_distance,
-          .matches = blocks_.matches(),
-          .literals = blocks_.literals()};
+          .matches = earlier_matches_ + (overran ? block_start_.matches : blocks_.matches()),
+          .literals = earlier_literals_ + (overran ? block_start_.literals : blocks_.literals())};
 }
 
 }  // namespace lzwd::lz77

@@ -13,7 +13,25 @@ class FrameDecoder final : public MemberReader {
   explicit FrameDecoder(std::uint64_t offset = 0, Isa isa = best_isa())
       : MemberReader(format_name, offset), blocks_(isa) {}
 
-  [[nodiscard]] ByteView partial_output() const override;
+  // The rest is for ParallelDecoder.
+  struct Layout {
+    std::uint8_t flags;
+    std::size_t max_block;
+    Isa isa;
+  };
+
+  // Starts at a block's size, `offset` bytes into the data. It must be given only blocks, and not the end mark.
+  FrameDecoder(const Layout& layout, std::uint64_t offset);
+
+  // Set between two independent blocks of a standard frame.
+  [[nodiscard]] std::optional<Layout> between_blocks() const;
+  void end_steps_between_blocks(bool on) { ends_steps_between_blocks_ = on; }
+  [[nodiscard]] std::uint64_t total_output() const { return total_output_; }
+  [[nodiscard]] RawArray<std::uint8_t> release_window() { return blocks_.release_window(); }
+
+  // These two make it as if this decoder had read what `later`, which started where this one stands, has read.
+  void add_to_checksum(ByteView output_of_later);
+  void continue_as(FrameDecoder&& later);
 
  private:
   enum class State : std::uint8_t {
@@ -30,6 +48,7 @@ class FrameDecoder final : public MemberReader {
 
   [[nodiscard]] bool opens_member(ByteView head) const override;
   Step step_member(ByteView& input, bool last) override;
+  [[nodiscard]] ByteView partial_member_output() const override;
   [[nodiscard]] FormatDetails member_details() const override;
 
   bool advance(ByteView& input);
@@ -54,11 +73,19 @@ class FrameDecoder final : public MemberReader {
   std::uint64_t frame_output_ = 0;
   Checksum content_checksum_;
 
+  struct BlockStart {
+    std::uint64_t offset, matches, literals;
+  };
+  BlockStart block_start_{};
   bool stored_ = false;
   std::size_t block_output_ = 0;
   Checksum block_checksum_;
 
   std::uint64_t total_output_ = 0;
+  std::uint64_t earlier_matches_ =
+      0;  // With the next field: the counts of the block decoders that blocks_ has replaced.
+  std::uint64_t earlier_literals_ = 0;
+  bool ends_steps_between_blocks_ = false;
 };
 
 }  // namespace lzwd::lz77

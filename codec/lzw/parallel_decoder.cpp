@@ -59,6 +59,12 @@ Step ParallelDecoder::step(ByteView& input, bool last) {
     // Retiring frees the memory that the output lies in.
     if (sections_.size() > 1 && step.output.empty()) retire_first();
     step.next = Step::Next::call_again;
+  } else if (step.next == Step::Next::needs_input && !helpers_.input_is_waiting()) {
+    // The main Decoder has caught up, and the next input may be long in coming.
+    sections_.clear();
+    backlog_.reset();
+    sent_ = {};
+    next_try_ = main_->offset() + sizes_.min_input;
   }
   return step;
 }
@@ -74,6 +80,7 @@ void ParallelDecoder::try_to_borrow() {
   resets_seen_ = main_->resets();
   if (!has_just_cleared && !main_->table_is_full()) return;
   if (main_->offset() < next_try_ || !main_->wants_more_than(sizes_.min_input)) return;
+  if (!helpers_.input_is_waiting()) return;
   next_try_ = main_->offset() + sections_between_tries * sizes_.min_input;
   const Decoder::Position now = main_->position();
   // The tables are those of a helper's section in hand, of one that it paused, and the one that the caller borrows.

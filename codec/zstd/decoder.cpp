@@ -34,7 +34,7 @@ class Decoder final : public MemberReader {
     if (ZSTD_sizeof_DCtx(context_.get()) > max_kept_context) context_.discard();
   }
 
-  [[nodiscard]] ByteView partial_output() const override { return output_.view(); }
+  [[nodiscard]] ByteView partial_member_output() const override { return output_.view(); }
 
  private:
   [[nodiscard]] bool opens_member(ByteView head) const override {

@@ -27,7 +27,7 @@ FormatInfo format() {
           .description = "Zstandard, through libzstd",
           .extension = ".zst",
           .magics = {"\x28\xB5\x2F\xFD"},
-
+          .has_long_steps = true,
           .options = {level_option},
           .plan = plan,
           .make_decoder = make_decoder,

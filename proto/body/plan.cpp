@@ -45,6 +45,7 @@ bool take_as_whole_file(CodecRequest& request, ByteView head) {
 Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes, EncoderContext allowed) {
   Plan plan{request, std::move(allowed)};
   plan.cheap = request.content_encodings.empty() && works_on_streams(request.operation);
+  plan.is_large = most_bytes > 512 * KiB && most_bytes != UINT64_MAX;
   Buffer scratch;
   start = plan_wrappers(plan, start, scratch);
   take_as_whole_file(plan.request, start);
@@ -56,9 +57,9 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.may_hide_file = JsonDocument::begins(start);
     plan.layers.push_back({Layer::Kind::json_document, plan.may_hide_file ? JsonDocument::memory(most_bytes) : 0});
     plan.layers.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
-    const FormatInfo* const format = detect(start);
-    plan.cheap = plan.cheap && !plan.may_hide_file && (request.decode->format || format != nullptr);
-    plan.decoder_uses_helpers = format != nullptr && format->uses_helpers;
+    const FormatInfo* const format = request.decode->format ? &info_of(*request.decode->format) : detect(start);
+    plan.cheap = plan.cheap && !plan.may_hide_file && format != nullptr;
+    plan.decoder_uses_helpers = format != nullptr && format->uses_helpers != nullptr && format->uses_helpers(start);
     if (format != nullptr && format->dictionary_id != nullptr) plan.dictionary_id = format->dictionary_id(start);
   }
   if (request.operation == Operation::train)
@@ -67,7 +68,8 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.layers.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
 
   // A short input would leave a library's thread unused.
-  plan.context.threads = request.encode && !request.decode && most_bytes <= 256 * KiB ? 0 : 1;
+  const bool is_short = request.encode && !request.decode && most_bytes <= 256 * KiB;
+  plan.context.threads = is_short ? 0 : 1;
   plan.context.dictionary = request.encode ? request.dictionary : nullptr;
   plan.context.can_revise_head =
       request.encode && (plan.context.can_revise_head || request.mode != ResponseMode::stream);
@@ -77,6 +79,8 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.layers.push_back({Layer::Kind::encoder, encoder.memory});
     plan.segment_size = encoder.segment_size;
     plan.cheap = plan.cheap && !request.encode->best && request.encode->level <= 6;
+    plan.has_long_steps =
+        request.encode->best || (target_of(*request.encode).has_long_steps && !(is_short && plan.cheap));
   }
   if (request.mode == ResponseMode::json) plan.memory = Base64Encoder::memory;
   for (const Layer& layer : plan.layers) plan.memory += layer.memory;

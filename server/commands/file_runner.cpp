@@ -158,11 +158,14 @@ Outcome FileRunner::run_stream_job(Plan plan, Buffer chunk, const std::shared_pt
   const auto job = std::make_shared<StreamJob>(std::move(memory), std::move(plan), news.waker());
   const std::unique_ptr<StreamJob, void (*)(StreamJob*)> guard(job.get(), [](StreamJob* ended) { ended->cancel(); });
   if (input->is_regular()) job->start_with(input, true);
-  for (bool input_closed = input->is_regular(); !job->succeeded();) {
-    // A pipe's next bytes may be long in coming, so output goes first.
+  for (bool input_closed = input->is_regular();;) {
+    // Output goes first: a pipe's next bytes may be long in coming, and all that came before a fault must be written.
+    const bool had_settled = job->settled();
     if (const std::optional<Pipe::Chunk> made = output.discards() ? std::nullopt : job->stream().pop()) {
       output.append(made->bytes.view());
       if (made->last) break;
+    } else if (had_settled && job->succeeded()) {
+      break;
     } else if (const bool more = !input_closed && input->read_more(chunk, chunk_bytes);
                !input_closed && job->input().try_push(chunk)) {
       input_closed = !more && job->input().close();

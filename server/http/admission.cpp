@@ -75,7 +75,7 @@ Async<bool> Admission::spool_chunk() {
   const auto append = std::make_shared<Append>();
   append->file = file_;
   append->bytes = std::move(chunk_);
-  service.pool.post(WorkerPool::Kind::woken, [append, &service, wake = exchange_.channel.waker()] {
+  service.pool.post({[append, &service, wake = exchange_.channel.waker()] {
     try {
       if (!append->file) append->file = SpoolFile::make_shared(service.spool_folder, service.pool);
       append->file->append(append->bytes.view());
@@ -85,7 +85,7 @@ Async<bool> Admission::spool_chunk() {
     }
     append->done = true;
     wake();
-  });
+  }});
   while (!append->done) co_await exchange_.channel.wait(false);
   file_ = std::move(append->file);
   chunk_ = std::move(append->bytes);

@@ -111,7 +111,7 @@ class CodecRoute : NonCopyable {
     co_await admission_.wait(std::max(at_least, JobMemory::forecast(*plan_)), may_spool);
     MemoryBudget::Lease lease = admission_.take_lease();
     // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
-    if (lease.size() > 32 * MiB) resources_.pool.post(WorkerPool::Kind::new_job, return_free_memory);
+    if (lease.size() > 32 * MiB) resources_.pool.post({return_free_memory});
     memory_ = std::make_shared<JobMemory>(resources_, *plan_, std::move(lease));
     channel_.hold_memory();
   }
@@ -120,7 +120,7 @@ class CodecRoute : NonCopyable {
     if (!job_) return;
     job_->cancel();
     // Ending a codec can mean waiting for its library's threads.
-    resources_.pool.post(WorkerPool::Kind::woken, [job = std::move(job_)] {});
+    resources_.pool.post({[job = std::move(job_)] {}});
   }
 
   Async<> run_stream_job(std::shared_ptr<const Source> source) {

@@ -100,7 +100,7 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
     if (channel.output_blocked()) co_await channel.wait(false);
     channel.note_written(0, false);
     transfer->running = true;
-    exchange.service.pool.post(WorkerPool::Kind::woken, task);
+    exchange.service.pool.post({task});
     while (transfer->running) co_await channel.wait(false);
     if (transfer->failed) throw ClientGone();
     channel.note_written(transfer->sent, transfer->blocked);

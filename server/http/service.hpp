@@ -28,13 +28,14 @@ struct Service {
   DictionaryFolder dictionaries{settings.dictionary_dir, budget,
                                 [this](const std::string& text) { log.event(LogLevel::warn, text); }};
   WorkerPool pool{settings.workers};  // After all that its tasks use.
-  // These two post to the workers, and so must end first. libzstd's trainer cannot be interrupted, so it gets one
-  // thread of low priority.
+  // These three post to the workers, and so must end first. Their calls cannot be interrupted, so the system's
+  // scheduler takes the place of time slices. libzstd's own threads inherit their priority.
+  WorkerPool long_steps{settings.workers, "lzwd-slow", 7};
   WorkerPool long_tasks{settings.workers + 2, "lzwd-long"};
   WorkerPool training{1, "lzwd-train", 10};
   const JobResources jobs{
       budget, spool_folder, dictionaries, {.threads_memory = library_threads_share.of(budget.total())},
-      pool,   long_tasks,   training};
+      pool,   long_steps,   long_tasks,   training};
 };
 
 }  // namespace lzwd

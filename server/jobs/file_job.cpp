@@ -6,13 +6,16 @@
 namespace lzwd {
 
 FileJob::TaskStage::TaskStage(FileJob& owner)
-    : runner(owner, [this, &owner] {
-        if (state != State::running) return false;
-        if (task && task->advance()) return true;
-        state = State::done;
-        owner.committer_.wake();
-        return false;
-      }) {}
+    : runner(
+          owner,
+          [this, &owner] {
+            if (state != State::running) return false;
+            if (task && task->advance()) return true;
+            state = State::done;
+            owner.committer_.wake();
+            return false;
+          },
+          has_long_steps(*owner.file_.request.rewrite) ? &owner.memory_->resources.long_steps : nullptr) {}
 
 FileJob::FileJob(std::shared_ptr<JobMemory> memory, WholeFile file, std::shared_ptr<Store> result, Waker front)
     : JobControl(memory->resources.pool, std::move(front)),

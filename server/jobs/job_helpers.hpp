@@ -21,23 +21,23 @@ class JobHelpers final : public Helpers {
     return loan;
   }
 
-  void run(std::function<bool()> work) override {
-    post(WorkerPool::Kind::woken, job_.shared_from_this(), std::move(work));
-  }
+  void run(std::function<bool()> work) override { post(job_.shared_from_this(), std::move(work), false); }
 
-  [[nodiscard]] bool input_is_waiting() const override { return input_is_waiting_(); }
+  // Saying no while other requests wait for memory makes the decoder give its loan back.
+  [[nodiscard]] bool input_is_waiting() const override { return input_is_waiting_() && budget_.waiting() == 0; }
 
  private:
   // One thread must still read and scan all of the input, and cannot keep more than so many others busy.
   static constexpr std::size_t max_helpers = 7;
 
-  static void post(WorkerPool::Kind kind, const std::shared_ptr<JobControl>& job, std::function<bool()> work) {
-    job->pool().post(kind, [job, work = std::move(work)]() mutable {
+  static void post(const std::shared_ptr<JobControl>& job, std::function<bool()> work, bool continues) {
+    auto slice = [job, work = std::move(work)]() mutable {
       const auto end = std::chrono::steady_clock::now() + WorkerPool::slice;
       while (!job->stopped() && work()) {
-        if (std::chrono::steady_clock::now() >= end) return post(WorkerPool::Kind::continued, job, std::move(work));
+        if (std::chrono::steady_clock::now() >= end) return post(job, std::move(work), true);
       }
-    });
+    };
+    job->pool().post({std::move(slice), &job->account(), continues});
   }
 
   JobControl& job_;

@@ -14,6 +14,7 @@ struct JobResources {
   EncoderContext encoder_context;
   WorkerPool& pool;
   // For work that cannot be done in time slices, and so would block a worker.
+  WorkerPool& long_steps = pool;
   WorkerPool& long_tasks = pool;
   WorkerPool& training = pool;
 };

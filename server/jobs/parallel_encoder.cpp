@@ -5,7 +5,7 @@ namespace lzwd {
 class ParallelEncoder::SegmentStage final : public Stage {
  public:
   explicit SegmentStage(ParallelEncoder& owner)
-      : Stage(owner.job()),
+      : Stage(owner.job(), &owner.encoders_),
         lease(owner.budget_),
         input(owner.writer_, *this, narrow_chunks),
         output(*this, owner, narrow_chunks),
@@ -34,9 +34,10 @@ class ParallelEncoder::SegmentStage final : public Stage {
   Pump pump_;
 };
 
-ParallelEncoder::ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options,
+ParallelEncoder::ParallelEncoder(JobControl& job, WorkerPool& encoders, MemoryBudget& budget, const Options& options,
                                  const EncoderContext& context, Wakeable& writer)
     : Stage(job),
+      encoders_(encoders),
       budget_(budget),
       writer_(writer),
       threads_lease_(budget),

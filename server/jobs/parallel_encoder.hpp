@@ -15,8 +15,9 @@ namespace lzwd {
 
 class ParallelEncoder final : public Stage, public Destination {
  public:
-  ParallelEncoder(JobControl& job, MemoryBudget& budget, const Options& options, const EncoderContext& context,
-                  Wakeable& writer);
+  // The segments are encoded on `encoders`.
+  ParallelEncoder(JobControl& job, WorkerPool& encoders, MemoryBudget& budget, const Options& options,
+                  const EncoderContext& context, Wakeable& writer);
   ~ParallelEncoder() override;
 
   static constexpr std::size_t narrow_chunks = 2;
@@ -40,6 +41,7 @@ class ParallelEncoder final : public Stage, public Destination {
   bool begin_next();
   void retire_segment();
 
+  WorkerPool& encoders_;
   MemoryBudget& budget_;
   Wakeable& writer_;
   Destination* output_ = nullptr;

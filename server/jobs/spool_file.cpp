@@ -55,8 +55,7 @@ void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
 }
 
 std::shared_ptr<SpoolFile> SpoolFile::make_shared(SpoolFolder& folder, WorkerPool& pool) {
-  return {new SpoolFile(folder),
-          [&pool](SpoolFile* file) { pool.post(WorkerPool::Kind::woken, [file] { delete file; }); }};
+  return {new SpoolFile(folder), [&pool](SpoolFile* file) { pool.post({[file] { delete file; }}); }};
 }
 
 void SpoolFile::clear() {

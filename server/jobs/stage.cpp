@@ -22,17 +22,18 @@ bool JobControl::succeeded() const {
 }
 
 void Stage::wake() {
-  if (wakes_++ == 0) schedule(job_.next_waking());
+  if (wakes_++ == 0) schedule(false);
 }
 
-void Stage::schedule(WorkerPool::Kind kind) {
-  pool_.post(kind, [this, keep_alive = job_.shared_from_this()] {
+void Stage::schedule(bool continues) {
+  const auto work = [this, keep_alive = job_.shared_from_this()] {
     try {
       run_slice();
     } catch (const std::exception& failure) {
       job_.fail(Problem::from(failure));
     }
-  });
+  };
+  pool_.post({work, &job_.account(), continues});
 }
 
 void Stage::run_slice() {
@@ -43,7 +44,7 @@ void Stage::run_slice() {
     assert(seen != 0);
     if (!advance() && wakes_.fetch_sub(seen) == seen) return;
     if (Clock::now() < end) continue;
-    schedule(WorkerPool::Kind::continued);
+    schedule(true);
     return;
   }
 }

@@ -25,10 +25,7 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   void wake() override { front_(); }
   [[nodiscard]] WorkerPool& pool() const { return pool_; }
 
-  // Counts a stage's waking, and says how to queue it.
-  [[nodiscard]] WorkerPool::Kind next_waking() {
-    return ++wakings_ <= wakings_of_new_job ? WorkerPool::Kind::new_job : WorkerPool::Kind::woken;
-  }
+  [[nodiscard]] Account& account() { return account_; }
 
   // Each of these three stops the stages, and only the first call has any effect.
   void succeed();
@@ -41,11 +38,9 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   [[nodiscard]] bool succeeded() const;
 
  private:
-  static constexpr std::uint64_t wakings_of_new_job = 8;  // About as many as a request of one chunk takes.
-
   WorkerPool& pool_;
   Waker front_;
-  std::atomic<std::uint64_t> wakings_ = 0;
+  Account account_;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> settled_ = false;
   std::optional<Problem> failure_;  // Written before settled_.
@@ -67,7 +62,7 @@ class Stage : public Wakeable {
   [[nodiscard]] JobControl& job() const { return job_; }
 
  private:
-  void schedule(WorkerPool::Kind kind);
+  void schedule(bool continues);
   void run_slice();
 
   JobControl& job_;

@@ -77,8 +77,11 @@ StreamJob::StreamJob(std::shared_ptr<JobMemory> memory, Plan plan, Waker front)
              if (!memory_->try_grow(more)) JobMemory::refuse();
            }),
       input_(*this, first_stage_, input_chunks) {
+  if (run_.plan().is_large) account().mark_large();
   if (const std::optional<Options>& options = run_.request().encode) {
-    output_ = &encoder_.emplace(*this, memory_->resources.budget, *options, run_.plan().context, first_stage_);
+    WorkerPool& encoders = run_.plan().has_long_steps ? memory_->resources.long_steps : pool();
+    output_ =
+        &encoder_.emplace(*this, encoders, memory_->resources.budget, *options, run_.plan().context, first_stage_);
     encoder_->connect(make_output(*encoder_));
   } else if (!run_.request().rewrite || run_.request().mode == ResponseMode::stream) {
     output_ = &make_output(first_stage_);

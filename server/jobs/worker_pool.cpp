@@ -31,47 +31,46 @@ void WorkerPool::stop() {
 }
 
 void WorkerPool::run_queued() {
-  for (Turn turn; queue_depth() != 0;) next_task(turn)();
+  for (std::unique_lock lock(mutex_); queue_.size() != 0;) run_next(lock);
 }
 
-void WorkerPool::post(Kind kind, std::function<void()> task) {
+void WorkerPool::post(RunQueue::Task task) {
+  // A worker that posts a continuation is about to look at the queue itself.
+  const bool needs_worker = !task.continues;
   {
     const std::lock_guard lock(mutex_);
-    queues_.at(static_cast<std::size_t>(kind)).push_back(std::move(task));
-    ++queued_;
+    queue_.push(std::move(task));
   }
-  // A worker that posts a continuation is about to look at the queues itself.
-  if (kind != Kind::continued) ready_.notify_one();
+  if (needs_worker) ready_.notify_one();
 }
 
 std::size_t WorkerPool::queue_depth() const {
   const std::lock_guard lock(mutex_);
-  return queued_;
+  return queue_.size();
 }
 
 void WorkerPool::work(const char* thread_name, int niceness) {
   pthread_setname_np(pthread_self(), thread_name);
   if (niceness != 0) std::ignore = nice(niceness);  // On Linux this affects only the calling thread.
   const ThreadCache cache;
-  Turn turn;
-  while (const std::function<void()> task = next_task(turn)) {
-    ++running_;
-    task();
-    --running_;
+  for (std::unique_lock lock(mutex_);; run_next(lock)) {
+    ready_.wait(lock, [this] { return stopping_ || queue_.size() != 0; });
+    if (queue_.size() == 0) return;
   }
 }
 
-std::function<void()> WorkerPool::next_task(Turn& turn) {
-  std::unique_lock lock(mutex_);
-  ready_.wait(lock, [this] { return stopping_ || queued_ != 0; });
-  if (queued_ == 0) return {};
-  const auto now = std::chrono::steady_clock::now();
-  while (now >= turn.end || queues_.at(turn.queue).empty()) turn = {(turn.queue + 1) % queues_.size(), now + slice};
-  auto& queue = queues_.at(turn.queue);
-  std::function<void()> task = std::move(queue.front());
-  queue.pop_front();
-  --queued_;
-  return task;
+void WorkerPool::run_next(std::unique_lock<std::mutex>& lock) {
+  RunQueue::Task task = queue_.pop();
+  ++running_;
+  lock.unlock();
+  const auto start = std::chrono::steady_clock::now();
+  task.work();
+  const auto time = std::chrono::steady_clock::now() - start;
+  if (task.account != nullptr) task.account->used += time.count();
+  task.work = nullptr;  // This may end a job, which can post.
+  lock.lock();
+  --running_;
+  queue_.charge(task.level, time);
 }
 
 void share_out(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& work) {
@@ -80,7 +79,7 @@ void share_out(std::size_t count, unsigned threads, const std::function<void(std
     for (std::size_t index = next++; index < count; index = next++) work(index);
   };
   WorkerPool others(threads - 1);
-  for (unsigned posted = 1; posted < threads; ++posted) others.post(WorkerPool::Kind::woken, take_turns);
+  for (unsigned posted = 1; posted < threads; ++posted) others.post({take_turns});
   const ThreadCache cache;
   take_turns();
 }

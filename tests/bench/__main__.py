@@ -6,9 +6,9 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, commands, files, load, neighbours, photographs, release, streams
+from tests.bench import chart, commands, crowd, files, load, neighbours, photographs, release, streams
 from tests.bench.timing import Contest
-from tests.support.processes import BUILD, MIB, ROOT
+from tests.support.processes import BINARY, BUILD, MIB, ROOT
 
 
 def table(title: str, columns: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
@@ -34,7 +34,8 @@ def size_of(paths: Iterable[Path]) -> int:
 class Run:
     """Each public method is one part of the benchmark."""
 
-    def __init__(self, inputs: list[Path], samples: Path, scratch: Path, rounds: int) -> None:
+    def __init__(self, inputs: list[Path], samples: Path, scratch: Path, rounds: int, lz4: str) -> None:
+        self.lz4_command = lz4
         self.inputs, self.samples, self.scratch, self.rounds = inputs, samples, scratch, rounds
         self.pictures = samples / "files"
         self.text = inputs[0].read_bytes()
@@ -96,10 +97,28 @@ class Run:
                 *streams.large_file(load.fill(self.scratch / "large", joined, 10**8), self.rounds)]
         if self._has(self.pictures):
             rows += streams.one_strip(photographs.mosaic(self.pictures, self.scratch / "plain.tif", 10**8), self.rounds)
-        table("One stream, as a command: medians", ["Work", "Peer", "ms", "Peer's ms", "Speed"],
+        self._show_medians("One stream", rows)
+
+    def lz4(self) -> None:
+        joined = b"".join(file.read_bytes() for file in self.inputs)
+        plain = load.fill(self.scratch / "large", joined, 10**8)
+        self._show_medians("One LZ4 frame", list(streams.lz4_frame(plain, self.rounds, self.lz4_command)))
+
+    def crowd(self) -> None:
+        earlier = release.build_server()
+        table("48 clients beside 2, on two workers",
+              ["Work", "Work for a processor second", "Mean wait, s", *[f"{release.LATEST}: work", "wait"] * bool(earlier)],
+              ([work, *(f"{figure:.2f}" for figure in figures)] for work, figures in
+               crowd.crowds(self.text, self.scratch, self.rounds, [BINARY, earlier] if earlier else [BINARY])))
+        table("A 200 KB request beside two jobs", ["Jobs", "ms", "When idle, ms", "Times"],
+              ([name, f"{busy * 1000:.1f}", f"{idle * 1000:.1f}", f"{busy / idle:.1f}"]
+               for name, busy, idle in crowd.beside_library_calls(self.text, self.scratch)))
+
+    def _show_medians(self, title: str, rows: list[streams.Row]) -> None:
+        table(f"{title}, as a command: medians", ["Work", "Peer", "ms", "Peer's ms", "Speed"],
               ([work, peer, f"{ours * 1000:.1f}", f"{theirs * 1000:.1f}", f"{theirs / ours:.2f}x"]
                for work, peer, ours, theirs in rows))
-        self.ratios["One stream"] = [(f"{work} / {peer}", theirs / ours) for work, peer, ours, theirs in rows]
+        self.ratios[title] = [(f"{work} / {peer}", theirs / ours) for work, peer, ours, theirs in rows]
 
     def whole(self) -> None:
         if self._has(self.pictures):
@@ -149,6 +168,7 @@ def main() -> None:
     parser.add_argument("--samples", type=Path, default=ROOT.parent / "shared",
                         help="holds files/photo-*.tif, files/*.gif and messages/*.jsonl.xz (default ../shared)")
     parser.add_argument("--rounds", type=int, default=5, help="each contender keeps its best (default 5)")
+    parser.add_argument("--lz4", default="lz4", help="the lz4 command to compare one frame with; 1.10 has threads")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--chart", type=Path, default=BUILD / "speed.svg")
     arguments = parser.parse_args()
@@ -158,7 +178,7 @@ def main() -> None:
     print(f"{len(inputs)} files, {size_of(inputs):,} bytes; best of {arguments.rounds}. "
           f"Made-up loads use {inputs[0].name} as text.")
     with tempfile.TemporaryDirectory() as folder:
-        run = Run(inputs, arguments.samples, Path(folder), arguments.rounds)
+        run = Run(inputs, arguments.samples, Path(folder), arguments.rounds, arguments.lz4)
         for part in arguments.only:
             getattr(run, part)()
     if run.ratios:

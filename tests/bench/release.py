@@ -11,22 +11,33 @@ from tests.bench.timing import Contest, Timings
 from tests.support.processes import BUILD, ROOT
 
 COMMIT = "80a1248"
+LATEST = "a02bd5e"
 WORKS = {"tiff_decompress": "TIFF decompress", "tiff_compress": "TIFF compress", "z_decompress": ".Z decompress",
          "z_compress": ".Z compress"}
 
 
-def build_codec_bench() -> Path | None:
-    """None if this copy of the source lacks the release's commit."""
-    source = BUILD / f"release-{COMMIT}"
+def build(commit: str, options: str, target: str) -> Path | None:
+    """The build folder. None if this copy of the source lacks the release's commit."""
+    source = BUILD / f"release-{commit}"
     if not source.exists():
-        archive = subprocess.run(["sh", "-c", f"git archive {COMMIT}"], cwd=ROOT, capture_output=True)
+        archive = subprocess.run(["sh", "-c", f"git archive {commit}"], cwd=ROOT, capture_output=True)
         if archive.returncode != 0:
             return None
         source.mkdir()
         subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
-    for arguments in ("-B build -G Ninja -DLZWD_SERVER=OFF -DLZWD_BENCH=ON", "--build build --target codec_bench"):
+    for arguments in (f"-B build -G Ninja {options}", f"--build build --target {target}"):
         subprocess.run(["cmake", *arguments.split()], cwd=source, stdout=subprocess.DEVNULL, check=True)
-    return source / "build/tests/codec_bench"
+    return source / "build"
+
+
+def build_codec_bench() -> Path | None:
+    folder = build(COMMIT, "-DLZWD_SERVER=OFF -DLZWD_BENCH=ON", "codec_bench")
+    return folder / "tests/codec_bench" if folder else None
+
+
+def build_server() -> Path | None:
+    folder = build(LATEST, "", "lzwd")
+    return folder / "lzwd" if folder else None
 
 
 def contests(earlier: Path, files: Sequence[Path], scratch: Path, rounds: int) -> list[Contest]:

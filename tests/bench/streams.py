@@ -1,8 +1,9 @@
-"""One LZW stream at a time, from the smallest usual file to a large one. These rows are medians of many runs."""
+"""One stream at a time, from the smallest usual file to a large one. These rows are medians of many runs."""
 
 import os
 import shlex
 import statistics
+import subprocess
 import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -67,6 +68,25 @@ def large_file(plain: Path, rounds: int) -> Iterator[Row]:
     alone = shlex.join([*map(str, ours), "--workers", "1"])
     at_once, in_turn = medians([["sh", "-c", f"{alone} {joint} {alone}; wait"] for joint in "&;"], 3 * rounds)
     yield "Two such files at once, on one worker each", "one after the other", at_once, in_turn
+
+
+def lz4_frame(plain: Path, rounds: int, lz4: str) -> Iterator[Row]:
+    """lz4 has threads from release 1.10 on, and an earlier one refuses -T."""
+    version = subprocess.check_output([lz4, "--version"], text=True)
+    peer, threads = (f"lz4 {version.split(' v')[1].split()[0].rstrip(',')}", ["-T2"] * ("multithread" in version))
+    packed, output = plain.with_suffix(".lz4"), plain.with_suffix(".out")
+    for blocks, flags in [("independent blocks of 4 MiB", ["-B7"]), ("independent blocks of 64 KiB", ["-B4"]),
+                          ("linked blocks", ["-BD"])]:
+        run_timed([lz4, "-qc", *flags, plain], packed)
+        run_timed([BINARY, "decompress", "-c", packed], output)
+        verify(output, plain)
+        ours: Command = [BINARY, "decompress", "-qt", packed]
+        two, one, theirs = medians([[*ours, "-T2"], [*ours, "-T1"], [lz4, "-qqt", *threads, packed]], 7 * rounds)
+        yield f"Check 100 MB of LZ4 in {blocks}", "one worker", two, one
+        yield f"Check 100 MB of LZ4 in {blocks}", peer, two, theirs
+    two, theirs = medians([[BINARY, "compress", "--format", "lz4", "-cT2", plain], [lz4, "-qc", *threads, plain]],
+                          3 * rounds, output)
+    yield "Compress 100 MB to LZ4", peer + " on two threads" * len(threads), two, theirs
 
 
 def one_strip(photograph: Path, rounds: int) -> Iterator[Row]:

@@ -1,12 +1,14 @@
-"""One LZW stream on several workers, and what a small command must not pay for."""
+"""One stream on several workers, and what a small command must not pay for."""
 
 import array
+import http.client
 import json
 import os
 import random
 import resource
 import subprocess
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -45,15 +47,19 @@ def test_every_number_of_workers_reads_ncompress_alike_whole_or_damaged(lzwd, bi
             assert without_time(result.stderr.splitlines()[-1]) == without_time(results[0].stderr.splitlines()[-1])
 
 
-def test_standard_output_gets_the_same_bytes_before_a_fault_from_any_number_of_workers(lzwd, tmp_path):
-    whole = run("compress", "-c", data=PLAIN)
+@pytest.mark.parametrize("name", ["z", "tiff", "lz4 -BI -B5", "lz4 -BD"])
+def test_standard_output_gets_the_same_bytes_before_a_fault_from_any_number_of_workers(lzwd, tmp_path, name):
+    flags = ["--format", name.split()[0]]
+    whole = (run(*name.split(), data=PLAIN) if "lz4" in name else
+             run("compress", "-c", data=PLAIN) if name == "z" else run(BINARY, "compress", *flags, data=PLAIN))
     middle = len(whole) * 2 // 3
-    # Wherever these bytes begin, they hold a clear code, and then a code that no new table has.
-    write(tmp_path, {"a.Z": whole[:middle] + b"\0\1" * 8 + b"\1\0" * 8 + b"\xff" * 99 + whole[middle:]})
-    recovered = lzwd("decompress", "-c", "--recover", tmp_path / "a.Z").stdout
+    # Wherever the first of these bytes begin in a .Z file, they hold a clear code, and then a code that no new table has.
+    harm = bytes(5 * MIB) if "lz4" in name else b"\0\1" * 8 + b"\1\0" * 8 + b"\xff" * 9999
+    write(tmp_path, {"a.Z": whole[:middle] + harm + whole[middle:]})
+    recovered = lzwd("decompress", "-c", "--recover", *flags, tmp_path / "a.Z").stdout
     assert 6 * MIB < len(recovered) < len(PLAIN)
     for workers in "125":
-        call = ["decompress", "-c", "--workers", workers, tmp_path / "a.Z"]
+        call = ["decompress", "-c", *flags, "--workers", workers, tmp_path / "a.Z"]
         assert lzwd(*call, status=1).stdout == recovered
         with (tmp_path / "a").open("wb") as sink:
             assert subprocess.run([BINARY, *call], stdout=sink).returncode == 1
@@ -84,13 +90,33 @@ def test_a_command_that_reports_no_checksum_still_checks_one_that_it_is_given(lz
 
 
 def test_the_routes_share_a_stream_and_give_back_the_memory():
-    packed = run("compress", "-c", "-b", "13", data=PLAIN)
-    with Server("--workers", "4") as wide, SlowClient(wide.port) as client:
-        client.begin("/decompress?response=metadata", packed, len(packed) // 2)
-        # The job itself holds under 8 MiB, and each of its three helpers more than that.
-        eventually(lambda: wide.metric("lzwd_memory_bytes") > 24 * MIB)
-        assert client.finish().json["crc32"] == f"{zlib.crc32(PLAIN):08x}"
+    packed = run("compress", "-c", "-b", "13", data=PLAIN * 4)
+    with Server("--workers", "4") as wide, SlowClient(wide.port) as client, ThreadPoolExecutor(1) as pool:
+        # The reply is read slowly, so the job always has input to hand. It holds under 8 MiB itself.
+        sending = pool.submit(client.begin, "/decompress?response=stream", packed, len(packed))
+        received = bytearray()
+        response = http.client.HTTPResponse(client)
+        response.begin()
+        while wide.metric("lzwd_memory_bytes") < 24 * MIB:
+            received += response.read(MIB)
+            assert len(received) < 4 * len(PLAIN), "no helper was borrowed"
+        assert received + response.read() == PLAIN * 4 and sending.result()
         eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
+
+
+def test_several_workers_read_one_lz4_frame():
+    with Server("--workers", "3") as server:
+        for block_size in ("-B4", "-B7"):
+            assert server.post("/decompress", run("lz4", block_size, "-BX", data=PLAIN * 2)).body == PLAIN * 2
+        eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
+
+
+@pytest.mark.heavy
+@pytest.mark.parametrize("query", ["format=gzip&level=9", "level=best"])
+def test_long_steps_are_kept_off_the_workers(query):
+    with Server("--workers", "1") as server:
+        assert server.post(f"/compress?response=metadata&{query}", PLAIN).status == 200
+        assert server.thread_seconds()["lzwd-slow"] > 2 * server.thread_seconds()["lzwd-worker"]
 
 
 def test_several_workers_read_one_long_strip(server):
@@ -148,3 +174,9 @@ def test_two_tiff_files_are_not_joined(lzwd, tmp_path):
 def test_no_workers_means_one_for_each_cpu_to_the_server_too():
     with Server() as usual, Server("--workers", "0") as zero:
         assert zero.metric("lzwd_workers") == usual.metric("lzwd_workers")
+
+
+@pytest.mark.parametrize("tool", ["lz4", "gzip", "zstd"])
+def test_recover_repeats_nothing_when_the_fault_lies_after_the_data(lzwd, tool):
+    damaged = run(tool, "-c", data=PLAIN[:500_000]) + b"other bytes " * 500
+    assert lzwd("decompress", "--recover", data=damaged).stdout == PLAIN[:500_000]

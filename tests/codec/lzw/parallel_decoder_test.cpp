@@ -7,24 +7,6 @@
 namespace lzwd::test {
 namespace {
 
-void spoil(Bytes& stream, Random& random) {
-  const std::size_t place = 3 + random() % (stream.size() - 3);
-  switch (random() % 6) {
-    case 0:
-      return stream.resize(place);
-    case 1:
-      stream[place] ^= static_cast<std::uint8_t>(1 << random() % 8);
-      return;
-    case 2:
-      return stream.resize(stream.size() + random() % 40'000, random() % 2 == 0 ? 0 : 0x55);
-    case 3:
-      std::fill(stream.begin() + static_cast<std::ptrdiff_t>(place), stream.end(), 0);
-      return;
-    default:
-      return;
-  }
-}
-
 TEST(ParallelLzw, AgreesWithOneDecoderOnWholeTruncatedAndDamagedStreams) {
   std::size_t helped = 0;
   for (std::uint64_t seed = 0; seed < 1500; seed += sweep_step) {

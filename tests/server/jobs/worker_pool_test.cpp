@@ -11,7 +11,7 @@ TEST(WorkerPool, RunsWhatIsQueuedBeforeItEnds) {
   std::atomic<int> done = 0;
   {
     WorkerPool pool(2);
-    for (int i = 0; i < 100; ++i) pool.post(WorkerPool::Kind::woken, [&done] { ++done; });
+    for (int i = 0; i < 100; ++i) pool.post({[&done] { ++done; }});
   }
   EXPECT_EQ(done, 100);
 }
