@@ -1,5 +1,6 @@
 # One instance on port 8080:          docker compose -f docker/compose.yaml up
 # Two behind HAProxy, on port 8081:   docker compose -f docker/compose.yaml up haproxy
+# Stop either:                        docker compose -f docker/compose.yaml --profile replicas down
 x-lzwd: &lzwd
   build: ..
   read_only: true
@@ -9,6 +10,7 @@ x-lzwd: &lzwd
   mem_limit: 1g
   environment:
     LZWD_MAX_CONNECTIONS: "1024"
+    LZWD_TOKEN: # With no value here, it is passed on if it is set.
   stop_grace_period: 30s
   restart: unless-stopped
 
@@ -18,6 +20,7 @@ x-replica: &replica
   profiles: [replicas]
   environment:
     LZWD_MAX_CONNECTIONS: "1024"
+    LZWD_TOKEN:
     LZWD_DRAIN_DELAY: 2s
 
 services:

@@ -5,9 +5,11 @@
 #include <boost/asio/signal_set.hpp>
 #include <iostream>
 
+#include "server/config/allocation.hpp"
 #include "server/config/process.hpp"
 #include "server/http/io_thread.hpp"
 #include "server/http/listener.hpp"
+#include "server/http/routes.hpp"
 
 namespace lzwd {
 namespace {
@@ -21,6 +23,7 @@ constexpr Duration quiet_before_trimming = 5s;
 class Server {
  public:
   explicit Server(const Settings& settings) : service_(settings) {
+    announce_routes(service_.metrics);
     for (const ListenAddress& address : settings.listen)
       listeners_.emplace_back(context_.get_executor(), address, settings);
     while (threads_.size() < settings.workers) threads_.emplace_back(io_contexts_.emplace_back(1), service_);
@@ -30,24 +33,44 @@ class Server {
     signals_.async_wait([this](boost::system::error_code error, int /*signal*/) {
       if (!error) spawn(drain());
     });
+    await_hangup();
     spawn(keep_house());
     for (Listener& listener : listeners_) {
       spawn(accept_from(listener));
-      if (listener.is_beyond_loopback() && service_.settings.token.empty()) {
+      if (listener.is_beyond_loopback() && !service_.tokens.required()) {
         service_.log.event(LogLevel::warn, "Anyone who can reach " + listener.url() +
                                                " may use it, because no token is set. See --token-file.");
       }
       std::cout << "listening on " << listener.url() << '\n' << std::flush;
     }
+    notify_service_manager("READY=1");
     context_.run();
     threads_.clear();
     service_.log.event(LogLevel::info, "Stopped");
     // No one is waiting for what a long task would give, and it may be unable to stop.
-    if (!service_.log.finish() || service_.long_tasks.is_busy() || service_.training.is_busy()) std::_Exit(0);
+    if (!service_.log.finish() || service_.long_tasks.is_busy() || service_.training.is_busy() ||
+        service_.folder_thread.is_busy())
+      std::_Exit(0);
   }
 
  private:
   void spawn(Async<> task) { asio::co_spawn(context_.get_executor(), std::move(task), asio::detached); }
+
+  void await_hangup() {
+    hangups_.async_wait([this](boost::system::error_code error, int /*signal*/) {
+      if (error) return;
+      read_token_file_again();
+      await_hangup();
+    });
+  }
+
+  void read_token_file_again() try {
+    if (service_.settings.token_file.empty()) return;
+    service_.tokens.replace(read_tokens(service_.settings.token_file));
+    service_.log.event(LogLevel::info, "Read --token-file again");
+  } catch (const std::invalid_argument& failure) {
+    service_.log.event(LogLevel::warn, std::string(failure.what()) + ". The earlier tokens stay in use.");
+  }
 
   Async<> sleep(Duration time) {
     Timer timer(context_.get_executor(), time);
@@ -66,9 +89,9 @@ class Server {
         }
       } catch (const std::exception& failure) {
         // Most often out of descriptors. The client waits in the backlog until some are free.
-        if (listener.is_open() && !std::exchange(failing, true)) {
+        if (listener.is_open() && !failing)
           service_.log.event(LogLevel::warn, std::string("Cannot accept connections for now: ") + failure.what());
-        }
+        failing = true;
       }
       co_await sleep(20ms);
     }
@@ -91,10 +114,13 @@ class Server {
     while (!stopped_) {
       co_await sleep(100ms);
       service_.log.flush();
-      if (service_.budget.take_activity()) {
+      const bool has_worked = service_.has_worked.exchange(false);
+      if (service_.budget.take_activity() || has_worked) {
         last_busy = Clock::now();
         trimmed = false;
       } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
+        for (const auto& post : service_.io_threads) post(ThreadCache::empty);
+        co_await sleep(100ms);
         service_.pool.post({return_free_memory});
         trimmed = true;
       }
@@ -104,6 +130,7 @@ class Server {
   // The listeners stay open to the end, so that /readyz can say what is happening.
   Async<> drain() {
     service_.log.event(LogLevel::info, "Draining");
+    notify_service_manager("STOPPING=1");
     service_.phase = Service::Phase::leaving;
     if (service_.settings.drain_delay > 0s) co_await sleep(service_.settings.drain_delay);
     service_.phase = Service::Phase::draining;
@@ -117,12 +144,14 @@ class Server {
       service_.log.event(LogLevel::warn, "Requests cut off at --drain-timeout: " + std::to_string(left));
     }
     stopped_ = true;
+    hangups_.cancel();
     for (Listener& listener : listeners_) listener.close();
   }
 
   std::list<asio::io_context> io_contexts_;  // First, because workers post to them until they are joined.
   asio::io_context context_{1};              // For accepting, signals and housekeeping.
   asio::basic_signal_set<Executor> signals_{context_.get_executor(), SIGTERM, SIGINT};
+  asio::basic_signal_set<Executor> hangups_{context_.get_executor(), SIGHUP};
   Service service_;
   std::list<Listener> listeners_;
   std::list<IoThread> threads_;

@@ -1,8 +1,17 @@
 #pragma once
 
+#include <algorithm>
 #include <memory>
+#include <vector>
 
 namespace lzwd {
+
+// For each kind of Recycled that this thread has used, the function that frees its spare.
+inline thread_local std::vector<void (*)()> spare_context_droppers;
+
+inline void drop_spare_contexts() {
+  for (void (*const drop)() : spare_context_droppers) drop();
+}
 
 // A library's context that outlives its user: each thread keeps the last one that it gave back, because making one
 // can take longer than a small input does.
@@ -13,6 +22,7 @@ class Recycled {
   template <class Make>
   Recycled(int key, Make make) : key_(key), object_(spare_key == key && spare ? spare.release() : make()) {
     if (!object_) throw std::bad_alloc();
+    if (std::ranges::count(spare_context_droppers, &drop_spare) == 0) spare_context_droppers.push_back(&drop_spare);
   }
   Recycled(const Recycled&) = delete;
   Recycled& operator=(const Recycled&) = delete;
@@ -31,6 +41,8 @@ class Recycled {
   struct Deleter {
     void operator()(T* object) const { Free(object); }
   };
+
+  static void drop_spare() { spare.reset(); }
 
   static inline thread_local std::unique_ptr<T, Deleter> spare;
   static inline thread_local int spare_key = 0;

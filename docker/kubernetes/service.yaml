@@ -1,4 +1,7 @@
 # Replicas behind a Service, at http://lzwd:8080.
+# First make the token, and perhaps the dictionaries:
+#   kubectl create secret generic lzwd --from-literal=tokens="$(openssl rand -hex 32)"
+#   kubectl create configmap lzwd-dictionaries --from-file=dictionaries/
 apiVersion: apps/v1
 kind: Deployment
 metadata:
@@ -14,16 +17,21 @@ spec:
     spec:
       # A Service named lzwd would otherwise fill the environment with LZWD_ variables.
       enableServiceLinks: false
+      automountServiceAccountToken: false
+      securityContext:
+        seccompProfile: {type: RuntimeDefault}
       terminationGracePeriodSeconds: 35
       containers:
         - name: lzwd
-          image: lzwd
+          image: lzwd:0.3.0
           ports:
             - {name: http, containerPort: 8080}
           env:
             - {name: LZWD_MEMORY_BUDGET, value: 256MiB}
             - {name: LZWD_MAX_CONNECTIONS, value: "1024"}
             - {name: LZWD_SPOOL_LIMIT, value: 16GiB}
+            - {name: LZWD_TOKEN_FILE, value: /secrets/tokens}
+            - {name: LZWD_DICTIONARY_DIR, value: /dictionaries}
             # Time for every node to stop sending requests here.
             - {name: LZWD_DRAIN_DELAY, value: 5s}
           readinessProbe:
@@ -43,9 +51,24 @@ spec:
             capabilities: {drop: [ALL]}
           volumeMounts:
             - {name: spool, mountPath: /spool}
+            - {name: tokens, mountPath: /secrets, readOnly: true}
+            - {name: dictionaries, mountPath: /dictionaries, readOnly: true}
       volumes:
         - name: spool
           emptyDir: {sizeLimit: 17Gi}
+        - name: tokens
+          secret: {secretName: lzwd}
+        - name: dictionaries
+          configMap: {name: lzwd-dictionaries, optional: true}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: lzwd
+spec:
+  maxUnavailable: 1
+  selector:
+    matchLabels: {app: lzwd}
 ---
 apiVersion: v1
 kind: Service

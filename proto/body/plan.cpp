@@ -71,8 +71,8 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
   const bool is_short = request.encode && !request.decode && most_bytes <= 256 * KiB;
   plan.context.threads = is_short ? 0 : 1;
   plan.context.dictionary = request.encode ? request.dictionary : nullptr;
-  plan.context.can_revise_head =
-      request.encode && (plan.context.can_revise_head || request.mode != ResponseMode::stream);
+  plan.context.can_revise_head = request.encode && (plan.context.can_revise_head ||
+                                                    (request.mode != ResponseMode::stream && !request.holds_stream));
   if (request.decode || !request.encode || plan.has_wrappers()) plan.context.input_size.reset();
   if (request.encode) {
     const EncoderPlan encoder = target_of(*request.encode).plan(*request.encode, plan.context);

@@ -72,6 +72,7 @@ std::string Problem::document() const {
 std::string_view reason_phrase(unsigned status) {
   using Row = std::pair<unsigned, std::string_view>;
   constexpr std::array phrases{Row{200, "OK"},
+                               Row{304, "Not Modified"},
                                Row{400, "Bad Request"},
                                Row{401, "Unauthorized"},
                                Row{404, "Not Found"},

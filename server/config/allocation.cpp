@@ -11,6 +11,8 @@
 #include <cstdlib>
 #include <new>
 
+#include "codec/core/recycled.hpp"
+
 namespace {
 
 constexpr std::size_t min_block = 1024;
@@ -45,6 +47,11 @@ lzwd::ThreadCache::ThreadCache() {
 
 lzwd::ThreadCache::~ThreadCache() {
   cache.open = false;
+  empty();
+}
+
+void lzwd::ThreadCache::empty() {
+  drop_spare_contexts();
   while (cache.count != 0) std::free(cache.take(0));
 }
 

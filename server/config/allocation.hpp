@@ -9,6 +9,9 @@ class ThreadCache : NonCopyable {
  public:
   ThreadCache();
   ~ThreadCache();
+
+  // For a thread that has been idle: frees those blocks, and the libraries' contexts that it has kept.
+  static void empty();
 };
 
 }  // namespace lzwd

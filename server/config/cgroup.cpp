@@ -12,6 +12,19 @@ namespace {
 
 namespace fs = std::filesystem;
 
+bool lists(const std::string& controllers, const std::string& controller) {
+  return (',' + controllers + ',').find(',' + controller + ',') != std::string::npos;
+}
+
+// For cgroup version 1. The folder's name may list its controllers in another order than /proc does.
+fs::path mount_of(const fs::path& mounts, const std::string& controller) {
+  std::error_code error;
+  for (fs::directory_iterator at(mounts, error), end; at != end; at.increment(error)) {
+    if (lists(at->path().filename(), controller)) return at->path();
+  }
+  return mounts / controller;
+}
+
 // The least that `limit_in` finds in the process's cgroup for `controller` and in those above it.
 std::uint64_t least_limit(const fs::path& root, const std::string& controller,
                           std::uint64_t (*limit_in)(const fs::path&)) {
@@ -21,8 +34,9 @@ std::uint64_t least_limit(const fs::path& root, const std::string& controller,
     std::string_view fields = line;
     take_until(fields, ':');
     const std::string controllers(take_until(fields, ':'));
-    if (!controllers.empty() && (',' + controllers + ',').find(',' + controller + ',') == std::string::npos) continue;
-    fs::path group = root / "sys/fs/cgroup" / controllers;
+    if (!controllers.empty() && !lists(controllers, controller)) continue;
+    fs::path group = root / "sys/fs/cgroup";
+    if (!controllers.empty()) group = mount_of(group, controller);
     least = std::min(least, limit_in(group));
     for (const fs::path& part : fs::path(fields).relative_path()) least = std::min(least, limit_in(group /= part));
   }
@@ -43,7 +57,14 @@ std::uint64_t cpus_in(const fs::path& group) {
 std::uint64_t memory_in(const fs::path& group) {
   std::uint64_t bytes = 0;
   if (!(std::ifstream(group / "memory.max") >> bytes)) std::ifstream(group / "memory.limit_in_bytes") >> bytes;
-  return bytes > 0 ? bytes : UINT64_MAX;
+  if (bytes == 0) bytes = UINT64_MAX;
+  // In a container, version 1 hides the groups above, and shows their limit only here.
+  std::ifstream statistics(group / "memory.stat");
+  std::uint64_t value = 0;
+  for (std::string name; statistics >> name >> value;) {
+    if (name == "hierarchical_memory_limit" && value > 0) bytes = std::min(bytes, value);
+  }
+  return bytes;
 }
 
 }  // namespace

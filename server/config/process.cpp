@@ -5,6 +5,8 @@
 #include <pthread.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <sys/socket.h>
+#include <sys/un.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -83,6 +85,20 @@ void prepare_heap_for(std::uint64_t input_size, bool encodes) {
   if (block != nullptr) madvise(block, heap_bytes, MADV_HUGEPAGE);
   std::free(block);
 #endif
+}
+
+// The protocol is one datagram, which sd_notify(3) invites programs to send without libsystemd.
+void notify_service_manager(std::string_view state) {
+  const char* const variable = secure_getenv("NOTIFY_SOCKET");
+  const std::string_view path = variable != nullptr ? variable : "";
+  sockaddr_un address{AF_UNIX, {}};
+  if (path.empty() || path.size() > sizeof address.sun_path) return;
+  std::ranges::copy(path, address.sun_path);
+  if (path[0] == '@') address.sun_path[0] = 0;  // An abstract name.
+  const int sender = socket(AF_UNIX, SOCK_DGRAM | SOCK_CLOEXEC, 0);
+  sendto(sender, state.data(), state.size(), 0, reinterpret_cast<const sockaddr*>(&address),
+         static_cast<socklen_t>(offsetof(sockaddr_un, sun_path) + path.size()));
+  close(sender);
 }
 
 void return_free_memory() {

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <string_view>
 
 namespace lzwd {
 
@@ -15,6 +16,9 @@ void prepare_heap_for(std::uint64_t input_size, bool encodes);
 
 // What ulimit -v and -d allow, in bytes. With no limit it is a huge number.
 [[nodiscard]] std::size_t resource_limit();
+
+// Tells systemd of a state such as READY=1, if it has asked for that.
+void notify_service_manager(std::string_view state);
 
 // Gives the system back what the allocator has kept for reuse.
 void return_free_memory();

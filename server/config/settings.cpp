@@ -5,10 +5,10 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
-#include <fstream>
 
 #include "proto/common/text.hpp"
 #include "server/config/cgroup.hpp"
+#include "server/config/tokens.hpp"
 #include "server/config/units.hpp"
 
 namespace lzwd {
@@ -123,29 +123,6 @@ std::vector<std::string> unknown_variables(const CLI::App& app) {
   return warnings;
 }
 
-std::string read_token(const std::string& token_file) {
-  // An empty variable is more likely a secret that failed to load than a wish to be open.
-  const char* const variable = std::getenv("LZWD_TOKEN");  // NOLINT(concurrency-mt-unsafe)
-  if (token_file.empty() && variable == nullptr) {
-    if (std::getenv("LZWD_TOKEN_FILE") == nullptr) return {};  // NOLINT(concurrency-mt-unsafe)
-    throw std::invalid_argument("--token-file (LZWD_TOKEN_FILE) is empty. Unset it to serve with no token");
-  }
-  std::string text = variable != nullptr ? variable : "";
-  if (!token_file.empty()) {
-    std::ifstream file(token_file);
-    text.resize(4097);
-    file.read(text.data(), std::ssize(text));
-    if (!file && !file.eof()) throw std::invalid_argument("--token-file cannot be read: " + token_file);
-    text.resize(static_cast<std::size_t>(file.gcount()));
-  }
-  const std::string_view token = trimmed(without_byte_order_mark(text));
-  if (token.empty() || text.size() > 4096 || !std::ranges::all_of(token, [](char c) { return c >= ' ' && c <= '~'; })) {
-    throw std::invalid_argument(std::string(token_file.empty() ? "LZWD_TOKEN" : "--token-file") +
-                                " must hold one line of 1 to 4096 ASCII characters");
-  }
-  return std::string(token);
-}
-
 }  // namespace
 
 std::string temporary_folder() {
@@ -206,7 +183,6 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
 
   Settings settings;
   std::vector<std::string> addresses{"127.0.0.1:8080"};
-  std::string token_file;
   add_list("--listen", addresses, address.placeholder,
            "HOST:PORT or unix:PATH; repeatable; port 0 picks a free one [127.0.0.1:8080]");
   add("--workers", settings.workers, count_or_zero, "",
@@ -219,10 +195,15 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   add("--spool-limit", settings.spool_limit, size, "16GiB", "For all requests' spool files");
   add("--max-connections", settings.max_connections, count, "4096", "Past this, only the probes are answered");
   add("--idle-timeout", settings.idle_timeout, timeout, "30s", "How long a client may stall");
+  add("--keep-alive", settings.keep_alive, timeout, "",
+      "How long a connection may be idle between requests [75s, or --idle-timeout if that is set]");
   add("--queue-timeout", settings.queue_timeout, duration, "45s", "How long a request waits for memory");
   add("--drain-delay", settings.drain_delay, duration, "0s", "On a stop signal, fail /readyz but take work this long");
   add("--drain-timeout", settings.drain_timeout, duration, "25s", "Then let running requests finish for this long");
-  add("--token-file", token_file, path, "", "Holds the bearer token that requests must carry");
+  add("--token-file", settings.token_file, path, "", "Holds bearer tokens, one a line; SIGHUP reads it again");
+  app.add_flag("--stream-through-proxies", settings.stream_through_proxies,
+               "Let response=stream reply during the upload even to a forwarded request")
+      ->envname("LZWD_STREAM_THROUGH_PROXIES");
   add("--dictionary-dir", settings.dictionary_dir, path, "", "Holds zstd dictionaries as NAME.dict; only read");
   add("--socket-mode", settings.socket_mode, permissions, "", "A Unix socket's permissions; by default from the umask");
   std::vector<std::string> origins;
@@ -248,12 +229,15 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
     throw std::invalid_argument(
         message + (means_listen ? ". Use --listen HOST:PORT, as in --listen 127.0.0.1:9000" : " (see --help)"));
   }
+  // Load balancers often keep an idle connection for 60 seconds, and fail a request if the server has closed it first.
+  if (settings.keep_alive == Duration::zero())
+    settings.keep_alive = app.count("--idle-timeout") != 0 ? settings.idle_timeout : std::chrono::seconds(75);
   settings.healthcheck = healthcheck->parsed();
   for (const std::string& text : addresses) settings.listen.push_back(value_of("--listen", address, text));
   for (const std::string& text : origins) settings.allowed_origins.push_back(value_of("--allow-origin", origin, text));
   settings.warnings = unknown_variables(app);
   fit_to_machine(settings, usable_cpus(), memory_limit());
-  if (!settings.healthcheck) settings.token = read_token(token_file);
+  if (!settings.healthcheck) settings.tokens = read_tokens(settings.token_file);
   return settings;
 }
 

@@ -41,10 +41,13 @@ struct Settings {
   std::uint64_t spool_limit = 0;
   unsigned max_connections = 0;
   Duration idle_timeout{};
+  Duration keep_alive{};
   Duration queue_timeout{};
   Duration drain_delay{};
   Duration drain_timeout{};
-  std::string token;  // Empty for no authentication.
+  std::string token_file;
+  std::vector<std::string> tokens;  // Empty for no authentication.
+  bool stream_through_proxies = false;
   LogLevel log_level = LogLevel::info;
   std::string dictionary_dir;
   std::vector<std::string> allowed_origins;

@@ -25,8 +25,7 @@ Async<> Admission::wait(std::size_t bytes, bool may_spool) {
   if (lease_.size() != 0) co_return;
   MemoryBudget& budget = exchange_.service.budget;
   budget.check_possible(bytes);
-  // A job that needs most of a small budget could otherwise never overlap with its upload.
-  if (may_spool && !exchange_.request.body_done() && !budget.is_idle() && !try_at_once(bytes)) {
+  if (may_spool && !exchange_.request.body_done() && !try_at_once(bytes)) {
     co_await read_first_chunk();
     if (!exchange_.request.body_done()) co_await spool_upload(bytes);
   }

@@ -29,6 +29,7 @@ Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
     : socket_(std::move(socket)),
       timer_(socket_.get_executor()),
       budget_(budget),
+      idle_timeout_(idle_timeout),
       timeout_(idle_timeout, slowest_bytes_per_second) {
   socket_.non_blocking(true);
 }
@@ -107,7 +108,8 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
     // Held by pointer because std::function wants to be able to copy it.
     resume_ = [held = std::make_shared<decltype(handler)>(std::move(handler))] { (*held)(); };
   };
-  if (std::exchange(woken_, false)) {
+  if (woken_) {
+    woken_ = false;
     co_await asio::post(socket_.get_executor(), use_async);
   } else {
     co_await asio::async_initiate<decltype(use_async), void()>(suspend, use_async);
@@ -148,7 +150,8 @@ void Channel::read_ahead() {
 }
 
 void Channel::watch(Socket::wait_type event, bool& watching) {
-  if (std::exchange(watching, true)) return;
+  if (watching) return;
+  watching = true;
   socket_.async_wait(event, [self = weak_from_this(), &watching](error_code) {
     if (const auto channel = self.lock()) {
       watching = false;
@@ -182,8 +185,8 @@ Waker Channel::waker() {
   };
 }
 
-void Channel::renew_timeout() {
-  timeout_.renew();
+void Channel::renew_timeout(Duration limit) {
+  timeout_ = {limit, slowest_bytes_per_second};
   next_presence_check_ = {};
   timeout_under_pressure_.reset();
 }
@@ -194,7 +197,10 @@ void Channel::hold_memory() {
 
 void Channel::check_presence(bool reply_is_due) {
   const Clock::time_point now = Clock::now();
-  if (now < next_presence_check_ || std::exchange(next_presence_check_, now + tick / 2) == Clock::time_point{}) return;
+  if (now < next_presence_check_) return;
+  const bool is_first_call = next_presence_check_ == Clock::time_point{};
+  next_presence_check_ = now + tick / 2;
+  if (is_first_call) return;
   pollfd state{descriptor(), POLLRDHUP, 0};
   if (poll(&state, 1, 0) <= 0) return;
   if ((state.revents & (POLLERR | POLLHUP)) != 0) throw ClientGone();

@@ -59,7 +59,8 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   [[nodiscard]] int descriptor() { return socket_.native_handle(); }
   void note_written(std::size_t bytes, bool blocked);
 
-  void renew_timeout();
+  void renew_timeout() { renew_timeout(idle_timeout_); }
+  void renew_timeout(Duration limit);
 
   // A request that holds memory must keep up a higher pace while others wait for it.
   void hold_memory();
@@ -107,6 +108,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   bool output_blocked_ = false;
   bool output_ended_ = false;
 
+  Duration idle_timeout_;
   RateTimeout timeout_;
   std::optional<RateTimeout> timeout_under_pressure_;
 };

@@ -44,13 +44,15 @@ class CodecRoute : NonCopyable {
     return plan_.has_value();
   }
 
-  // Answers a small request, and else returns false and leaves a plan for the pool. It may throw DictionaryPending, and
-  // can then be called again.
-  bool answer_at_once() {
+  // The id of a dictionary that the data names, and that the folder must be asked for. Or else 0.
+  [[nodiscard]] std::uint32_t unknown_dictionary() {
     if (!plan_) plan_ = plan();
-    // A job cannot wait for a dictionary, so it is looked for now.
-    if (plan_->dictionary_id != 0 && !work_.dictionary)
-      std::ignore = resources_.dictionaries.with_id(plan_->dictionary_id);
+    const std::uint32_t id = work_.dictionary ? 0 : plan_->dictionary_id;
+    return id != 0 && !resources_.dictionaries.known_by_id(id) ? id : 0;
+  }
+
+  // Answers a small request, and else returns false and leaves a plan for the pool.
+  bool answer_at_once() {
     if (!request_.body_done() || !is_small(*plan_, chunk_.view(), resources_.budget)) return false;
     const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
     std::optional<SmallResult> result =
@@ -229,11 +231,15 @@ class CodecRoute : NonCopyable {
 }  // namespace
 
 Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
-  if (!work.dictionary && !work.dictionary_name.empty()) {
-    const std::function<void()> look = [&] {
-      work.dictionary = exchange.service.dictionaries.named(work.dictionary_name);
+  if (!exchange.service.has_worked) exchange.service.has_worked = true;
+  if (!work.dictionary_name.empty())
+    work.dictionary = exchange.service.dictionaries.known_by_name(work.dictionary_name);
+  if (!work.dictionary_name.empty() && !work.dictionary) {
+    const DictionaryLookup look = [name = work.dictionary_name](DictionaryFolder& folder) {
+      return Dictionaries{folder.named(name)};
     };
-    co_await once_dictionary_settles(exchange, look);
+    const Dictionaries found = co_await look_in_folder(exchange, look);
+    work.dictionary = found.at(0);
   }
   if (exchange.request.head().expects_continue && !exchange.request.body_done()) {
     exchange.reply.send_continue();
@@ -246,15 +252,12 @@ Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
   }
   const bool blame_curl = route.looks_sent_by_curl_d();
   try {
-    bool answered = false;
-    const std::function<void()> attempt = [&] { answered = route.answer_at_once(); };
-    // Only decoding looks for a dictionary, and others are spared the coroutine.
-    if (work.decode) {
-      co_await once_dictionary_settles(exchange, attempt);
-    } else {
-      attempt();
+    // A job cannot wait for a dictionary's file to be written, so that is done now.
+    if (const std::uint32_t id = route.unknown_dictionary(); id != 0) {
+      const DictionaryLookup look = [id](DictionaryFolder& folder) { return Dictionaries{folder.with_id(id)}; };
+      std::ignore = co_await look_in_folder(exchange, look);
     }
-    if (!answered) co_await route.run_on_pool();
+    if (!route.answer_at_once()) co_await route.run_on_pool();
   } catch (const std::runtime_error& failure) {
     const Problem problem = Problem::from(failure);
     if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;

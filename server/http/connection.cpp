@@ -101,6 +101,8 @@ void Connection::dismiss() {
 // False if the connection is to close first. Throws a Problem if a request has begun to come and is bad.
 Async<bool> Connection::await_head() {
   channel_->renew_timeout();
+  if (has_served_ && !request_.has_input()) channel_->renew_timeout(service_.settings.keep_alive);
+  has_served_ = !over_limit_;
   // Always through the event loop, so that a client that pipelines cannot keep the thread.
   if (request_.has_input()) channel_->wake();
   for (bool idle = true;;) {
@@ -109,7 +111,10 @@ Async<bool> Connection::await_head() {
     co_await channel_->wait(true, service_.settings.idle_timeout);
     const bool complete = request_.read_header();
     // The time that the connection stood idle does not count against the request.
-    if ((complete || request_.has_input()) && std::exchange(idle, false)) channel_->renew_timeout();
+    if (idle && (complete || request_.has_input())) {
+      channel_->renew_timeout();
+      idle = false;
+    }
     if (complete) co_return true;
   }
 }

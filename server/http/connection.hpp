@@ -30,6 +30,7 @@ class Connection {
   RequestReader request_;
   std::optional<Exchange> exchange_;  // While there is one, a graceful stop waits.
   bool over_limit_;
+  bool has_served_ = false;
   bool dismissed_ = false;
   bool finished_ = false;
 };

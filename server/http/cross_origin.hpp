@@ -16,11 +16,14 @@ namespace lzwd {
   if (head.origin.empty() || found == allowed.end()) return false;
   reply.add_field("Access-Control-Allow-Origin", *found);
   reply.add_field("Access-Control-Expose-Headers",
-                  "Compression-Metadata, Content-Disposition, Error-Detail, Retry-After, X-Request-Id");
+                  "Compression-Metadata, Content-Disposition, Error-Detail, ETag, Retry-After, X-Request-Id");
   if (head.method != "OPTIONS") return false;
   reply.add_field("Access-Control-Allow-Methods", "GET, HEAD, POST, PUT");
+  // Upload widgets send headers of their own, which lzwd ignores.
+  reply.add_field("Vary", "Access-Control-Request-Headers");
   reply.add_field("Access-Control-Allow-Headers",
-                  "Accept, Authorization, Content-Encoding, Content-Type, X-Request-Id, traceparent");
+                  "Accept, Authorization, Content-Encoding, Content-Type, X-Request-Id, traceparent" +
+                      (head.preflight_headers.empty() ? "" : ", " + head.preflight_headers));
   reply.add_field("Access-Control-Max-Age", "600");
   return true;
 }

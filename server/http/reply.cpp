@@ -15,7 +15,8 @@ void put(Buffer& out, const Texts&... texts) {
 std::string_view http_date() {
   thread_local std::time_t second = 0;
   thread_local std::array<char, 32> text{};
-  if (const std::time_t now = std::time(nullptr); now != std::exchange(second, now)) {
+  if (const std::time_t now = std::time(nullptr); now != second) {
+    second = now;
     std::tm parts{};
     std::ignore = std::strftime(text.data(), text.size(), "%a, %d %b %Y %T GMT", gmtime_r(&now, &parts));
   }
@@ -48,7 +49,8 @@ void Reply::begin(unsigned status, std::string_view type, ByteView start, std::u
   Buffer out = head(status, type, start.size());
   if (!keep_alive_) put(out, "Connection: close\r\n");
   if (keep_alive_ && request_.head().is_http_1_0) put(out, "Connection: keep-alive\r\n");
-  put(out, "Content-Length: ", std::to_string(start.size() + more_bytes), "\r\n\r\n");
+  if (status != 304) put(out, "Content-Length: ", std::to_string(start.size() + more_bytes), "\r\n");
+  put(out, "\r\n");
   if (request_.head().method != "HEAD") {
     out.append(start);
     record_.bytes_out = start.size() + more_bytes;
@@ -88,9 +90,20 @@ void Reply::send_chunk(Buffer bytes) {
   transport_.send(Buffer(as_bytes("\r\n")));
 }
 
+void Reply::begin_chunk(ByteView start, std::uint64_t more_bytes) {
+  record_.bytes_out = start.size() + more_bytes;
+  is_in_chunk_ = record_.bytes_out != 0;
+  if (!is_in_chunk_) return;
+  std::string size;
+  append_number(size, record_.bytes_out, 16);
+  Buffer out;
+  put(out, size, "\r\n", as_text(start));
+  transport_.send(std::move(out));
+}
+
 void Reply::end_chunked(std::string_view trailer_name, std::string_view trailer_value) {
   Buffer out;
-  put(out, "0\r\n", trailer_name, ": ", trailer_value, "\r\n\r\n");
+  put(out, is_in_chunk_ ? "\r\n" : "", "0\r\n", trailer_name, ": ", trailer_value, "\r\n\r\n");
   transport_.send(std::move(out));
 }
 

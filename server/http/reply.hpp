@@ -29,6 +29,7 @@ class Reply {
 
   void begin_chunked(std::string_view type, std::string_view trailer_name);
   void send_chunk(Buffer bytes);
+  void begin_chunk(ByteView start, std::uint64_t more_bytes);  // As begin(). end_chunked() closes it.
   void end_chunked(std::string_view trailer_name, std::string_view trailer_value);
 
   [[nodiscard]] bool begun() const { return record_.status != 0; }
@@ -45,6 +46,7 @@ class Reply {
   std::string fields_;
   bool keep_alive_ = true;
   bool may_close_ = false;
+  bool is_in_chunk_ = false;
 };
 
 }  // namespace lzwd

@@ -69,9 +69,11 @@ class RequestReader::Parser final : public http::basic_parser<true> {
         reject("Transfer-Encoding may only be 'chunked', and not on HTTP/1.0");
       }
     } else if (field == http::field::content_length) {
-      if (std::exchange(has_length_, true) || !parse_number<std::uint64_t>(value)) {
-        reject("Content-Length must be one number, given once");
-      }
+      if (has_length_ || !parse_number<std::uint64_t>(value)) reject("Content-Length must be one number, given once");
+      has_length_ = true;
+    } else if (field == http::field::via || field == http::field::forwarded ||
+               same_ignoring_case(name, "X-Forwarded-For")) {
+      head_.is_forwarded = true;
     } else if (field == http::field::expect) {
       head_.expects_continue = same_ignoring_case(value, "100-continue") && !head_.is_http_1_0;
     } else if (std::string* const kept = place_for(field, name)) {
@@ -89,6 +91,9 @@ class RequestReader::Parser final : public http::basic_parser<true> {
     if (field == http::field::authorization) return &head_.authorization;
     if (field == http::field::content_encoding) return &head_.content_encoding;
     if (field == http::field::content_type) return &head_.content_type;
+    if (field == http::field::content_range) return &head_.content_range;
+    if (field == http::field::if_none_match) return &head_.if_none_match;
+    if (field == http::field::access_control_request_headers) return &head_.preflight_headers;
     if (field == http::field::origin) return &head_.origin;
     if (same_ignoring_case(name, "traceparent")) return &head_.traceparent;
     return same_ignoring_case(name, "X-Request-Id") ? &head_.request_id : nullptr;
@@ -168,6 +173,20 @@ void RequestReader::check_size(std::uint64_t bytes) const {
 
 void RequestReader::check_declared_size() const {
   check_size(head_.body_bytes.value_or(0));
+  check_range(head_.body_bytes);
+}
+
+// A client that resumes an upload sends only its tail, and would take the result for that of the whole file.
+void RequestReader::check_range(std::optional<std::uint64_t> body_bytes) const {
+  const std::string_view range = head_.content_range;
+  if (range.empty()) return;
+  const std::uint64_t size =
+      body_bytes.value_or(parse_number<std::uint64_t>(range.substr(range.rfind('/') + 1)).value_or(0));
+  if (size != 0 && same_ignoring_case(range, "bytes 0-" + std::to_string(size - 1) + '/' + std::to_string(size)))
+    return;
+  throw Problem(
+      Problem::bad_request,
+      "The Content-Range says that the body is a part of a file. An upload cannot be resumed: send it whole.");
 }
 
 bool RequestReader::body_done() const {
@@ -183,10 +202,16 @@ bool RequestReader::decode_body(Buffer& body, std::size_t target) {
     std::unique_ptr<Parser> parser = std::move(parser_);
     parser->deliver_to(body, target);
     while (!parser->is_done() && body.size() < target && !unread_.empty()) {
-      if (parser->feed(unread_)) continue;
-      if (unread_.size() >= max_head_bytes) reject("a chunk's extension or the trailer is over 16 KiB");
-      break;
+      // The parser takes a chunk's header or the trailer only whole, so it must never see more than their limit.
+      ByteView window = unread_.first(std::min(unread_.size(), max_head_bytes));
+      const std::size_t offered = window.size();
+      const bool advanced = parser->feed(window);
+      take_front(unread_, offered - window.size());
+      if (advanced) continue;
+      if (window.size() == max_head_bytes) reject("a chunk's extension or the trailer is over 16 KiB");
+      if (window.size() == unread_.size()) break;
     }
+    if (parser->is_done()) check_range(body_bytes_read_ + body.size() - before);
     parser_ = std::move(parser);
   }
   body_bytes_read_ += body.size() - before;

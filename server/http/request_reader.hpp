@@ -14,12 +14,16 @@ struct RequestHead {
   bool is_http_1_0 = false;
   bool keep_alive = false;
   bool expects_continue = false;
+  bool is_forwarded = false;                // A proxy has said that it passed the request on.
   std::optional<std::uint64_t> body_bytes;  // Empty for a chunked body.
   std::string accept;
   std::string authorization;
   std::string content_encoding;
+  std::string content_range;
   std::string content_type;
+  std::string if_none_match;
   std::string origin;
+  std::string preflight_headers;
   std::string request_id;
   std::string traceparent;
 };
@@ -42,7 +46,7 @@ class RequestReader {
   bool read_header();
   [[nodiscard]] const RequestHead& head() const { return head_; }
 
-  // Throws a 413 Problem if the header declares too long a body.
+  // Throws a 413 Problem if the header declares too long a body, and a 400 if only a part of one.
   void check_declared_size() const;
 
   // Adds to `body` until it holds `target` bytes, the body ends, or a few reads have been made.
@@ -60,6 +64,7 @@ class RequestReader {
   bool receive(std::size_t most);
   bool decode_body(Buffer& body, std::size_t target);
   void check_size(std::uint64_t bytes) const;
+  void check_range(std::optional<std::uint64_t> body_bytes) const;
 
   Transport& transport_;
   std::uint64_t max_body_bytes_;

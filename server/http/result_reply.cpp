@@ -10,10 +10,15 @@ namespace {
 constexpr std::string_view metadata_field = "Compression-Metadata";
 
 std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
-  if (const std::optional<CodecResult>& side = outcome.last())
-    exchange.record.format = info_of(side->report.format).name;
-  if (outcome.training) exchange.record.format = info_of(outcome.training->with_dictionary.format).name;
-  if (outcome.file) exchange.record.format = outcome.file->container;
+  RequestRecord& record = exchange.record;
+  const StreamReport& report = outcome.file       ? outcome.file->samples
+                               : outcome.training ? outcome.training->with_dictionary
+                                                  : outcome.last()->report;
+  record.format = outcome.file ? outcome.file->container : info_of(report.format).name;
+  record.original_bytes = report.stats.original_bytes;
+  record.compressed_bytes = report.stats.compressed_bytes;
+  if (!outcome.training) record.dictionary = report.details.dictionary;
+  if (record.dictionary.empty() && outcome.decoded) record.dictionary = outcome.decoded->report.details.dictionary;
   return metadata_document(work.operation, outcome);
 }
 
@@ -36,13 +41,17 @@ void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& out
   } else if (work.mode == ResponseMode::json) {
     const std::string opening = json_document_opening(std::move(metadata)).append(as_text(start));
     reply.begin(200, json_type, as_bytes(opening), more_bytes + json_document_closing.size());
+  } else if (work.holds_stream) {
+    reply.begin_chunked(bytes_type, metadata_field);
+    reply.begin_chunk(start, more_bytes);
   } else {
     reply.add_field(metadata_field, metadata);
     reply.begin(200, bytes_type, start, more_bytes);
   }
 }
 
-void end_body(Exchange& exchange, const CodecRequest& work) {
+void end_body(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
+  if (work.holds_stream) end_stream(exchange, work, outcome);
   if (work.mode == ResponseMode::json) exchange.channel.send(Buffer(as_bytes(json_document_closing)));
 }
 
@@ -118,20 +127,20 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
     return;
   }
   begin_body(exchange, work, result.outcome, result.bytes.view(), 0);
-  end_body(exchange, work);
+  end_body(exchange, work, result.outcome);
 }
 
 Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spool* result) {
   begin_body(exchange, work, outcome, {}, result != nullptr ? result->size() : 0);
   if (result == nullptr) co_return;
   for (Buffer& chunk : result->take_chunks()) exchange.channel.send(std::move(chunk));
-  if (!result->file()) end_body(exchange, work);
+  if (!result->file()) end_body(exchange, work, outcome);
   co_await exchange.channel.flush_all();
   result->release_memory();
   exchange.channel.release_memory();
   if (!result->file()) co_return;
   co_await send_file(exchange, result->file());
-  end_body(exchange, work);
+  end_body(exchange, work, outcome);
 }
 
 void begin_stream(Exchange& exchange, const std::string& disposition) {

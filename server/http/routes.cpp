@@ -38,10 +38,6 @@ void formats(Service& /*service*/, Reply& reply) {
   reply.send(200, json_type, as_bytes(document));
 }
 
-void dictionaries(Service& service, Reply& reply) {
-  reply.send(200, json_type, as_bytes(dictionaries_document(service.dictionaries.all())));
-}
-
 void openapi(Service& /*service*/, Reply& reply) {
   reply.send(200, json_type, as_bytes(openapi_document));
 }
@@ -51,7 +47,7 @@ constexpr std::array routes{
     Route{"/convert", Access::token, Operation::convert},   Route{"/recompress", Access::token, Operation::recompress},
     Route{"/train", Access::token, Operation::train},       Route{"/explain", Access::token, Operation::explain},
     Route{"/healthz", Access::probe, {}, health},           Route{"/readyz", Access::probe, {}, readiness},
-    Route{"/formats", Access::token, {}, formats},          Route{"/dictionaries", Access::token, {}, dictionaries},
+    Route{"/formats", Access::token, {}, formats},          Route{"/dictionaries", Access::token},
     Route{"/openapi.json", Access::token, {}, openapi},
 };
 constexpr Route metrics_route{"/metrics", Access::token};
@@ -89,19 +85,10 @@ void send_playground_file(const EmbeddedFile& file, Reply& reply) {
   reply.send(200, file.type, as_bytes(file.content));
 }
 
-// The time taken depends only on the length of what the client sent.
-bool same_secret(std::string_view given, std::string_view secret) {
-  volatile std::size_t difference = given.size() ^ secret.size();
-  for (std::size_t i = 0; i < given.size(); ++i) {
-    difference = difference | static_cast<unsigned char>(given[i] ^ secret[i % secret.size()]);
-  }
-  return difference == 0;
-}
-
-void check_token(std::string_view authorization, const std::string& token) {
-  if (token.empty()) return;
+void check_token(std::string_view authorization, const Tokens& tokens) {
+  if (!tokens.required()) return;
   const bool bearer = same_ignoring_case(take_until(authorization, ' '), "Bearer");
-  if (bearer && same_secret(trimmed(authorization), token)) return;
+  if (bearer && tokens.has(trimmed(authorization))) return;
   throw Problem(Problem::unauthorized, "The token is missing or wrong. Send the header 'Authorization: Bearer TOKEN'.");
 }
 
@@ -133,16 +120,36 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
         Problem::bad_option,
         "The option 'response' cannot be stream on HTTP/1.0, where a truncated reply looks whole. Use HTTP/1.1.");
   }
-  try {
-    work.dictionary = service.dictionaries.named(work.dictionary_name);
-  } catch (const DictionaryPending&) {  // NOLINT(bugprone-empty-catch): serve_codec_route() waits for it.
-  }
+  // Some proxies drop part of an upload once its reply has begun, and some pass a reply that was cut for a whole one.
+  work.holds_stream =
+      work.mode == ResponseMode::stream && head.is_forwarded && !service.settings.stream_through_proxies;
+  if (work.holds_stream) work.mode = ResponseMode::binary;
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;
 }
 
 }  // namespace
+
+void announce_routes(Metrics& metrics) {
+  constexpr std::array<unsigned, 11> of_work{200, 400, 401, 408, 413, 415, 422, RequestRecord::client_left,
+                                             500, 503, 507};
+  constexpr std::array<unsigned, 5> of_pages{200, 400, 401, 404, 503};
+  for (const std::string_view path :
+       {metrics_route.path, dictionary_route.path, playground_route.path, RequestRecord().route})
+    metrics.announce(path, RequestRecord::no_format, of_pages);
+  for (const Route& route : routes) {
+    metrics.announce(route.path, RequestRecord::no_format,
+                     route.operation ? std::span<const unsigned>(of_work) : of_pages);
+    if (route.operation == Operation::train) metrics.announce(route.path, info_of(Format::zstd).name, of_work);
+    for (const FormatInfo& format : all_formats()) {
+      const bool is_image = format.format == Format::tiff || format.format == Format::gif;
+      if (route.operation &&
+          (works_on_streams(*route.operation) || (route.operation == Operation::recompress && is_image)))
+        metrics.announce(route.path, format.name, of_work);
+    }
+  }
+}
 
 RouteWork route(Service& service, const RequestReader& request, bool over_limit, Reply& reply, RequestRecord& record) {
   const RequestHead& head = request.head();
@@ -162,7 +169,7 @@ RouteWork route(Service& service, const RequestReader& request, bool over_limit,
     reply.send(200, "text/plain", {});
     return {};
   }
-  if (access == Access::token) check_token(head.authorization, service.settings.token);
+  if (access == Access::token) check_token(head.authorization, service.tokens);
   if (found == nullptr) {
     throw Problem(Problem::not_found,
                   "There is nothing at " + in_quotes(target.path) +
@@ -172,6 +179,7 @@ RouteWork route(Service& service, const RequestReader& request, bool over_limit,
   if (found->operation) return take_codec_request(service, *found->operation, target, request, record);
   if (found == &dictionary_route)
     return DictionaryRequest{percent_decoded(target.path.substr(dictionary_prefix.size()))};
+  if (found->path == "/dictionaries") return DictionaryRequest{};
   if (found == &metrics_route) return MetricsRequest{};
   if (found->page != nullptr) {
     found->page(service, reply);

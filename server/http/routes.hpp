@@ -12,7 +12,7 @@ struct Service;
 struct MetricsRequest {};
 
 struct DictionaryRequest {
-  std::string name_or_id;
+  std::optional<std::string> name_or_id{};  // Empty for the list of all.
 };
 
 // What is left to do, for a route that may have to wait.
@@ -22,5 +22,8 @@ using RouteWork = std::variant<std::monostate, CodecRequest, DictionaryRequest, 
 // that is refused. A connection past the limit may only probe.
 [[nodiscard]] RouteWork route(Service& service, const RequestReader& request, bool over_limit, Reply& reply,
                               RequestRecord& record);
+
+class Metrics;
+void announce_routes(Metrics& metrics);
 
 }  // namespace lzwd

@@ -12,6 +12,8 @@ Service::Service(Settings given) : settings(std::move(given)), log(settings.log_
   metrics.add_gauge("lzwd_memory_bytes", "The memory budget in use", [this] { return budget.in_use(); });
   metrics.add_gauge("lzwd_memory_budget_bytes", "The whole memory budget", [this] { return budget.total(); });
   metrics.add_gauge("lzwd_spool_bytes", "Spool files in use", [this] { return spool_folder.in_use.load(); });
+  metrics.add_gauge("lzwd_spool_limit_bytes", "The limit on spool files", [this] { return spool_folder.limit; });
+  for (const SharedDictionary& dictionary : dictionaries.all()) metrics.announce_dictionary(dictionary->name);
   metrics.add_gauge("lzwd_log_batches_dropped", "Lost to a slow log reader", [this] { return log.dropped_batches(); });
 
   for (const std::string& warning : settings.warnings) log.event(LogLevel::warn, warning);

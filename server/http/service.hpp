@@ -1,6 +1,7 @@
 #pragma once
 
 #include "server/config/settings.hpp"
+#include "server/config/tokens.hpp"
 #include "server/jobs/job_memory.hpp"
 #include "server/telemetry/metrics.hpp"
 
@@ -16,6 +17,8 @@ struct Service {
   const Settings settings;
   Log log;
   Metrics metrics;
+  Tokens tokens{settings.tokens};
+  std::atomic<bool> has_worked = false;  // Since housekeeping last looked. A small job leaves no mark on the budget.
   std::atomic<Phase> phase = Phase::serving;
   std::atomic<std::size_t> connections = 0;
   std::atomic<std::size_t> requests_in_flight = 0;
@@ -33,6 +36,8 @@ struct Service {
   WorkerPool long_steps{settings.workers, "lzwd-slow", 7};
   WorkerPool long_tasks{settings.workers + 2, "lzwd-long"};
   WorkerPool training{1, "lzwd-train", 10};
+  // Reads the dictionary folder for the I/O threads, which must go on if it stalls.
+  WorkerPool folder_thread{settings.dictionary_dir.empty() ? 0U : 1U, "lzwd-folder"};
   const JobResources jobs{
       budget, spool_folder, dictionaries, {.threads_memory = library_threads_share.of(budget.total())},
       pool,   long_steps,   long_tasks,   training};

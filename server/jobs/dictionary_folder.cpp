@@ -94,6 +94,19 @@ SharedDictionary DictionaryFolder::with_name_or_id(const std::string& text) {
   return id ? with_id(*id) : nullptr;
 }
 
+SharedDictionary DictionaryFolder::known_by_name(const std::string& name) {
+  const std::shared_lock lock(mutex_, std::try_to_lock);
+  if (!lock || Clock::now() >= next_scan_) return nullptr;
+  auto found = files_.find(name + ".dict");
+  if (found == files_.end()) found = files_.find(name + ".zdict");
+  return found != files_.end() ? found->second.dictionary : nullptr;
+}
+
+SharedDictionary DictionaryFolder::known_by_id(std::uint32_t id) {
+  const std::shared_lock lock(mutex_, std::try_to_lock);
+  return lock && Clock::now() < next_scan_ && by_id_.count(id) == 1 ? by_id_.find(id)->second : nullptr;
+}
+
 DictionaryFinder DictionaryFolder::finder() {
   if (path_.empty()) return {};
   return [this](std::uint32_t id) { return with_id(id); };

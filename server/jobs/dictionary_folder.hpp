@@ -4,6 +4,7 @@
 #include <chrono>
 #include <filesystem>
 #include <map>
+#include <shared_mutex>
 
 #include "codec/core/format.hpp"
 #include "proto/common/problem.hpp"
@@ -33,6 +34,10 @@ class DictionaryFolder : NonCopyable {
   [[nodiscard]] SharedDictionary with_id(std::uint32_t id);
   [[nodiscard]] SharedDictionary with_name_or_id(const std::string& text);
 
+  // These two never wait or touch the disk. They give null unless the folder's latest listing settles the question.
+  [[nodiscard]] SharedDictionary known_by_name(const std::string& name);
+  [[nodiscard]] SharedDictionary known_by_id(std::uint32_t id);
+
   // with_id() as a function, which is empty if there is no folder.
   [[nodiscard]] DictionaryFinder finder();
   [[nodiscard]] std::vector<SharedDictionary> all();
@@ -60,7 +65,7 @@ class DictionaryFolder : NonCopyable {
   MemoryBudget& budget_;
   std::function<void(const std::string&)> warn_;
   std::shared_ptr<TableCache> tables_;
-  std::mutex mutex_;
+  std::shared_mutex mutex_;
   std::map<std::string, File> files_;  // By the file's name.
   std::multimap<std::uint32_t, SharedDictionary> by_id_;
   bool any_pending_ = false;

@@ -105,11 +105,6 @@ std::size_t MemoryBudget::most() const {
   return total_ - reserved_;
 }
 
-bool MemoryBudget::is_idle() const {
-  const std::lock_guard lock(mutex_);
-  return in_use_ == reserved_ && queue_.empty();
-}
-
 std::size_t MemoryBudget::in_use() const {
   const std::lock_guard lock(mutex_);
   return in_use_;

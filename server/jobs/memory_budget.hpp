@@ -82,8 +82,6 @@ class MemoryBudget {
   [[nodiscard]] std::size_t total() const { return total_; }
   // The most that one request can get, which is all that dictionaries do not hold.
   [[nodiscard]] std::size_t most() const;
-  // Whether no request holds memory or waits for it.
-  [[nodiscard]] bool is_idle() const;
   [[nodiscard]] std::size_t in_use() const;
   [[nodiscard]] std::size_t waiting() const;
 

@@ -9,9 +9,14 @@ class ParallelEncoder::SegmentStage final : public Stage {
         lease(owner.budget_),
         input(owner.writer_, *this, narrow_chunks),
         output(*this, owner, narrow_chunks),
-        plan_(owner.stream_.plan()) {}
+        owner_(owner) {}
 
-  MemoryBudget::Lease lease;  // Empty while the stage is narrow.
+  void resize(std::size_t chunks) {
+    input.resize(chunks);
+    output.resize(chunks);
+  }
+
+  MemoryBudget::Lease lease;  // Empty while the stage is narrow. The owner's lock guards it.
   Pipe input;
   Pipe output;
   SegmentEnd ending;  // Written before the output is closed.
@@ -19,17 +24,18 @@ class ParallelEncoder::SegmentStage final : public Stage {
  private:
   bool advance() override {
     const auto encoder = [this]() -> Coder& {
-      if (!encoder_) encoder_ = plan_.make_encoder();
+      if (!encoder_) encoder_ = owner_.stream_.plan().make_encoder();
       return *encoder_;
     };
     const Pump::Result result = pump_.advance([this] { return input.pop(); }, encoder, output);
+    if (result == Pump::Result::blocked) owner_.narrow_if_idle(*this);
     if (result != Pump::Result::done) return result == Pump::Result::moved;
     ending = std::exchange(encoder_, nullptr)->ending();
     pump_ = {};
     return output.close();
   }
 
-  const EncoderPlan& plan_;
+  ParallelEncoder& owner_;
   std::unique_ptr<SegmentEncoder> encoder_;
   Pump pump_;
 };
@@ -61,7 +67,9 @@ void ParallelEncoder::write(ByteView& bytes) {
     ByteView unwritten = part;
     filling_->input.write(unwritten);
     if (stream_.take(bytes, part.size() - unwritten.size())) std::exchange(filling_, nullptr)->input.close();
-    if (!unwritten.empty()) return;
+    if (unwritten.empty()) continue;
+    // The input comes faster than one stage can take it.
+    if (const std::lock_guard lock(mutex_); !widen(*filling_)) return;
   }
 }
 
@@ -77,28 +85,38 @@ bool ParallelEncoder::close() {
 }
 
 bool ParallelEncoder::open_segment() {
-  const EncoderPlan& plan = stream_.plan();
-  const std::size_t workers = job().pool().size();
   {
     const std::lock_guard lock(mutex_);
     // One more stage than workers, so that the next segment is ready when a worker is.
-    if (busy_.size() > workers) return false;
-    // Output takes the place of input as a stage works, and is at most twice as long.
-    MemoryBudget::Lease lease(budget_);
-    const bool wide = workers > 1 && plan.segment_size != UINT64_MAX &&
-                      lease.try_add(plan.memory + 2 * plan.segment_size, Ceiling::spare);
-    if (!wide && !busy_.empty()) return false;
+    if (busy_.size() > job().pool().size()) return false;
     if (idle_.empty()) idle_.emplace_back(*this);
+    idle_.front().resize(narrow_chunks);
+    if (!busy_.empty() && !widen(idle_.front())) return false;
     busy_.splice(busy_.end(), idle_, idle_.begin());
     filling_ = &busy_.back();
-    filling_->lease = std::move(lease);
-    const std::size_t chunks = wide ? plan.segment_size / chunk_bytes + 1 : narrow_chunks;
-    filling_->input.resize(chunks);
-    filling_->output.resize(chunks);
     opened_any_ = true;
   }
   wake();
   return true;
+}
+
+// False if it is wide already, or cannot be. Needs the lock.
+bool ParallelEncoder::widen(SegmentStage& stage) {
+  const EncoderPlan& plan = stream_.plan();
+  if (stage.lease.size() != 0 || job().pool().size() == 1 || plan.segment_size == UINT64_MAX) return false;
+  // Output takes the place of input as a stage works, and is at most twice as long.
+  if (!stage.lease.try_add(plan.memory + 2 * plan.segment_size, Ceiling::spare)) return false;
+  stage.resize(plan.segment_size / chunk_bytes + 1);
+  return true;
+}
+
+// A stage that waits for its client, with nothing queued, needs no more than the job's own memory.
+void ParallelEncoder::narrow_if_idle(SegmentStage& stage) {
+  const std::lock_guard lock(mutex_);
+  if (stage.lease.size() == 0 || &stage != &busy_.front() || stage.input.has_chunk() || stage.output.has_chunk())
+    return;
+  stage.resize(narrow_chunks);
+  stage.lease.release();
 }
 
 bool ParallelEncoder::advance() {
@@ -118,6 +136,7 @@ bool ParallelEncoder::advance() {
     return true;
   }
   std::optional<Pipe::Chunk> next = joining_->output.pop();
+  if (!next) narrow_if_idle(*joining_);
   if (!next) return false;
   chunk_ = std::move(*next);
   unwritten_ = stream_.relay(chunk_.bytes.view());
@@ -139,9 +158,9 @@ bool ParallelEncoder::begin_next() {
 void ParallelEncoder::retire_segment() {
   assert(unwritten_.empty());
   stream_.end_segment(joining_->ending);
-  std::exchange(joining_, nullptr)->lease.release();
   {
     const std::lock_guard lock(mutex_);
+    std::exchange(joining_, nullptr)->lease.release();
     idle_.splice(idle_.end(), busy_, busy_.begin());
   }
   writer_.wake();

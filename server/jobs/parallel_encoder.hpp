@@ -3,7 +3,7 @@
 // The input is cut into segments at fixed places, and each is encoded by a SegmentStage. This stage joins their output
 // in order, so the bytes never depend on how many ran at once. The job's own memory covers one narrow SegmentStage,
 // which buffers a few chunks. A wide one buffers a whole segment, which lets the next one start, and takes spare
-// memory.
+// memory for as long as the input keeps it busy.
 #pragma once
 
 #include <list>
@@ -37,6 +37,8 @@ class ParallelEncoder final : public Stage, public Destination {
 
   EncoderContext with_more_threads(const Options& options, EncoderContext context);
   bool open_segment();
+  bool widen(SegmentStage& stage);
+  void narrow_if_idle(SegmentStage& stage);
   bool advance() override;
   bool begin_next();
   void retire_segment();

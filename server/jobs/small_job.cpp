@@ -10,7 +10,11 @@ struct NotSmall {};
 std::optional<SmallResult> run_small_job(Plan plan, ByteView body, DictionaryFolder& dictionaries,
                                          const std::function<bool(std::size_t bytes)>& may_hold) try {
   const auto start = std::chrono::steady_clock::now();
-  BodyRun run(std::move(plan), {.find_dictionary = dictionaries.finder()}, [](std::size_t) { throw NotSmall(); });
+  const auto find_dictionary = [&dictionaries](std::uint32_t id) {
+    if (SharedDictionary known = dictionaries.known_by_id(id)) return known;
+    throw NotSmall();  // A worker can look in the folder.
+  };
+  BodyRun run(std::move(plan), {.find_dictionary = find_dictionary}, [](std::size_t) { throw NotSmall(); });
   SmallResult result;
   result.bytes.prepare(std::min(2 * body.size() + 64, max_small_output));
   for (Step step{}; step.next != Step::Next::done; result.bytes.append(step.output)) {

@@ -53,8 +53,13 @@ void WorkerPool::work(const char* thread_name, int niceness) {
   pthread_setname_np(pthread_self(), thread_name);
   if (niceness != 0) std::ignore = nice(niceness);  // On Linux this affects only the calling thread.
   const ThreadCache cache;
+  constexpr std::chrono::seconds idle_before_emptying_cache{3};  // The server trims its heap a little later.
+  const auto has_news = [this] { return stopping_ || queue_.size() != 0; };
   for (std::unique_lock lock(mutex_);; run_next(lock)) {
-    ready_.wait(lock, [this] { return stopping_ || queue_.size() != 0; });
+    if (!ready_.wait_for(lock, idle_before_emptying_cache, has_news)) {
+      ThreadCache::empty();
+      ready_.wait(lock, has_news);
+    }
     if (queue_.size() == 0) return;
   }
 }

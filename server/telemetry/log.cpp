@@ -30,7 +30,8 @@ JsonObject begin_line(LogLevel level) {
   thread_local std::chrono::sys_time<std::chrono::milliseconds> stamped_at;
   thread_local std::string stamp;
   const auto now = std::chrono::floor<std::chrono::milliseconds>(std::chrono::system_clock::now());
-  if (now != std::exchange(stamped_at, now)) stamp = timestamp(now);
+  if (now != stamped_at) stamp = timestamp(now);
+  stamped_at = now;
   open_line.clear();
   return JsonObject(open_line).text("time", stamp).text("level", level_names.at(static_cast<std::size_t>(level)));
 }
@@ -50,6 +51,9 @@ Log::Log(LogLevel level)
       logger_(std::make_shared<spdlog::async_logger>("", std::make_shared<spdlog::sinks::stderr_sink_st>(), writer_,
                                                      spdlog::async_overflow_policy::overrun_oldest)) {
   logger_->set_pattern("%v");
+  if (level_ > LogLevel::info) return;
+  JsonObject line = begin_line(LogLevel::info);
+  end_line(line.text("message", "Starting").text("version", LZWD_VERSION));
 }
 
 void Log::event(LogLevel level, std::string_view message) {
@@ -67,6 +71,7 @@ void Log::request(const RequestRecord& record) {
   line.number("status", record.status).text("format", record.format);
   line.number("bytes_in", record.bytes_in).number("bytes_out", record.bytes_out);
   line.decimal("duration_ms", std::chrono::duration<double, std::milli>(record.duration).count());
+  if (!record.dictionary.empty()) line.text("dictionary", record.dictionary);
   if (!record.trace_id.empty()) line.text("trace_id", record.trace_id);
   if (!record.error.empty()) line.text("error", record.error);
   // A detail can quote the client's words, so only the server's own faults give theirs by default.

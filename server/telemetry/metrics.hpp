@@ -4,6 +4,7 @@
 #include <functional>
 #include <map>
 #include <mutex>
+#include <span>
 #include <vector>
 
 #include "server/telemetry/request_record.hpp"
@@ -16,6 +17,11 @@ class Metrics {
  public:
   // `read` is called at each scrape. Add every gauge before the first request.
   void add_gauge(std::string name, std::string help, std::function<std::uint64_t()> read);
+
+  // A counter that first appears with its first request hides that request from Prometheus's increase(). These make it
+  // start at 0.
+  void announce(std::string_view route, std::string_view format, std::span<const unsigned> statuses);
+  void announce_dictionary(const std::string& name);
 
   void count(const RequestRecord& record);
   [[nodiscard]] std::string text();
@@ -31,6 +37,8 @@ class Metrics {
     std::map<unsigned, std::uint64_t> requests;  // By status.
     std::uint64_t bytes_in = 0;
     std::uint64_t bytes_out = 0;
+    std::uint64_t original_bytes = 0;
+    std::uint64_t compressed_bytes = 0;
   };
 
   struct Durations {
@@ -42,6 +50,7 @@ class Metrics {
   std::mutex mutex_;
   std::map<std::pair<std::string_view, std::string_view>, Traffic> traffic_;  // By format and route.
   std::map<std::string_view, Durations> durations_;                           // By route.
+  std::map<std::string, std::uint64_t> dictionary_requests_;
 };
 
 }  // namespace lzwd

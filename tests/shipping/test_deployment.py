@@ -10,7 +10,7 @@ import pytest
 import yaml
 
 from tests.support.data import mixture, run
-from tests.support.processes import KIB, MIB, ROOT, Server, daemon, eventually, free_port, request, tool
+from tests.support.processes import BINARY, KIB, MIB, ROOT, Server, daemon, eventually, free_port, request, tool
 from tests.support.slow_client import SlowClient
 
 DOCKER = ROOT / "docker"
@@ -29,7 +29,8 @@ def test_replicas_restart_in_turn_under_load_with_no_failed_request(server):
                 assert (reply.status, reply.body == expected) == (200, True)
 
     def start(address):
-        return stack.enter_context(Server("--listen", address, env=COMPOSE["services"]["lzwd-a"]["environment"]))
+        env = {name: value for name, value in COMPOSE["services"]["lzwd-a"]["environment"].items() if value}
+        return stack.enter_context(Server("--listen", address, env=env))
 
     def wait_until_used(replica):
         eventually(lambda: replica.requests("/decompress", "z", 200) > 20 or any(client.done() for client in clients))
@@ -90,7 +91,7 @@ def test_behind_haproxy_a_job_ends_when_its_client_leaves():
 
 
 @pytest.mark.parametrize("name", ["sidecar.yaml", "service.yaml"])
-def test_kubernetes_limits_agree_with_the_settings(name):
+def test_kubernetes_limits_agree_with_the_settings(name, tmp_path):
     spec = next(yaml.safe_load_all((DOCKER / "kubernetes" / name).read_text()))["spec"]
     pod = spec["template"]["spec"] if "template" in spec else spec
     [lzwd] = [one for one in itertools.chain(pod["containers"], pod.get("initContainers", [])) if one["name"] == "lzwd"]
@@ -100,6 +101,9 @@ def test_kubernetes_limits_agree_with_the_settings(name):
     assert in_bytes(lzwd["resources"]["requests"]["ephemeral-storage"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert in_bytes(pod["volumes"][0]["emptyDir"]["sizeLimit"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert pod["terminationGracePeriodSeconds"] > 25 + int(env.get("LZWD_DRAIN_DELAY", "0s")[:-1])
+    assert lzwd["image"] == "lzwd:" + run(BINARY, "--version").decode().split()[1]
+    (tmp_path / "tokens").write_text("secret")
+    env |= {"LZWD_TOKEN_FILE": str(tmp_path / "tokens"), "LZWD_DICTIONARY_DIR": str(tmp_path)}
     with Server("--listen", "127.0.0.1:0", env=env | {"LZWD_DRAIN_DELAY": "0"}) as server:
         for probe in (value for key, value in lzwd.items() if key.endswith("Probe")):
             if "httpGet" in probe:

@@ -45,6 +45,8 @@ def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):
     with Server(binary=binary) as server:
         assert run("gzip", "-dc", data=server.post("/compress", PLAIN).body) == PLAIN
 
+    assert {"libxxhash-dev", "libdeflate-dev", "libcli11-dev", "libspdlog-dev", "libfmt-dev"} <= {
+        path.name for path in (root / "usr/share/doc/lzwd/licences").iterdir()}
     manual = (root / "usr/share/man/man1/lzwd.1").read_text().replace("\\-", "-")
     for command in ("compress", "decompress", "convert", "recompress", "train"):
         flags = set(re.findall(r"--[a-z][a-z0-9-]+", run(binary, command, "--help").decode())) - {"--help"}

@@ -5,6 +5,7 @@
 //                 SAVE_FROM to SAVE_TO
 //   FILE_SYSTEM   nfs lacks O_TMPFILE and renameat2, and fuse hard links too. smb lacks O_TMPFILE and RENAME_EXCHANGE,
 //                 and its rename removes a target that exists, and then fails. hostile does that even in an exchange
+//   STALL_WHILE   a folder cannot be opened while this file exists
 #include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>
@@ -98,7 +99,6 @@ COUNT(int, syncfs, (int file) noexcept, file)
 COUNT(int, ftruncate, (int file, off_t size) noexcept, file, size)
 COUNT(int, unlink, (const char* path) noexcept, path)
 COUNT(int, mkdir, (const char* path, mode_t mode) noexcept, path, mode)
-COUNT(DIR*, opendir, (const char* path), path)
 COUNT(int, stat, (const char* path, struct stat* status) noexcept, path, status)
 COUNT(int, lstat, (const char* path, struct stat* status) noexcept, path, status)
 COUNT(int, fstat, (int file, struct stat* status) noexcept, file, status)
@@ -121,6 +121,11 @@ int open(const char* path, int flags, ...) {
   va_end(rest);
   if (is_nameless && !is_on("local")) return refuse(EOPNOTSUPP);
   return counted("open", [&] { return static_cast<int>(syscall(SYS_openat, AT_FDCWD, path, flags, mode)); });
+}
+
+DIR* opendir(const char* path) {
+  while (access(setting("STALL_WHILE"), F_OK) == 0) usleep(10'000);
+  return counted("opendir", [&] { return real<DIR*>("opendir", path); });
 }
 
 int link(const char* from, const char* to) noexcept {

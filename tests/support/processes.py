@@ -44,7 +44,7 @@ def accepts(port: int) -> bool:
 
 def tool(name: str) -> str:
     """A daemon that `./dev` has unpacked, or else the system's."""
-    return shutil.which(name, path=f"{ROOT}/build-tools/usr/sbin:/usr/sbin") or name
+    return shutil.which(name, path=f"{ROOT}/build-tools/usr/sbin:{ROOT}/build-tools/usr/bin:/usr/sbin") or name
 
 
 @dataclass
@@ -114,7 +114,7 @@ class Server:
         return float(found[1])
 
     def requests(self, route: str, format_name: str, status: int) -> int:
-        """How many such requests have ended. Their series appears only with the first."""
+        """How many such requests have ended."""
         series = f'lzwd_requests_total{{format="{format_name}",route="{route}",status="{status}"}}'
         text = self.get("/metrics").body.decode()
         assert "# TYPE lzwd_requests_total counter" in text

@@ -46,6 +46,10 @@ TEST(Cgroup, GivesTheLimitsOfEitherVersion) {
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "100000\n");
   write("sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
   EXPECT_EQ(usable_cpus(root), 1U);
+  write("proc/self/cgroup", "4:cpuacct,cpu:/hidden\n5:memory:/hidden\n");
+  write("sys/fs/cgroup/memory/memory.stat", "cache 5\nhierarchical_memory_limit 900\n");
+  EXPECT_EQ(usable_cpus(root), 1U);
+  EXPECT_EQ(memory_limit(root), 900U);
   remove_all(root);
 }
 
