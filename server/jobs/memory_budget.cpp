@@ -71,9 +71,11 @@ bool MemoryBudget::Ticket::redeem(Lease& lease) {
   {
     const std::lock_guard lock(budget_.mutex_);
     const auto is_huge = [this](const Waiting& other) { return other.bytes >= huge_request_share.of(budget_.total_); };
-    const bool may_pass = place_->bytes <= ordinary_request_share.of(budget_.total_) &&
-                          std::all_of(budget_.queue_.begin(), place_, is_huge);
+    const bool is_ordinary = place_->bytes <= ordinary_request_share.of(budget_.total_);
+    const bool may_pass = is_ordinary && std::all_of(budget_.queue_.begin(), place_, is_huge);
     if (place_ != budget_.queue_.begin() && !may_pass) return false;
+    const std::size_t limit = budget_.total_ - results_share.of(budget_.total_);
+    if (is_ordinary && budget_.in_use_ + place_->bytes > limit) return false;
   }
   return lease.try_add(place_->bytes, Ceiling::needed);
 }

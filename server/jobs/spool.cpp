@@ -70,7 +70,7 @@ void Spool::append_in_memory(ByteView& bytes) {
 
 bool Spool::add_chunk() {
   if (in_memory_ >= max_bytes_in_memory) return false;
-  if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, Ceiling::spare)) return false;
+  if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, ceiling_)) return false;
   chunks_.emplace_back().prepare(chunk_bytes);
   return true;
 }

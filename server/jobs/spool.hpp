@@ -20,6 +20,9 @@ class Spool final : public Store {
   void write(std::uint64_t offset, ByteView bytes) override;
   void clear() override;
 
+  // For the result of a job that has all its input, and so will soon end: it may use any memory that is free.
+  void use_any_free_memory() { ceiling_ = Ceiling::needed; }
+
   // The two halves of appending, which may be on two threads. The first removes what it takes from `bytes`.
   void append_in_memory(ByteView& bytes);
   void append_to_file(ByteView bytes);
@@ -36,6 +39,7 @@ class Spool final : public Store {
   bool add_chunk();
 
   MemoryBudget::Lease lease_;
+  Ceiling ceiling_ = Ceiling::spare;
   SpoolFolder& folder_;
   WorkerPool& pool_;
   std::vector<Buffer> chunks_;

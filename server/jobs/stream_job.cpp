@@ -91,6 +91,7 @@ StreamJob::StreamJob(std::shared_ptr<JobMemory> memory, Plan plan, Waker front)
 void StreamJob::start_with(std::shared_ptr<const Source> source, bool is_all) {
   source_ = std::move(source);
   source_is_all_ = is_all;
+  if (is_all && result_) result_->use_any_free_memory();
   if (is_all && run_.request().rewrite && !run_.plan().has_wrappers()) return succeed();
   unread_.emplace(*source_, 0, source_->size());
   first_stage_.wake();
