@@ -2,41 +2,61 @@
 
 #include "server/commands/healthcheck.hpp"
 #include "server/commands/run_command.hpp"
+#include "server/commands/stand_in.hpp"
+#include "server/commands/verify_command.hpp"
 #include "server/config/process.hpp"
 #include "server/files/descriptor.hpp"
+#include "server/files/paths.hpp"
 #include "server/server.hpp"
 
+namespace lzwd {
 namespace {
 
 // The exit status after --help or --version.
 int status_of_answer() {
-  if (!std::cout.flush() || !lzwd::writes_arrived(STDOUT_FILENO)) lzwd::fail_call("The output cannot be written");
+  if (!std::cout.flush() || !writes_arrived(STDOUT_FILENO)) fail_call("The output cannot be written");
+  return 0;
+}
+
+// Sets `name` to the command that it finds, if any.
+int run(int argc, char** argv, std::string& name) {
+  const std::vector<std::string> arguments(argv + 1, argv + argc);
+  if (!arguments.empty()) check_for_mistyped_command(arguments[0]);
+  if (!arguments.empty() && arguments[0] == "verify") {
+    name = arguments[0];
+    const std::optional<Command> command = read_verify_command(arguments);
+    return command ? run_verify(*command) : status_of_answer();
+  }
+  if (const std::optional<Operation> operation = command_in(arguments)) {
+    name = name_of(*operation);
+    const std::optional<Command> command = read_command(*operation, arguments);
+    return command ? run_command(*command) : status_of_answer();
+  }
+  const std::optional<Settings> settings = read_settings(argc, argv);
+  if (!settings) return status_of_answer();
+  if (settings->healthcheck) {
+    check_health(settings->listen.at(0));
+  } else {
+    serve(*settings);
+  }
   return 0;
 }
 
 }  // namespace
+}  // namespace lzwd
 
-int main(int argc, char** argv) try {
-  lzwd::prepare_process();
-  lzwd::check_libraries();
-  const std::vector<std::string> arguments(argv + 1, argv + argc);
-  if (const std::optional<lzwd::Operation> operation = lzwd::command_in(arguments)) {
-    const std::optional<lzwd::Command> command = lzwd::read_command(*operation, arguments);
-    return command ? lzwd::run_command(*command) : status_of_answer();
+int main(int argc, char** argv) {
+  std::string command;
+  try {
+    lzwd::prepare_process();
+    lzwd::check_libraries();
+    const std::string own_name = lzwd::file_name(argv[0]);
+    return lzwd::is_stand_in_name(own_name) ? lzwd::stand_in(own_name, argc, argv) : lzwd::run(argc, argv, command);
+  } catch (const lzwd::UsageError& error) {
+    std::cerr << "lzwd: " << error.what() << " (see lzwd " << command << (command.empty() ? "" : " ") << "--help)\n";
+    return 2;
+  } catch (const std::exception& error) {
+    std::cerr << "lzwd: " << error.what() << '\n';
+    return 1;
   }
-  const std::optional<lzwd::Settings> settings = lzwd::read_settings(argc, argv);
-  if (!settings) return status_of_answer();
-  if (settings->healthcheck) {
-    lzwd::check_health(settings->listen.at(0));
-  } else {
-    lzwd::serve(*settings);
-  }
-} catch (const lzwd::UsageError& error) {
-  const auto operation = lzwd::command_in(std::vector<std::string>(argv + 1, argv + argc));
-  std::cerr << "lzwd: " << error.what() << " (see lzwd " << (operation ? std::string(name_of(*operation)) + " " : "")
-            << "--help)\n";
-  return 2;
-} catch (const std::exception& error) {
-  std::cerr << "lzwd: " << error.what() << '\n';
-  return 1;
 }

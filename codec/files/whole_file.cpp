@@ -60,6 +60,10 @@ FileReport run_to_end(Rewriter& rewriter) {
   }
 }
 
+Fingerprint fingerprint(const Source& file, std::string_view container) {
+  return container == "gif" ? gif::fingerprint(file) : tiff::fingerprint(file);
+}
+
 bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report) {
   if (report.container == "gif") return gif::same_apart_from_codes(input, result);
   FileComparer files(input, result);

@@ -1,7 +1,7 @@
 // Opens the rewriter for a whole TIFF or GIF file, and checks its options and its result.
 #pragma once
 
-#include "codec/files/core/rewriter.hpp"
+#include "codec/files/core/fingerprint.hpp"
 
 namespace lzwd {
 
@@ -26,5 +26,8 @@ FileReport run_to_end(Rewriter& rewriter);
 
 // Reads both files afresh, and tells whether all but their samples agree: tags, palettes, copied images and kept bytes.
 [[nodiscard]] bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report);
+
+// `container` is as in FileReport.
+[[nodiscard]] Fingerprint fingerprint(const Source& file, std::string_view container);
 
 }  // namespace lzwd

@@ -110,7 +110,10 @@ void BestEncoder::encode_flexibly(ByteView text) {
       table_.learn(phrase, rest[length]);
     }
     const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.is_z);
-    if (must_clear && offset_ < text.size()) {
+    // libarchive misreads a .Z stream whose first clear code has 9 bits.
+    const bool is_too_early = must_clear && dialect_.is_z && writer_.ending().details.dictionary_resets == 0U &&
+                              dialect_.width_after(writer_.codes_since_clear() + codes.size()) == dialect_.min_width;
+    if (must_clear && !is_too_early && offset_ < text.size()) {
       writer_.put(codes, flexible_);
       codes.clear();
       writer_.clear(flexible_);

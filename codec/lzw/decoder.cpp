@@ -101,9 +101,11 @@ ByteView Decoder::partial_output() const {
 void Decoder::check_z_ending() {
   const ByteView spare = unread();
   const bool whole_byte = spare.size() * 8 >= bit_ % 8 + 8;
-  if (whole_byte && spare.back() != 0)
+  // A few writers add one FF, which is C's EOF.
+  const bool is_spare_ff = whole_byte && spare.size() == (bit_ % 8 != 0 ? 2U : 1U) && spare.back() == 0xFF;
+  if (whole_byte && spare.back() != 0 && !is_spare_ff)
     fail_at(Error::Kind::truncated, dialect_.name, dropped_ + input_.size(), "it ends inside a code");
-  if (!spare.empty() && spare[0] >> bit_ % 8 != 0) warnings_.push_back(Warning::maybe_cut);
+  if (is_spare_ff || (!spare.empty() && spare[0] >> bit_ % 8 != 0)) warnings_.push_back(Warning::maybe_cut);
   // A learning table has a code for two zeros by the third.
   const bool padded = zero_codes_ >= 3 || (zero_codes_ != 0 && whole_byte);
   if (padded && wanted_ != 0) warnings_.push_back(Warning::zero_padding);

@@ -142,7 +142,7 @@ Step Decompressor::meet_fault(const Error& error) {
 void Decompressor::diagnose() {
   const ByteView start = start_.view();
   const bool unsure = format_ != nullptr && (format_->magics.empty() || format_->weak_magic);
-  if (format_ == nullptr || (unsure && is_other_data(start, *format_))) {
+  if (format_ == nullptr || (unsure && is_other_data(start, *format_, options_.format.has_value()))) {
     throw_with_advice({Error::Kind::wrong_format, wrong_format_message(options_.format, start)});
   }
   if (!options_.recover) throw_with_advice(*fault_);

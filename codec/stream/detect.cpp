@@ -23,6 +23,9 @@ constexpr std::string_view zip_file = "a zip archive, which lzwd does not read. 
 constexpr std::string_view saved_as_text =
     "compressed data that was treated as UTF-8 text, which changed its bytes above 127. Fetch it again as binary";
 
+constexpr std::string_view plain_text =
+    "plain text, and not .Z, LZ4, gzip, zlib or zstd. It may have been decompressed already";
+
 constexpr std::array foreign_kinds{
     ForeignKind{"II*\0"sv, tiff_file, false, Format::tiff},
     ForeignKind{"MM\0*"sv, tiff_file, false, Format::tiff},
@@ -38,6 +41,8 @@ constexpr std::array foreign_kinds{
     ForeignKind{"7z\xBC\xAF\x27\x1C", "a 7z archive, which lzwd does not read. Use 7z x", true},
     ForeignKind{"\x1F\x1E", "the output of Unix pack (.z), which lzwd does not read. Use gzip -d", true},
     ForeignKind{"\x1F\xA0", "SCO compress -H (LZH), which lzwd does not read. Use gzip -d", true},
+    ForeignKind{"\x13\x5D\x65\x8C",
+                "an InstallShield archive, which shares only its extension with Unix compress. Use unshieldv3", true},
     ForeignKind{"mozLz40", "Firefox's mozLz4, a bare LZ4 block and not a frame. Use a tool for .jsonlz4 files", true},
     ForeignKind{"LZ4Block", "lz4-java's block stream and not an LZ4 frame. Read it with LZ4BlockInputStream", true},
     ForeignKind{"\x89PNG", "a PNG image, which holds no LZW. Use an image tool"},
@@ -127,7 +132,13 @@ std::string_view describe_text(ByteView head) {
     }
   }
   if (is_base64(text)) return "base64 text. Decode it first, as with base64 -d";
-  return "plain text, and not .Z, LZ4, gzip, zlib or zstd. It may have been decompressed already";
+  return plain_text;
+}
+
+// Where the caller has named a format, that the bytes are printable is too weak a sign to overrule its decoder.
+bool is_telling_text(ByteView head, bool format_is_named) {
+  const std::string_view kind = describe_text(head);
+  return !kind.empty() && !(format_is_named && kind == plain_text);
 }
 
 std::string in_hex(ByteView bytes) {
@@ -184,9 +195,9 @@ const FormatInfo* choose_format(std::optional<Format> requested, ByteView head) 
   return wanted == nullptr || wanted == found ? found : nullptr;
 }
 
-bool is_other_data(ByteView head, const FormatInfo& tried) {
+bool is_other_data(ByteView head, const FormatInfo& tried, bool was_requested) {
   return find_foreign(head, 0) != nullptr || (looks_compressed(head) && detect(head) != &tried) ||
-         (head.size() >= (tried.weak_magic ? 3 : 16) && !describe_text(head).empty());
+         (head.size() >= (tried.weak_magic ? 3 : 16) && is_telling_text(head, was_requested));
 }
 
 Message wrong_format_message(std::optional<Format> requested, ByteView head) {
@@ -197,14 +208,15 @@ Message wrong_format_message(std::optional<Format> requested, ByteView head) {
     return what + ", not " + std::string(info_of(*requested).name) + ", going by its magic bytes. Use " +
            option_term("format", found->name) + ", or leave the format out to have it detected.";
   }
-  if (find_foreign(head, 0) != nullptr || !describe_text(head).empty()) return what + ".";
+  if (find_foreign(head, 0) != nullptr || is_telling_text(head, requested.has_value())) return what + ".";
   if (requested && !info_of(*requested).magics.empty()) {
     const FormatInfo& wanted = info_of(*requested);
-    return what + ", and " + std::string(wanted.description) + " begins with" + in_hex(as_bytes(wanted.magics[0])) +
-           ".";
+    return "The data begins with" + in_hex(head.first(std::min(head.size(), telling_magic_size))) + " at byte 0, and " +
+           std::string(wanted.description) + " begins with" + in_hex(as_bytes(wanted.magics[0])) + ".";
   }
   return what + ", which is not .Z, LZ4, gzip, zlib or zstd. A bare LZW code stream has no magic bytes, and needs " +
-         option_term("format", "tiff") + ", pdf or gif.";
+         option_term("format", "tiff") +
+         ", pdf or gif. Name one only if you know it, since a wrong guess can give wrong bytes with no error.";
 }
 
 }  // namespace lzwd

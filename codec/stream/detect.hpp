@@ -28,7 +28,7 @@ inline constexpr std::size_t description_bytes = 96;
 
 // Whether data with no sure magic, which has failed to decode as `tried`, is plainly something else. Only a long magic
 // number counts against it sooner, because a short one can begin a valid code stream.
-[[nodiscard]] bool is_other_data(ByteView head, const FormatInfo& tried);
+[[nodiscard]] bool is_other_data(ByteView head, const FormatInfo& tried, bool was_requested);
 
 // Says why the data is not in the `requested` format, and what to do.
 [[nodiscard]] Message wrong_format_message(std::optional<Format> requested, ByteView head);

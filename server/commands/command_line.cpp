@@ -5,6 +5,7 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <numeric>
 
 #include "proto/common/text.hpp"
 #include "proto/reply/metadata.hpp"
@@ -156,11 +157,30 @@ void add_accept_flag(CLI::App& app, Command& command) {
     if (!warning) throw UsageError("--accept takes warnings such as trailing_data, and not " + in_quotes(code));
     command.accepted.push_back(*warning);
   };
-  app.add_option("--accept", "Warnings that do not stop --rm or --in-place")
+  app.add_option("--accept", "Warnings that do not stop --rm or --in-place, or fail verify")
       ->type_name("WARNING,...")
       ->delimiter(',')
       ->take_all()
       ->each(accept);
+}
+
+void add_resource_flags(CLI::App& app, Command& command, bool with_dictionaries) {
+  if (with_dictionaries) {
+    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
+        ->envname("LZWD_DICTIONARY_DIR")
+        ->type_name("FOLDER");
+  }
+  app.add_option("-T,--workers", command.workers, "Threads. 0, the default, is one for each usable CPU")
+      ->envname("LZWD_WORKERS")
+      ->type_name("N")
+      ->check(CLI::Range(0, 4096).description(""));
+}
+
+// Those that users of compress and gzip type by habit.
+void add_familiar_flags(CLI::App& app, std::vector<Parameter>& query, bool& fast) {
+  app.add_flag_callback("--best", [&query] { query.push_back({"level", "best"}); }, "The same as --level best");
+  app.add_flag("--fast", fast, "Level 1, for a format with numbered levels")->excludes("--best");
+  app.add_flag("-n,--no-name")->description("Does nothing, since lzwd never stores a name or time");
 }
 
 void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& to_standard_output) {
@@ -189,15 +209,7 @@ void add_file_flags(CLI::App& app, Operation operation, Command& command, bool& 
   }
   if (operation == Operation::train)
     app.add_flag("--lines", command.lines, "Take one sample a line from several files too");
-  if (works_on_streams(operation)) {
-    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
-        ->envname("LZWD_DICTIONARY_DIR")
-        ->type_name("FOLDER");
-  }
-  app.add_option("-T,--workers", command.workers, "Threads. 0, the default, is one for each usable CPU")
-      ->envname("LZWD_WORKERS")
-      ->type_name("N")
-      ->check(CLI::Range(0, 4096).description(""));
+  add_resource_flags(app, command, works_on_streams(operation));
 }
 
 // The route's options become flags. compress and decompress each take the other's too, unlisted, because tar adds -d to
@@ -213,9 +225,11 @@ void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter
       query.push_back({std::string(option), bytes ? std::to_string(*bytes) : value});
     };
     if (option == "response") continue;
-    CLI::Option* const flag = option == "recover"
-                                  ? app.add_flag_callback(flag_for(option), [store] { store("true"); })
-                                  : app.add_option_function<std::string>(flag_for(option), store)->type_name("VALUE");
+    CLI::Option* const flag =
+        option == "recover"
+            ? app.add_flag_callback(flag_for(option), [store] { store("true"); })
+            : app.add_option_function<std::string>((option == "max_bits" ? "-b," : "") + flag_for(option), store)
+                  ->type_name("VALUE");
     flag->description(meaning_of(option))->take_last();
     if (std::ranges::count(own, option) == 0) flag->group("");
   }
@@ -231,7 +245,68 @@ void add_format_of_output(const Command& command, std::vector<Parameter>& query)
     query.push_back({"format", std::string(info_of(*format).name)});
 }
 
+// The fewest letters to add, drop or change that turn one word into the other.
+std::size_t edit_distance(std::string_view a, std::string_view b) {
+  std::vector<std::size_t> row(b.size() + 1);
+  std::iota(row.begin(), row.end(), std::size_t{0});
+  for (const char letter : a) {
+    std::size_t diagonal = row[0]++;
+    for (std::size_t i = 1; i <= b.size(); ++i) {
+      const std::size_t changed = diagonal + (to_lower(letter) == b[i - 1] ? 0 : 1);
+      diagonal = row[i];
+      row[i] = std::min({changed, row[i] + 1, row[i - 1] + 1});
+    }
+  }
+  return row.back();
+}
+
 }  // namespace
+
+void check_for_mistyped_command(const std::string& word) {
+  constexpr std::array<std::string_view, 8> names{"compress", "decompress", "convert", "recompress",
+                                                  "train",    "verify",     "explain", "healthcheck"};
+  const std::string_view nearest =
+      std::ranges::min(names, {}, [&word](std::string_view name) { return edit_distance(word, name); });
+  const bool is_near =
+      nearest != word && edit_distance(word, nearest) <= 2 && word.find_first_of("./-") == std::string::npos;
+  if (is_near && access(word.c_str(), F_OK) != 0)
+    throw UsageError(in_quotes(word) + " is not a command. Did you mean lzwd " +
+                     std::string(word == "uncompress" ? "decompress" : nearest) + "?");
+}
+
+std::optional<Command> read_verify_command(std::span<const std::string> arguments) try {
+  CLI::App app("Checks that compressed, TIFF and GIF files are sound. It writes nothing.", "lzwd verify");
+  app.footer(
+      "Examples:\n"
+      "  lzwd verify -r archive\n"
+      "  lzwd verify -r converted --against archive\n"
+      "  lzwd verify -r converted --against run.jsonl\n\n"
+      "The exit status is 0, 1 if a file is doubtful or none was checked, or 2 for a wrong call.");
+  app.get_formatter()->column_width(28);
+  app.get_formatter()->label("OPTIONS", "OPTIONS] [FILE|FOLDER...");
+  Command command;
+  app.add_flag("-r,--recursive", command.recursive, "Go into folders, and follow no links there");
+  app.add_option("--against", command.against, "The earlier file or folder, or the lines that --json wrote")
+      ->type_name("OLD");
+  add_accept_flag(app, command);
+  app.add_flag("-q,--quiet", command.quiet, "Name only the doubtful files");
+  app.add_flag("-v,--verbose", command.verbose, "Print a line for each file");
+  add_resource_flags(app, command, true);
+  try {
+    app.parse(separate_files(app, arguments.subspan(1), command));
+  } catch (const CLI::Success& answered) {
+    app.exit(answered);
+    return std::nullopt;
+  }
+  if (command.inputs.empty()) throw UsageError("verify needs a file or a folder");
+  if (command.against && command.inputs.size() > 1) throw UsageError("--against takes one new file or folder");
+  command.test = true;
+  command.request = parse_request(Operation::decompress, {});
+  command.request.mode = ResponseMode::stream;
+  return command;
+} catch (const std::exception& error) {
+  throw UsageError(in_command_words(message_of(error)));
+}
 
 unsigned Command::worker_count() const {
   if (workers != 0) return workers;
@@ -265,6 +340,8 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
     app.add_flag("-d,--decompress", decompress, "Decompress, and ignore the flags for compressing");
   add_file_flags(app, operation, command, to_standard_output);
   add_route_options(app, operation, query);
+  bool fast = false;
+  if (operation != Operation::train) add_familiar_flags(app, query, fast);
   try {
     app.parse(separate_files(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command));
   } catch (const CLI::Success& answered) {
@@ -272,6 +349,8 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
     return std::nullopt;
   }
   if (command.inputs.empty()) command.inputs.emplace_back("-");
+  if (decompress || operation == Operation::decompress)
+    std::erase_if(query, [](const Parameter& given) { return given.value == "best"; });
   if (decompress) {
     operation = Operation::decompress;
     std::erase_if(query, [](const Parameter& given) {
@@ -280,6 +359,9 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   }
   if (operation == Operation::compress || operation == Operation::convert) add_format_of_output(command, query);
   command.request = parse_request(operation, query);
+  if (std::optional<Options>& encode = command.request.encode;
+      fast && encode && target_of(*encode).option("level") != nullptr)
+    encode->level = encode->level.value_or(1);
   command.request.mode = ResponseMode::stream;
   command.request.always_lines = command.lines;
   command.request.avoids_misreading = command.in_place && !command.accepts(Warning::reader_support);

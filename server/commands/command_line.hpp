@@ -21,6 +21,10 @@ struct Command {
   bool in_place = false;
   bool json = false;
   bool lines = false;
+  std::optional<std::string> against;                               // For verify.
+  bool stands_in = false;                                           // It was started as compress, uncompress or zcat.
+  bool fails_anyway = false;                                        // An operand has been refused already.
+  std::function<bool(const std::string& path)> confirms_replacing;  // Asked if a result exists, and there is no -f.
   std::vector<Warning> accepted;
   std::string dictionary_dir;
   unsigned workers = 0;  // 0 is one for each usable CPU.
@@ -37,6 +41,12 @@ struct Command {
 
 // Empty if it has answered --help or --version. Throws UsageError.
 [[nodiscard]] std::optional<Command> read_command(Operation operation, std::span<const std::string> arguments);
+
+// The same for lzwd verify, whose request is to decompress and write nothing.
+[[nodiscard]] std::optional<Command> read_verify_command(std::span<const std::string> arguments);
+
+// Throws UsageError if `word` is no file, and looks like a mistyped command.
+void check_for_mistyped_command(const std::string& word);
 
 // The wording for a command line: --size 5, lzwd recompress and TMPDIR.
 [[nodiscard]] std::string in_command_words(const Message& message);

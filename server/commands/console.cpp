@@ -20,12 +20,6 @@ std::string in_units(std::uint64_t bytes) {
   return fmt::format("{:.1f} {}B", size, *prefix);
 }
 
-// A file's name can hold what a terminal would act on.
-std::string printable(std::string text) {
-  std::ranges::replace_if(text, [](unsigned char c) { return c < ' ' || c == 127; }, '?');
-  return text;
-}
-
 std::string about(const FileTask& task, const std::string& text) {
   return printable("lzwd: " + (task.input == "-" ? "standard input" : task.input) + ": " + text);
 }
@@ -94,7 +88,7 @@ void Console::report(const FileTask& task, const FileResult& result) {
   const std::optional<FileReport>& file = result.outcome.file;
   if (file && !file->why_copied.empty() && !command_.quiet &&
       std::ranges::count(warnings, Warning::not_recompressed) == 0)
-    say(stderr, about(task, file->why_copied));
+    say(stderr, about(task, warning_text(Warning::not_recompressed, result.outcome)));
   if (const std::optional<Training>& training = result.outcome.training) {
     const Stats& held_out = training->with_dictionary.stats;
     training_summary_ =
@@ -118,6 +112,7 @@ void Console::report(const FileTask& task, const FileResult& result) {
   json.text("file", task.input);
   if (has_output) json.text("output", task.output);
   json.text("input", result.fate == Fate::removed ? "removed" : result.fate == Fate::replaced ? "replaced" : "kept");
+  if (result.digest) json.text("digest", fmt::format("{:016x}", *result.digest));
   say_json(line + ',' + metadata_document(command_.request.operation, result.outcome).substr(1));
 }
 
@@ -166,7 +161,9 @@ int Console::finish() {
   if (command_.json && json_error_ == 0 && !writes_arrived(fileno(json_stream_))) json_error_ = errno;
   if (json_error_ != 0)
     say(stderr, "lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
-  const int status = failed_ == 0 && json_error_ == 0 ? 0 : 1;
+  const int status = failed_ != 0 || json_error_ != 0 || command_.fails_anyway ? 1
+                     : command_.stands_in && would_not_shrink_ != 0            ? 2
+                                                                               : 0;
   if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return status;
   const std::string line = training_summary_.empty() ? summary() : training_summary_;
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;

@@ -51,6 +51,12 @@ Delivery::Delivery(const Command& command, const FileTask& task, InputFile& inpu
 
 void Delivery::finish(OutputFile& output, FileResult& result, const std::function<bool()>& holds_same_data) {
   input_.check_unchanged();
+  // compress leaves a file alone that would not shrink, and says so in its exit status even for a pipe.
+  if (command_.stands_in && command_.request.encode && !command_.force && result.output_bytes >= result.input_bytes) {
+    output.close_stream();
+    result.fate = Fate::would_not_shrink;
+    return;
+  }
   const bool may_grow = result.output_bytes > result.input_bytes && command_.accepts(Warning::larger);
   if (command_.in_place && result.output_bytes >= result.input_bytes && !may_grow) {
     result.fate = Fate::would_not_shrink;

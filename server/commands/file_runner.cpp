@@ -4,6 +4,7 @@
 
 #include "codec/files/whole_file.hpp"
 #include "codec/stream/decompressor.hpp"
+#include "codec/stream/detect.hpp"
 #include "server/config/process.hpp"
 #include "server/jobs/stream_job.hpp"
 
@@ -47,6 +48,33 @@ SharedDictionary once_settled(const std::function<SharedDictionary()>& look) {
   }
 }
 
+struct Digests {
+  std::optional<std::uint64_t> of_input;
+  std::optional<std::uint64_t> of_result;
+};
+
+// Only a file on the disk can be read again for one. The result's must stand for the input too, so they are compared.
+Digests digests_of(const InputFile& input, OutputFile& output, const Outcome& outcome) {
+  if (!outcome.file) return {};
+  std::optional<Fingerprint> before;
+  std::optional<Fingerprint> after;
+  if (input.is_regular() && outcome.file->input_bytes == input.size())
+    before = fingerprint(input, outcome.file->container);
+  if (output.new_file() != nullptr) after = fingerprint(output, outcome.file->container);
+  if (before && after && !after->holds_all_of(*before))
+    throw std::runtime_error(
+        "Its result does not hold the same tags when it is read back. This is a fault in lzwd or the disk.");
+  return {before ? std::optional(before->digest()) : std::nullopt,
+          after ? std::optional(after->digest()) : std::nullopt};
+}
+
+// Under the names uncompress and zcat, only -cf takes data that is not compressed, and copies it.
+Outcome copy_plain(const Command& command, Buffer chunk, InputFile& input, OutputFile& output) {
+  if (!command.force || !command.to_descriptor()) throw std::runtime_error("It is not in compressed format.");
+  for (; !chunk.empty(); chunk.clear(), input.read_some(chunk, chunk_bytes)) output.append(chunk.view());
+  return {.decoded = CodecResult{}};
+}
+
 bool same_size_and_checksum(const Stats& a, const Stats& b) {
   return a.original_bytes == b.original_bytes && a.crc32 == b.crc32;
 }
@@ -80,7 +108,9 @@ FileResult FileRunner::run(const FileTask& task) {
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();
   result.output_bytes = result.outcome.output_bytes();
+  const auto [of_input, of_result] = command_.json ? digests_of(*input, *output, result.outcome) : Digests{};
   delivery.finish(*output, result, [&] { return holds_same_data(*input, output, result.outcome); });
+  result.digest = result.is_written() && of_result ? of_result : of_input;
   result.outcome.elapsed = std::chrono::steady_clock::now() - start;
   return result;
 }
@@ -89,6 +119,8 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
   Buffer head;
   const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
   const std::uint64_t size = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
+  if (command_.stands_in && request_.decode && !(looks_compressed(head.view()) && detect(head.view()) != nullptr))
+    return copy_plain(command_, std::move(head), *input, *output);
   EncoderContext allowed = encoder_context;
   allowed.can_revise_head = output->new_file() != nullptr;
   if (!allowed.can_revise_head && input->is_regular()) allowed.input_size = input->size();
@@ -121,7 +153,7 @@ Outcome FileRunner::run_here(Plan plan, Buffer chunk, RunPath path, InputFile& i
   if (turn) helpers.emplace(*control, budget_, [&input] { return input.can_read_at_once(); });
   BodyRun run(std::move(plan), {.find_dictionary = dictionaries_.finder(),
                                 .helpers = helpers ? &*helpers : nullptr,
-                                .skips_crc32 = !command_.json && !command_.remove});
+                                .skips_crc32 = !command_.json && !command_.remove && !command_.against});
 
   const bool is_large = !input.is_regular() || input.size() > max_small_file;
   std::shared_ptr<Spool> whole_file;
@@ -193,6 +225,12 @@ FileReport FileRunner::run_file_job(WholeFile file, const Output& output) {
   return job->report();
 }
 
+FileReport FileRunner::decode_images(std::shared_ptr<const Source> file) {
+  const CodecRequest decode{
+      Operation::recompress, ResponseMode::stream, {}, {}, FileOptions{.compression = Compression::none}};
+  return run_file_job({decode, std::move(file)}, std::make_shared<OutputFile>());
+}
+
 std::shared_ptr<JobMemory> FileRunner::admit(const Plan& plan, WorkerPool& workers) {
   MemoryBudget::Lease lease(budget_);
   if (!lease.try_add(JobMemory::forecast(plan), Ceiling::needed)) throw std::bad_alloc();
@@ -209,9 +247,7 @@ WorkerPool& FileRunner::pool() {
 // Reads the result back, decodes it, and compares that with what the input held.
 bool FileRunner::holds_same_data(const InputFile& input, const Output& output, const Outcome& outcome) {
   if (const std::optional<FileReport>& expected = outcome.file) {
-    const CodecRequest decode{
-        Operation::recompress, ResponseMode::stream, {}, {}, FileOptions{.compression = Compression::none}};
-    const FileReport found = run_file_job({decode, output}, std::make_shared<OutputFile>());
+    const FileReport found = decode_images(output);
     const bool was_wrapped = expected->input_bytes != input.size();
     return found.images == expected->images && same_size_and_checksum(found.samples.stats, expected->samples.stats) &&
            (was_wrapped || same_apart_from_samples(input, *output, *expected));

@@ -17,10 +17,12 @@ class FileRunner {
 
   [[nodiscard]] FileResult run(const FileTask& task);
 
- private:
+  // The two halves of that work, with no delivery. The first does what the command asks.
   using Output = std::shared_ptr<OutputFile>;
-
   Outcome transform(const std::shared_ptr<InputFile>& input, const Output& output);
+  [[nodiscard]] FileReport decode_images(std::shared_ptr<const Source> file);
+
+ private:
   Outcome run_here(Plan plan, Buffer chunk, RunPath path, InputFile& input, const Output& output);
   Outcome run_stream_job(Plan plan, Buffer chunk, const std::shared_ptr<InputFile>& input, OutputFile& output);
   FileReport run_file_job(WholeFile file, const Output& output);

@@ -49,7 +49,8 @@ class OutputCheck {
     }
     if (!has_input) return true;  // That is the failure to report.
     if (is_input(target)) refuse_clash(task, "which is an input. Use -o.");
-    if (!command_.force) fail_as_existing(task.output);
+    if (!command_.force && !(command_.confirms_replacing && command_.confirms_replacing(task.output)))
+      fail_as_existing(task.output);
     check_replaceable(task, *existing);
     task.replaces = existing;
     return true;

@@ -15,7 +15,7 @@ namespace {
 void check_descriptors(const Command& command) {
   // A file that lzwd opens could get the number of a closed one.
   if (command.to_descriptor() && fcntl(command.descriptor, F_GETFD) < 0) fail_to_write("");
-  if (command.force) return;
+  if (command.force || command.stands_in) return;
   if (command.to_descriptor() && command.request.operation != Operation::decompress &&
       isatty(command.descriptor) != 0) {
     throw UsageError("compressed data is not written to a terminal. Use -o, a pipe, or -f");

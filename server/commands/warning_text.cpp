@@ -21,7 +21,8 @@ std::string warning_text(Warning warning, const Outcome& outcome) {
     case Warning::larger:
       return "The result is larger than the input. --compression smallest never is.";
     case Warning::not_recompressed:
-      return outcome.file->why_copied;
+      return "The image of directory " + std::to_string(outcome.file->copied_directory) + " was copied, because " +
+             outcome.file->why_copied + ".";
     case Warning::irregular_file:
       return "It breaks the rules of its format in a way that readers accept, and was read as they read it.";
     case Warning::reader_support:

@@ -152,7 +152,7 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
                "lzwd");
   app.footer(
       "Commands that work on files, with no server. Each has its own --help:\n"
-      "  lzwd compress|decompress|convert|recompress|train [OPTIONS] [FILE|FOLDER...]\n"
+      "  lzwd compress|decompress|convert|recompress|train|verify [OPTIONS] [FILE|FOLDER...]\n"
       "  lzwd -d [OPTIONS] [FILE|FOLDER...]   the same as lzwd decompress\n\n"
       "Each flag can also be set by its environment variable, and the flag wins. LZWD_TOKEN may hold the token "
       "itself.\n"

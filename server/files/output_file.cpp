@@ -26,6 +26,7 @@ void OutputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const 
 
 void OutputFile::write(std::uint64_t offset, ByteView bytes) {
   size_ = std::max(size_, offset + bytes.size());
+  if (observer_) observer_(bytes);
   if (file_ && !write_at(file_->descriptor(), offset, bytes)) fail_to_write(name_);
   while (stream_ && !bytes.empty()) {
     const ssize_t count = ::write(stream_.get(), bytes.data(), bytes.size());

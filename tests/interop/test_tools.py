@@ -39,6 +39,7 @@ def check_z(server, bits, plain):
         ours = compressed(server, f"max_bits={bits}&level={level}", plain)
         assert run("gzip", "-dc", data=ours) == plain
         assert run("compress", "-dc", data=ours) == plain
+        assert not plain or run("bsdcat", data=ours) == plain
     assert decompressed(server, run("compress", "-c", f"-b{bits}", data=plain)) == plain
 
 
@@ -53,6 +54,12 @@ def test_z_around_each_width_change_and_the_full_table(server, bits):
     edges = [2**width - 256 for width in range(9, bits + 1)]
     for plain in lengths_around(server, f"max_bits={bits}", noise(150_000), edges):
         check_z(server, bits, plain)
+
+
+@pytest.mark.parametrize("bits", [10, 11, 12])
+def test_libarchive_reads_small_results_of_the_best_level(server, bits):
+    for seed in range(60):
+        check_z(server, bits, noise(20 + 4 * seed, seed) + mixture(3000, seed))
 
 
 def test_z_around_a_reset_and_a_segments_end(server):

@@ -28,7 +28,7 @@ def prepare(folder, page):
     inputs = {"data": {"data": mixture(100_000)}, "scan.tif": {"scan.tif": scan}, "scans": {"scans/a.tif": scan},
               "events.jsonl": {"events.jsonl": b"\n".join(messages(300))},
               "truncated.gz": {"truncated.gz": run("gzip", data=mixture(100_000))[:-500]},
-              "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day)) for day in (1, 2, 3)}}
+              "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day) + b"\n") for day in (1, 2, 3)}}
     words = re.findall(r"[\w.]+", " ".join(code for _, code in blocks(page)))
     for name in inputs.keys() & words:
         write(folder, inputs[name])
@@ -69,7 +69,8 @@ def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothin
     code, = (code for _, code in blocks(ROOT / "docs/recipes.md") if "-K -" in code)
     output = run_block("sh", code.replace("%{onerror}", "%{num_connects}%{onerror} "), server.port, tmp_path)
     assert re.fullmatch(r"10 archive/day 2: .*HTML.*\n[01]", output)  # After a failure, curl connects again.
-    assert [(archive / f"day {day}").read_bytes() for day in (1, 2, 3)] == [mixture(9000, 1), b"kept", mixture(9000, 3)]
+    assert [(archive / f"day {day}").read_bytes() for day in (1, 2, 3)] == [
+        mixture(9000, 1) + b"\n", b"kept", mixture(9000, 3) + b"\n"]
 
 
 def test_no_curl_line_can_write_an_error_to_a_file_and_each_shows_it():

@@ -48,7 +48,7 @@ def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):
     assert {"libxxhash-dev", "libdeflate-dev", "libcli11-dev", "libspdlog-dev", "libfmt-dev"} <= {
         path.name for path in (root / "usr/share/doc/lzwd/licences").iterdir()}
     manual = (root / "usr/share/man/man1/lzwd.1").read_text().replace("\\-", "-")
-    for command in ("compress", "decompress", "convert", "recompress", "train"):
+    for command in ("compress", "decompress", "convert", "recompress", "train", "verify"):
         flags = set(re.findall(r"--[a-z][a-z0-9-]+", run(binary, command, "--help").decode())) - {"--help"}
         assert [flag for flag in flags if flag not in manual] == []
 

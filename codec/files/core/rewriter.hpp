@@ -45,9 +45,10 @@ struct FileReport {
   std::vector<KeptBytes> kept{};
 
   // The particulars of its warnings. Each is empty if it does not apply.
-  std::string why_copied{};  // A sentence on the first image that was copied.
-  Message misreading{};      // The sentences for reader_support.
-  std::string unknown{};     // For unknown_content: what it holds, such as "the private tag 37706".
+  std::size_t copied_directory = 0;  // That of the first image that was copied.
+  std::string why_copied{};          // A clause on that image, to follow "because".
+  Message misreading{};              // The sentences for reader_support.
+  std::string unknown{};             // For unknown_content: what it holds, such as "the private tag 37706".
 
   void note_unknown(std::string what) {
     unknown = std::move(what);

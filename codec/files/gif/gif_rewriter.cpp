@@ -234,4 +234,15 @@ bool same_apart_from_codes(const Source& input, const Source& result) {
   }
 }
 
+Fingerprint fingerprint(const Source& source) {
+  Fingerprint print;
+  std::uint64_t at = 0;
+  for (FrameFinder frames(source); const std::optional<Frame> frame = frames.next();) {
+    print.add_bytes(source, at, frame->start - at);
+    at = frame->end;
+  }
+  print.add_bytes(source, at, source.size() - at);
+  return print;
+}
+
 }  // namespace lzwd::gif

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/core/rewriter.hpp"
+#include "codec/files/core/fingerprint.hpp"
 
 namespace lzwd::gif {
 
@@ -10,5 +10,7 @@ namespace lzwd::gif {
 
 // Whether the two files have the same bytes outside their frames' codes.
 [[nodiscard]] bool same_apart_from_codes(const Source& input, const Source& result);
+
+[[nodiscard]] Fingerprint fingerprint(const Source& source);
 
 }  // namespace lzwd::gif

@@ -122,7 +122,7 @@ Conventions::Conventions(Directories& file, const Images& images)
   for (const Block& block : images.blocks) {
     if (block.stored.size != 0) owned.add(with_frame(block.stored));
   }
-  std::vector<Range> unowned = owned.gaps_with_data(file.source());
+  unowned = owned.gaps_with_data(file.source());
   // A single byte is only alignment, and nothing points at it.
   std::erase_if(unowned, [](const Range& gap) { return gap.size < 2; });
 

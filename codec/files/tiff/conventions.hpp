@@ -30,6 +30,9 @@ struct Conventions {
   // An older copy of the first image follows it.
   bool stale_plane = false;
 
+  // The stretches of two bytes or more that no tag accounts for, and that are not all zeros.
+  std::vector<Range> unowned;
+
   // The first sign of a reader that may rely on where things lie: a private tag that is not known, or bytes other than
   // zeros that no tag accounts for.
   std::optional<std::uint16_t> unknown_tag;

@@ -293,8 +293,8 @@ class TiffRewriter final : public Rewriter {
         named = &image;
     }
     if (named != nullptr && (!uncopied_ || named->why_copied != WhyCopied::would_not_shrink)) {
-      report.why_copied = "The image of directory " + std::to_string(named->directory) + " was copied, because " +
-                          why_copied(*named) + ".";
+      report.copied_directory = named->directory;
+      report.why_copied = why_copied(*named);
     }
     if (options_.compression != Compression::none && result_.size() > source_.size())
       warnings.push_back(Warning::larger);

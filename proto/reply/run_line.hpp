@@ -1,0 +1,23 @@
+// A line that a command's --json wrote, read back. Users store these, so every release must read those of earlier ones.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "lzwd/lzwd.hpp"
+
+namespace lzwd {
+
+struct RunLine {
+  std::string path;     // Of the result, or of the input if there was none.
+  std::string problem;  // Why the run failed on it, or else empty.
+  bool is_image = false;
+  bool is_plain = false;  // The result is not compressed.
+  Stats content;          // The size and checksum of the uncompressed bytes, or of an image's samples.
+  std::optional<std::uint64_t> digest;
+
+  // Empty if it is no such line.
+  [[nodiscard]] static std::optional<RunLine> parse(std::string_view text);
+};
+
+}  // namespace lzwd

@@ -1,0 +1,129 @@
+#include "server/commands/stand_in.hpp"
+
+#include <getopt.h>
+
+#include <iostream>
+
+#include "proto/common/text.hpp"
+#include "server/commands/folder_walk.hpp"
+#include "server/commands/run_command.hpp"
+#include "server/commands/warning_text.hpp"
+#include "server/files/descriptor.hpp"
+#include "server/files/folder_entries.hpp"
+#include "server/files/paths.hpp"
+#include "server/files/temporary_name.hpp"
+
+namespace lzwd {
+namespace {
+
+constexpr const char* stand_in_usage = R"( [-cdfhknqrvV] [-b BITS] [--] [FILE...]
+  -b BITS  The widest code, 10 to 16
+  -c       Write to standard output, and keep the input
+  -d       Decompress
+  -f       Replace a result, and compress a file that grows or has other links. With -cd, copy plain files
+  -k       Keep the input
+  -r       Go into folders
+  -v, -q   Print a line for each file, or not
+  -h, -V   Print this help, or the version
+)";
+
+bool asks_to_replace(const std::string& path) {
+  if (isatty(STDIN_FILENO) == 0 || tcgetpgrp(STDIN_FILENO) != getpgrp()) return false;
+  std::cerr << printable(path) << " already exists. Do you wish to overwrite it (y or n)? ";
+  std::string answer;
+  return std::getline(std::cin, answer) && (answer.starts_with('y') || answer.starts_with('Y'));
+}
+
+// Turns the operands into files by ncompress's rules.
+class Operands {
+ public:
+  Operands(const std::string& name, Command& command) : name_(name), command_(command) {}
+
+  void add(const std::string& operand, bool recursive) {
+    if (operand.empty()) return refuse(operand, "No such file or directory");
+    if (operand == "-") return command_.inputs.push_back(operand);
+    const bool lacks_z = command_.request.decode && !operand.ends_with(".Z");
+    const bool has_z_twin = lacks_z && access((operand + ".Z").c_str(), F_OK) == 0;
+    if (is_folder(operand) && (recursive || !has_z_twin))
+      return recursive ? add_folder(operand) : refuse(operand, "is a directory -- ignored");
+    const bool implies_z = has_z_twin || (lacks_z && !command_.to_descriptor());
+    add_file(implies_z ? operand + ".Z" : operand);
+  }
+
+  [[nodiscard]] bool any_refused() const { return any_refused_; }
+
+ private:
+  void add_folder(const std::string& folder) {
+    FileList unread;
+    const auto take = [this](const std::string& path, const std::string& /*relative*/) {
+      if (path.ends_with(".Z") == command_.request.decode.has_value() && !TemporaryName::parse(path)) add_file(path);
+    };
+    FolderWalk{[](const std::string&, const std::string&) { return true; }, take, unread}.walk(folder);
+    for (const FileTask& task : unread.tasks) refuse(task.input, task.refusal);
+  }
+
+  void add_file(const std::string& path) {
+    struct stat status{};
+    if (command_.to_descriptor()) return command_.inputs.push_back(path);
+    if (lstat(path.c_str(), &status) != 0) return refuse(path, std::generic_category().message(errno));
+    if (!S_ISREG(status.st_mode)) return refuse(path, "is not a directory or a regular file -- ignored");
+    if (command_.request.encode && path.ends_with(".Z")) return refuse(path, "already has .Z suffix -- no change");
+    if (command_.request.encode && command_.remove && !command_.force && status.st_nlink > 1)
+      return refuse(path, "has " + std::to_string(status.st_nlink - 1) + " other links -- unchanged");
+    command_.inputs.push_back(path);
+  }
+
+  void refuse(const std::string& path, const std::string& why) {
+    std::cerr << printable(name_ + ": " + path + ": " + why) << '\n';
+    any_refused_ = true;
+  }
+
+  const std::string& name_;
+  Command& command_;
+  bool any_refused_ = false;
+};
+
+}  // namespace
+
+int stand_in(const std::string& name, int argc, char** argv) try {
+  std::string flags = name == "zcat" ? "cd" : name == "uncompress" ? "d" : "";
+  std::vector<Parameter> query;
+  bool verbose = false;
+  constexpr std::array long_flags{option{"help", no_argument, nullptr, 'h'},
+                                  option{"version", no_argument, nullptr, 'V'}, option{}};
+  // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
+  for (int flag = 0; (flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr)) != -1;) {
+    if (flag == 'h' || flag == '?') (flag == 'h' ? std::cout : std::cerr) << "Usage: " << name << stand_in_usage;
+    if (flag == 'V') std::cout << name << " (lzwd " LZWD_VERSION ")\n";
+    if (flag == 'h' || flag == 'V' || flag == '?') return flag != '?' && std::cout.flush() ? 0 : 1;
+    if (flag == 'b') query = {{"max_bits", parse_number<unsigned>(optarg) > 16U ? "16" : optarg}};
+    if (flag == 'v' || flag == 'q') verbose = flag == 'v';
+    flags += to_lower(static_cast<char>(flag));
+  }
+  const auto has = [&flags](char flag) { return flags.find(flag) != std::string::npos; };
+  std::vector<std::string> operands(argv + optind, argv + argc);
+  if (operands.empty()) operands = {"-"};
+
+  Command command;
+  command.request = has('d') ? parse_request(Operation::decompress, {}) : parse_request(Operation::compress, query);
+  command.request.mode = ResponseMode::stream;
+  command.stands_in = command.quiet = true;
+  command.verbose = verbose;
+  command.force = has('f');
+  command.confirms_replacing = asks_to_replace;
+  if (has('c') || operands == std::vector<std::string>{"-"}) command.descriptor = STDOUT_FILENO;
+  if (!command.to_descriptor() && std::ranges::count(operands, "-") != 0)
+    throw UsageError("standard input (-) can be one of several inputs only with -c");
+  command.remove = !has('k') && !command.to_descriptor();
+
+  Operands files(name, command);
+  for (const std::string& operand : operands) files.add(operand, has('r'));
+  if (command.inputs.empty()) return 1;
+  command.fails_anyway = files.any_refused();
+  return run_command(command);
+} catch (const std::exception& error) {
+  std::cerr << name << ": " << in_command_words(message_of(error)) << '\n';
+  return 1;
+}
+
+}  // namespace lzwd

@@ -1,0 +1,67 @@
+"""Under the names compress, uncompress and zcat, lzwd does what ncompress does."""
+
+import os
+import shutil
+import subprocess
+
+import pytest
+
+from tests.support.commands import tree, write
+from tests.support.data import mixture, noise, run
+from tests.support.processes import BINARY
+
+TEXT = b"to be or not to be\n" * 99
+PACKED = run("compress", "-c", data=TEXT)
+FILES = {"a": TEXT, "-x": TEXT, "noise": noise(999), "empty": b"", "p.Z": PACKED, "both": TEXT, "both.Z": PACKED,
+         "plain.Z": TEXT, "d/a": TEXT, "d/e/p.Z": PACKED}
+
+
+def shell(folder, program, line):
+    (folder / "bin").mkdir(parents=True)
+    for name in ("compress", "uncompress", "zcat"):
+        (folder / "bin" / name).symlink_to(program)
+    write(folder / "work", FILES)
+    ended = subprocess.run(["bash", "-c", line], cwd=folder / "work", capture_output=True, stdin=subprocess.DEVNULL,
+                           env={"PATH": f"{folder}/bin:{os.environ['PATH']}"}, timeout=60)
+    return ended.returncode, ended.stdout, tree(folder / "work")
+
+
+@pytest.mark.parametrize("line", [
+    "compress a", "compress -v a", "compress -- -x", "compress noise", "compress -f noise", "compress empty",
+    "compress <empty", "compress -c a", "compress <a", "compress -b 12 a", "compress -b20 a", "compress p.Z",
+    "compress both", "compress -f both", "compress missing a", "compress d", "compress -r d", "compress -X", "compress ''",
+    "ln a b; compress a", "ln a b; compress -f a", "ln -s a b; compress b", "mkdir n; compress -r n", "uncompress p",
+    "uncompress p.Z", "compress -d p", "uncompress a", "uncompress plain.Z", "uncompress both", "uncompress -f both",
+    "uncompress -r d", "uncompress <p.Z", "zcat p", "zcat p.Z both.Z", "zcat plain.Z",
+    "tar -Zcf ../t a && rm a && tar -Zxf ../t"])
+def test_it_does_what_ncompress_does(tmp_path, line):
+    assert shell(tmp_path / "ours", BINARY, line) == shell(tmp_path / "theirs", shutil.which("compress"), line)
+
+
+def test_where_it_differs_on_purpose(tmp_path):
+    assert shell(tmp_path / "1", BINARY, "compress -b 9 a") == (1, b"", FILES)
+    assert shell(tmp_path / "2", BINARY, "zcat -f a p - empty <noise") == (0, TEXT * 2 + noise(999), FILES)
+    assert shell(tmp_path / "3", BINARY, "compress -k a")[2] == {**FILES, "a.Z": PACKED}
+    assert "p.Z" in shell(tmp_path / "4", BINARY, "head -c 99 /dev/zero >>p.Z; uncompress p")[2]
+
+
+def test_the_commands_take_the_flags_that_users_know(lzwd):
+    plain = mixture(50_000)
+    for familiar, own in [("-b 12 -n --fast", "--max-bits 12"), ("--best", "--level best"),
+                          ("--format gzip --fast", "--format gzip -1")]:
+        assert lzwd("compress", *familiar.split(), data=plain).stdout == lzwd("compress", *own.split(), data=plain).stdout
+    assert lzwd("compress", "--best", "-b12", "-d", data=PACKED).stdout == TEXT
+
+
+def test_a_mistyped_command_is_not_taken_for_a_file(lzwd):
+    for arguments, meant in [("decompres a.Z", "decompress"), ("comprss -d a.Z", "compress"), ("verfiy a", "verify")]:
+        assert f"Did you mean lzwd {meant}?".encode() in lzwd(*arguments.split(), status=2).stderr
+
+
+def test_errors_name_what_the_data_is_and_make_no_wild_guess(lzwd):
+    ended = lzwd("decompress", data=run("compress", "-c", data=b"12345678") + b"\xff")
+    assert (ended.stdout, b"maybe_cut" in ended.stderr) == (b"12345678", True)
+    assert b"InstallShield" in lzwd("decompress", data=b"\x13\x5d\x65\x8c" + bytes(99), status=1).stderr
+    assert b"wrong bytes" in lzwd("decompress", data=b"\x01\x02\x03" * 9, status=1).stderr
+    for name, words in [("tiff", b"corrupt at byte"), ("gzip", b"gzip begins with 1F 8B")]:
+        assert words in lzwd("decompress", "--format", name, data=b"zzzz, some printable bytes" * 9, status=1).stderr
