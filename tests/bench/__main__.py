@@ -106,8 +106,9 @@ class Run:
 
     def crowd(self) -> None:
         earlier = release.build_server()
+        of_earlier = [f"{release.LATEST}: work", "wait"] if earlier else []
         table("48 clients beside 2, on two workers",
-              ["Work", "Work for a processor second", "Mean wait, s", *[f"{release.LATEST}: work", "wait"] * bool(earlier)],
+              ["Work", "Work for a processor second", "Mean wait, s", *of_earlier],
               ([work, *(f"{figure:.2f}" for figure in figures)] for work, figures in
                crowd.crowds(self.text, self.scratch, self.rounds, [BINARY, earlier] if earlier else [BINARY])))
         table("A 200 KB request beside two jobs", ["Jobs", "ms", "When idle, ms", "Times"],

@@ -30,8 +30,9 @@ def many_files(inputs: Sequence[Path], scratch: Path, rounds: int) -> tuple[list
     # The parts end anywhere, so their last lines would be doubted.
     checks = take_turns({"ours": [BINARY, "verify", "-q", "--accept", "maybe_cut,zero_padding", *packed],
                          "theirs": ["gzip", "-t", *packed]}, 3 * rounds, [], lambda: None)
-    return [Contest("300 .Z files, decompress", "gzip -dk", *timings.values()),
-            Contest("300 .Z files, decompress to verify", "gzip -t", *checks.values())], sum(map(len, originals.values()))
+    contests = [Contest("300 .Z files, decompress", "gzip -dk", *timings.values()),
+                Contest("300 .Z files, decompress to verify", "gzip -t", *checks.values())]
+    return contests, sum(map(len, originals.values()))
 
 
 def one_file(file: Path, scratch: Path, rounds: int) -> list[Contest]:

@@ -31,7 +31,7 @@ def serve_clients(server: Server, target: str, body: bytes, clients: int, reques
 
 
 def crowds(text: bytes, scratch: Path, rounds: int, binaries: Sequence[Path]) -> Iterator[tuple[str, list[float]]]:
-    """For each work and binary: the work for a processor second with 48 clients as a share of that with 2, and the wait."""
+    """For each work and binary: the work for a processor second with 48 clients over that with 2, and the wait."""
     large = fill(scratch / "large", text, 8 * 10**6).read_bytes()
     packed = subprocess.run(["compress", "-c"], input=large, capture_output=True).stdout
     with ExitStack() as stack:

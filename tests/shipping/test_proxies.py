@@ -20,7 +20,8 @@ def proxy(name, server, folder):
         command = [tool(name), "-db", "-f", ROOT / "docker/haproxy.cfg"]
     else:
         (folder / "Caddyfile").write_text(
-            f"{{\nadmin off\nservers {{\nprotocols h1 h2c\n}}\n}}\n:{port} {{\nbind 127.0.0.1\nreverse_proxy {back}\n}}\n")
+            f"{{\nadmin off\nservers {{\nprotocols h1 h2c\n}}\n}}\n"
+            f":{port} {{\nbind 127.0.0.1\nreverse_proxy {back}\n}}\n")
         env = dict.fromkeys(["HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME"], str(folder))
         command = [tool(name), "run", "--config", folder / "Caddyfile"]
     with daemon(command, port, env):

@@ -123,8 +123,12 @@ int open(const char* path, int flags, ...) {
   return counted("open", [&] { return static_cast<int>(syscall(SYS_openat, AT_FDCWD, path, flags, mode)); });
 }
 
-DIR* opendir(const char* path) {
+DIR* fdopendir(int descriptor) {
   while (access(setting("STALL_WHILE"), F_OK) == 0) usleep(10'000);
+  return real<DIR*>("fdopendir", descriptor);
+}
+
+DIR* opendir(const char* path) {
   return counted("opendir", [&] { return real<DIR*>("opendir", path); });
 }
 

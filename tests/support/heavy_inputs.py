@@ -25,12 +25,12 @@ def padded_pages(pages: int, padding: int) -> bytes:
     """1 x 1 pages, each of whose strips is said to have `padding` rows, and decodes to that many."""
     strip = zlib.compress(bytes(padding), 9)
     strip += bytes(len(strip) % 2)
-    file = header(8 + pages * len(strip)) + strip * pages
+    file = bytearray(header(8 + pages * len(strip)) + strip * pages)
     for page in range(pages):
         tags = grey_tags(1, 1, [(8 + page * len(strip), len(strip))])
         tags[259], tags[278] = (3, [8]), (4, [padding])
         file += directory(len(file), tags, len(file) + len(directory(0, tags)) if page + 1 < pages else 0)
-    return file
+    return bytes(file)
 
 
 def many_strips(count: int) -> bytes:

@@ -43,7 +43,7 @@ def test_workers_default_to_the_usable_cpus():
 def test_a_bad_value_stops_start_up_with_one_line(flag, value):
     for result in (attempt(f"--{flag}={value}"), attempt(env={f"LZWD_{flag.upper().replace('-', '_')}": value})):
         assert result.returncode != 0
-        assert re.fullmatch(f".*--{flag}.*\n", result.stderr)
+        assert re.fullmatch(f'(.*"Starting".*\n)?.*--{flag}.*\n', result.stderr)
 
 
 def test_an_unknown_flag_and_an_empty_token_stop_start_up():

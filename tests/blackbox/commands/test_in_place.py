@@ -90,7 +90,8 @@ def test_a_file_that_would_not_shrink_raises_no_warning_and_accept_larger_replac
 def test_tiles_that_lie_in_the_tags_for_strips_are_decoded(server):
     file = grey(64, 64, [PIXELS[at:at + 1024] for at in range(0, 4096, 1024)], {322: (3, [32]), 323: (3, [32])})
     reply = server.post("/recompress", file)
-    assert (reply.metadata["images_copied"], first_tags(reply.body)[259], 324 in first_tags(reply.body)) == (0, (5,), False)
+    tags = first_tags(reply.body)
+    assert (reply.metadata["images_copied"], tags[259], 324 in tags) == (0, (5,), False)
 
 
 def test_the_summary_says_what_was_saved_and_what_grew(lzwd, tmp_path):

@@ -20,6 +20,8 @@ def shell(folder, program, line):
     (folder / "bin").mkdir(parents=True)
     for name in ("compress", "uncompress", "zcat"):
         (folder / "bin" / name).symlink_to(program)
+    if program != BINARY:  # Debian's ncompress does not know the name uncompress.
+        line = line.replace("uncompress", "compress -d")
     write(folder / "work", FILES)
     ended = subprocess.run(["bash", "-c", line], cwd=folder / "work", capture_output=True, stdin=subprocess.DEVNULL,
                            env={"PATH": f"{folder}/bin:{os.environ['PATH']}"}, timeout=60)
@@ -29,19 +31,27 @@ def shell(folder, program, line):
 @pytest.mark.parametrize("line", [
     "compress a", "compress -v a", "compress -- -x", "compress noise", "compress -f noise", "compress empty",
     "compress <empty", "compress -c a", "compress <a", "compress -b 12 a", "compress -b20 a", "compress p.Z",
-    "compress both", "compress -f both", "compress missing a", "compress d", "compress -r d", "compress -X", "compress ''",
-    "ln a b; compress a", "ln a b; compress -f a", "ln -s a b; compress b", "mkdir n; compress -r n", "uncompress p",
-    "uncompress p.Z", "compress -d p", "uncompress a", "uncompress plain.Z", "uncompress both", "uncompress -f both",
-    "uncompress -r d", "uncompress <p.Z", "zcat p", "zcat p.Z both.Z", "zcat plain.Z",
-    "tar -Zcf ../t a && rm a && tar -Zxf ../t"])
+    "compress both", "compress -f both", "compress missing a", "compress d", "compress -r d", "compress -X",
+    "compress ''", "ln a b; compress a", "ln a b; compress -f a", "mkdir n; compress -r n", "uncompress p",
+    "uncompress p.Z", "compress -d p", "uncompress a", "uncompress both", "uncompress <p.Z", "zcat p",
+    "zcat p.Z both.Z", "zcat plain.Z", "tar -Zcf ../t a && rm a && tar -Zxf ../t"])
 def test_it_does_what_ncompress_does(tmp_path, line):
     assert shell(tmp_path / "ours", BINARY, line) == shell(tmp_path / "theirs", shutil.which("compress"), line)
+
+
+def test_it_follows_posix_where_versions_of_ncompress_do_not(tmp_path):
+    def without(gone):
+        return {name: data for name, data in FILES.items() if name != gone}
+    assert shell(tmp_path / "1", BINARY, "uncompress plain.Z") == (1, b"", FILES)
+    assert shell(tmp_path / "2", BINARY, "uncompress -f both") == (0, b"", without("both.Z"))
+    assert shell(tmp_path / "3", BINARY, "uncompress -r d") == (0, b"", {**without("d/e/p.Z"), "d/e/p": TEXT})
 
 
 def test_where_it_differs_on_purpose(tmp_path):
     assert shell(tmp_path / "1", BINARY, "compress -b 9 a") == (1, b"", FILES)
     assert shell(tmp_path / "2", BINARY, "zcat -f a p - empty <noise") == (0, TEXT * 2 + noise(999), FILES)
     assert shell(tmp_path / "3", BINARY, "compress -k a")[2] == {**FILES, "a.Z": PACKED}
+    assert shell(tmp_path / "5", BINARY, "ln -s a b; ! compress b && test -L b -a ! -e b.Z")[0] == 0
     assert "p.Z" in shell(tmp_path / "4", BINARY, "head -c 99 /dev/zero >>p.Z; uncompress p")[2]
 
 
@@ -49,7 +59,8 @@ def test_the_commands_take_the_flags_that_users_know(lzwd):
     plain = mixture(50_000)
     for familiar, own in [("-b 12 -n --fast", "--max-bits 12"), ("--best", "--level best"),
                           ("--format gzip --fast", "--format gzip -1")]:
-        assert lzwd("compress", *familiar.split(), data=plain).stdout == lzwd("compress", *own.split(), data=plain).stdout
+        expected = lzwd("compress", *own.split(), data=plain).stdout
+        assert lzwd("compress", *familiar.split(), data=plain).stdout == expected
     assert lzwd("compress", "--best", "-b12", "-d", data=PACKED).stdout == TEXT
 
 

@@ -56,13 +56,15 @@ def test_a_call_that_checks_nothing_fails(lzwd, tmp_path):
                          ids=["text", "tar", "fits"])
 def test_the_content_shows_truncations_that_the_codes_do_not(lzwd, tmp_path, content):
     whole, draw = packed(content), random.Random(1)
-    write(tmp_path, {"whole.Z": whole, **{f"cut/{n}.Z": whole[:draw.randrange(2000, len(whole) - 9)] for n in range(200)}})
+    cut = {f"cut/{n}.Z": whole[:draw.randrange(2000, len(whole) - 9)] for n in range(200)}
+    write(tmp_path, {"whole.Z": whole, **cut})
     said(lzwd, "whole.Z")
     assert len(said(lzwd, "-qr", "cut", status=1).splitlines()) >= 195
 
 
 @pytest.mark.parametrize("content", [b"one line", json.dumps([{"a": n} for n in range(99)], indent=1).encode(),
-                                     b"<?xml?>\n<a>\n" + b"<b/>\n" * 99 + b"</a>", TEXT + b"\x1a", noise(9999)], ids=len)
+                                     b"<?xml?>\n<a>\n" + b"<b/>\n" * 99 + b"</a>", TEXT + b"\x1a", noise(9999)],
+                         ids=len)
 def test_a_whole_file_with_no_last_line_end_is_not_doubted(lzwd, tmp_path, content):
     write(tmp_path, {"a.Z": packed(content)})
     said(lzwd, "a.Z")
@@ -87,7 +89,8 @@ def migrated(request, lzwd, tmp_path):
 def test_against_sees_a_change_that_leaves_the_samples_alone(lzwd, tmp_path, migrated, old, new):
     path = tmp_path / "new/deep/c.tif"
     path.write_bytes(path.read_bytes().replace(old, new))
-    assert "c.tif: Its tags, copied images or other bytes differ" in said(lzwd, "-r", "new", "--against", migrated, status=1)
+    message = said(lzwd, "-r", "new", "--against", migrated, status=1)
+    assert "c.tif: Its tags, copied images or other bytes differ" in message
 
 
 def test_against_compares_content_and_names_what_is_missing(lzwd, tmp_path, migrated):
@@ -102,11 +105,12 @@ def test_against_compares_content_and_names_what_is_missing(lzwd, tmp_path, migr
 
 
 def test_one_file_against_another(lzwd, tmp_path):
-    write(tmp_path, {"a": TEXT, "b.Z": packed(TEXT), "c.gz": gzip.compress(TEXT + b"x"), "s": SCAN, "s.Z": packed(SCAN)})
+    write(tmp_path, {"a": TEXT, "b.Z": packed(TEXT), "c.gz": gzip.compress(TEXT + b"x"),
+                     "s": SCAN, "s.Z": packed(SCAN)})
     for new, old, status in [("b.Z", "a", 0), ("a", "b.Z", 0), ("c.gz", "b.Z", 1), ("s.Z", "s", 0), ("a", "none", 1)]:
         said(lzwd, new, "--against", old, status=status)
 
 
 def test_the_digest_of_a_file_never_changes(lzwd, tmp_path):
     write(tmp_path, {"a": SCAN})
-    assert json.loads(lzwd("recompress", "-t", "--json", "a").stdout)["digest"] == "DIGEST"
+    assert json.loads(lzwd("recompress", "-t", "--json", "a").stdout)["digest"] == "875a471a0c15772d"

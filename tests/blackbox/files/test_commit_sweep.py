@@ -1,4 +1,4 @@
-"""The invariants of server/files/commit.hpp, at each file-system call in turn. support/file_faults.cpp does the harm."""
+"""The invariants of server/files/commit.hpp, at each file-system call. support/file_faults.cpp does the harm."""
 
 import gzip
 import itertools
@@ -126,7 +126,8 @@ def test_a_file_that_is_saved_at_any_moment_survives(sweep, saved):
         calls.append(call)
         # -f replaces whatever it finds at its first look. The manual names the gap that these file systems leave.
         is_asked_for = saved == "result" and case is CASES["force"] and not has_looked
-        is_known_gap = sweep.file_system == "hostile" or (sweep.file_system, calls[-2:]) == ("fuse", ["lstat", "rename"])
+        is_plain_rename = (sweep.file_system, calls[-2:]) == ("fuse", ["lstat", "rename"])
+        is_known_gap = sweep.file_system == "hostile" or is_plain_rename
         has_looked = has_looked or call == "statx"
         holders = sweep.holders(files, NEW)
         assert holders or is_asked_for or is_known_gap, (calls, ended.stderr)

@@ -49,7 +49,8 @@ def test_stream_through_proxies_replies_during_the_upload():
 def test_a_content_range_must_be_the_whole_body(server, chunked):
     for given, status in [("bytes 0-9/10", 200), ("bytes 5-14/15", 400), ("bytes 0-9/11", 400), ("bytes 0-9/*", 400),
                           ("bytes 0-19/20", 400)]:
-        assert server.post("/compress", iter([bytes(10)]) if chunked else bytes(10), {"Content-Range": given}).status == status
+        body = iter([bytes(10)]) if chunked else bytes(10)
+        assert server.post("/compress", body, {"Content-Range": given}).status == status
 
 
 @pytest.mark.parametrize("body", [b"1;%s\r\na\r\n0\r\n\r\n", b"1\r\na\r\n0\r\nNote: %s\r\n\r\n"])
@@ -83,7 +84,8 @@ def test_a_job_that_waits_for_its_client_holds_no_borrowed_memory(target, tool):
 @pytest.mark.measures_memory
 def test_many_workers_give_their_memory_back_once_the_load_has_gone():
     with Server("--workers", "32") as server, ThreadPoolExecutor(48) as pool:
-        loads = [(f"/compress?format={name}", PLAIN[:size]) for name in ("z", "zstd", "gzip") for size in (100_000, MIB)]
+        loads = [(f"/compress?format={name}", PLAIN[:size])
+                 for name in ("z", "zstd", "gzip") for size in (100_000, MIB)]
         assert {reply.status for reply in pool.map(lambda load: server.post(*load), loads * 60)} == {200}
         assert server.memory() > 60 * MIB
         eventually(lambda: server.memory("VmRSS") < 30 * MIB)
@@ -96,7 +98,8 @@ def test_a_stalled_dictionary_folder_holds_up_only_those_who_need_it(folder, tmp
     with Server("--workers", "1", "--dictionary-dir", folder, env=env) as server, ThreadPoolExecutor(2) as pool:
         stall.touch()
         time.sleep(2.1)  # By then its listing is out of date.
-        waiting = [pool.submit(server.post, "/compress?dictionary=events", b"a"), pool.submit(server.get, "/dictionaries")]
+        waiting = [pool.submit(server.post, "/compress?dictionary=events", b"a"),
+                   pool.submit(server.get, "/dictionaries")]
         eventually(lambda: server.metric("lzwd_requests_in_flight") == 3)
         assert server.get("/healthz").status == server.post("/compress", PLAIN).status == 200
         assert not any(reply.done() for reply in waiting)
@@ -111,7 +114,8 @@ def test_sighup_rotates_the_tokens_and_a_bad_file_keeps_the_old_ones(tmp_path):
     tokens.write_text("old\n")
     with Server("--token-file", str(tokens)) as server:
         assert statuses() == [200, 401]
-        for turn, (text, expected) in enumerate([("old\r\n\nnew\n", [200, 200]), ("new", [401, 200]), ("", [401, 200])]):
+        turns = [("old\r\n\nnew\n", [200, 200]), ("new", [401, 200]), ("", [401, 200])]
+        for turn, (text, expected) in enumerate(turns):
             tokens.write_text(text)
             server.process.send_signal(signal.SIGHUP)
             eventually(lambda: server.log().count("--token-file") > turn)
@@ -141,7 +145,8 @@ def test_metrics_and_the_log_show_the_version_the_ratio_and_the_dictionary(folde
     version = run(BINARY, "--version").decode().split()[1]
     with Server("--dictionary-dir", folder, "--spool-limit", "1G") as server:
         used = 'lzwd_dictionary_requests_total{dictionary="events"}'
-        assert server.metric(used) == server.metric('lzwd_requests_total{format="z",route="/decompress",status="422"}') == 0
+        refused = 'lzwd_requests_total{format="z",route="/decompress",status="422"}'
+        assert server.metric(used) == server.metric(refused) == 0
         packed = server.post("/compress?dictionary=events", messages(1)[0]).body
         assert server.post("/decompress", packed).status == 200
         sizes = [server.metric(f'lzwd_{side}_bytes_total{{format="zstd",route="/decompress"}}')
@@ -165,5 +170,6 @@ def test_a_dictionary_that_the_client_has_gets_a_304(folder):
 def test_a_preflight_allows_the_headers_that_it_asks_for_and_openapi_is_relative():
     with Server("--allow-origin", "https://example.org") as server:
         asked = {"Origin": "https://example.org", "Access-Control-Request-Headers": "x-requested-with,upload-name"}
-        assert "upload-name" in request(server.port, "OPTIONS", "/compress", None, asked).headers["Access-Control-Allow-Headers"]
+        preflight = request(server.port, "OPTIONS", "/compress", None, asked)
+        assert "upload-name" in preflight.headers["Access-Control-Allow-Headers"]
         assert [each["url"] for each in server.get("/openapi.json").json["servers"]] == ["."]

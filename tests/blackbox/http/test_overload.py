@@ -5,6 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
+import pytest
+
 from tests.support.data import mixture, run
 from tests.support.processes import Server, eventually
 from tests.support.slow_client import SlowClient
@@ -14,8 +16,8 @@ ROOM_FOR_ONE = ("--memory-budget", "8MiB")
 
 
 def admitted(server):
-    holder = SlowClient(server.port).begin("/compress", PLAIN, 100_000)
-    eventually(lambda: server.metric("lzwd_memory_bytes"))
+    holder = SlowClient(server.port).begin("/compress?response=stream", PLAIN, 100_000)
+    eventually(lambda: server.metric("lzwd_memory_bytes") > 1_000_000)
     return holder
 
 
@@ -41,7 +43,8 @@ def test_stalled_clients_cannot_hold_the_budget_against_others():
             stack.enter_context(SlowClient(server.port).begin("/compress", PLAIN, 20_000))
         eventually(lambda: server.metric("lzwd_requests_in_flight") == 22)
         assert server.post("/compress", PLAIN).status == 200
-        assert holder.reply().status == 408
+        with pytest.raises(ConnectionResetError):  # Its reply had begun.
+            holder.reply()
 
 
 def test_2000_idle_or_trickling_connections_do_not_stop_a_request():

@@ -53,7 +53,7 @@ def test_standard_output_gets_the_same_bytes_before_a_fault_from_any_number_of_w
     whole = (run(*name.split(), data=PLAIN) if "lz4" in name else
              run("compress", "-c", data=PLAIN) if name == "z" else run(BINARY, "compress", *flags, data=PLAIN))
     middle = len(whole) * 2 // 3
-    # Wherever the first of these bytes begin in a .Z file, they hold a clear code, and then a code that no new table has.
+    # Wherever these bytes begin in a .Z file, they hold a clear code, and then a code that no new table has.
     harm = bytes(5 * MIB) if "lz4" in name else b"\0\1" * 8 + b"\1\0" * 8 + b"\xff" * 9999
     write(tmp_path, {"a.Z": whole[:middle] + harm + whole[middle:]})
     recovered = lzwd("decompress", "-c", "--recover", *flags, tmp_path / "a.Z").stdout

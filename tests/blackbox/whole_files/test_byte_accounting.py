@@ -1,4 +1,4 @@
-"""The first three rules of /recompress: account for every byte, re-encode only what is known, and refuse what cannot move."""
+"""Three rules of /recompress: account for every byte, re-encode only what is known, refuse what cannot move."""
 
 import struct
 import zlib
@@ -49,7 +49,8 @@ def test_an_irregular_file_is_read_with_a_warning(server, name):
 def test_only_a_block_with_no_offset_and_no_count_is_sparse(server):
     for counts in ([0, 0], [2048, 0]):  # Readers disagree on these, so they stay as they are.
         result, warnings = recompress(server, grey(64, 64, HALVES, {279: (4, counts)}))
-        assert (first_tags(result)[279], result[8:4104], "not_recompressed" in warnings) == (tuple(counts), PIXELS, True)
+        assert (first_tags(result)[279], result[8:4104]) == (tuple(counts), PIXELS)
+        assert "not_recompressed" in warnings
     quarters = [PIXELS[:1280], PIXELS[1280:2560], PIXELS[2560:3840], PIXELS[3840:]]
     assert pixels_of(server, grey(64, 64, quarters, {278: (4, [20]), 279: (4, [1280, 9, 0, 256])})) == PIXELS
     result, warnings = recompress(server, grey(64, 64, HALVES[:1] + [b""], {273: (4, [8, 0])}))
