@@ -1,5 +1,7 @@
 #include <iostream>
 
+#include "proto/common/problem.hpp"
+#include "proto/explain/step_table.hpp"
 #include "server/commands/healthcheck.hpp"
 #include "server/commands/run_command.hpp"
 #include "server/commands/stand_in.hpp"
@@ -12,10 +14,18 @@
 namespace lzwd {
 namespace {
 
-// The exit status after --help or --version.
+// The exit status after printing to std::cout.
 int status_of_answer() {
   if (!std::cout.flush() || !writes_arrived(STDOUT_FILENO)) fail_call("The output cannot be written");
   return 0;
+}
+
+void explain(std::span<const Parameter> fields) try {
+  std::cout << step_table(question_of(fields));
+} catch (const std::runtime_error& failure) {
+  const std::string message = with_controls_shown(failure.what());
+  if (Problem::from(failure).status() == 400) throw UsageError(message);
+  throw std::runtime_error(message + (message.find("position") != std::string::npos ? " Positions count from 0." : ""));
 }
 
 // Sets `name` to the command that it finds, if any.
@@ -26,6 +36,11 @@ int run(int argc, char** argv, std::string& name) {
     name = arguments[0];
     const std::optional<Command> command = read_verify_command(arguments);
     return command ? run_verify(*command) : status_of_answer();
+  }
+  if (!arguments.empty() && arguments[0] == "explain") {
+    name = arguments[0];
+    if (const auto fields = read_explain_command(arguments)) explain(*fields);
+    return status_of_answer();
   }
   if (const std::optional<Operation> operation = command_in(arguments)) {
     name = name_of(*operation);

@@ -70,6 +70,12 @@ Answer answer(const LzwQuestion& question) {
   if (question.text) {
     const ByteView bytes = as_bytes(*question.text);
     const Symbols text = question.alphabet ? characters_of(*question.text) : Symbols(bytes.begin(), bytes.end());
+    if (const std::size_t at = question.alphabet ? text.find_first_not_of(alphabet) : Symbols::npos;
+        at != Symbols::npos) {
+      throw Problem(Problem::not_encodable, "The symbol '" + utf8_of({text[at]}) + "' at position " +
+                                                std::to_string(at) +
+                                                " is not in the alphabet. Add it, or leave the alphabet out.");
+    }
     encoded = std::make_shared<LzwTrace>(lzw_encode(text, alphabet));
     for (const LzwStep& step : encoded->steps) codes.push_back(static_cast<std::int64_t>(step.code));
   }

@@ -135,14 +135,71 @@ Lz77Question lz77_question(const Json& fields) {
   return question;
 }
 
-}  // namespace
+// Anything else stays a string, which the field then refuses in its own words.
+Json number_in(std::string_view word) {
+  const std::optional<std::int64_t> number = parse_number<std::int64_t>(trimmed(word));
+  return number ? Json(*number) : Json(word);
+}
 
-Question parse_question(std::string_view body) {
-  const Json fields = parse_object(body);
+// Takes the separators off the front of `rest`. False if nothing else is left.
+bool skip_to_item(std::string_view& rest) {
+  rest.remove_prefix(std::min(rest.find_first_not_of(" ,;\t\n()[]<>"), rest.size()));
+  return !rest.empty();
+}
+
+Json codes_in(std::string_view rest) {
+  Json codes = Json::array();
+  while (skip_to_item(rest)) {
+    const std::string_view word = rest.substr(0, rest.find_first_of(" ,;\t\n)]>"));
+    codes.push_back(number_in(word));
+    rest.remove_prefix(word.size());
+  }
+  return codes;
+}
+
+Json triples_in(std::string_view rest) {
+  if (Json given = Json::parse(rest, nullptr, false); given.is_array()) return given;
+  Json triples = Json::array();
+  while (skip_to_item(rest)) {
+    Json triple{number_in(take_until(rest, ',')), nullptr, nullptr};
+    const std::size_t comma = std::min(rest.find(','), rest.size());
+    triple[1] = number_in(rest.substr(0, comma));
+    rest.remove_prefix(std::min(comma + 1, rest.size()));
+    // A space after the comma is the symbol only if none follows it.
+    if (rest.size() > 1 && rest[0] == ' ' && rest[1] != ' ' && rest[1] != ')') rest.remove_prefix(1);
+    const std::string symbol = utf8_of(characters_of(rest.substr(0, 4)).substr(0, 1));
+    rest.remove_prefix(symbol.size());
+    triple[2] = symbol == "␣" ? " " : symbol;
+    triples.push_back(triple);
+  }
+  return triples;
+}
+
+Question question_in(const Json& fields) {
   const std::string algorithm = text_field(fields, "algorithm").value_or("lzw");
   if (same_ignoring_case(algorithm, "lzw")) return lzw_question(fields);
   if (same_ignoring_case(algorithm, "lz77")) return lz77_question(fields);
   reject("algorithm", "must be lzw or lz77");
+}
+
+}  // namespace
+
+Question parse_question(std::string_view body) {
+  return question_in(parse_object(body));
+}
+
+Question question_of(std::span<const Parameter> given) {
+  Json fields = Json::object();
+  for (const auto& [name, value] : given) {
+    if (valid_utf8_length(value) != value.size()) reject(name, "is not UTF-8");
+    const bool is_number = name == "window" || name == "lookahead";
+    fields[name] = name == "codes"     ? codes_in(value)
+                   : name == "triples" ? triples_in(value)
+                   : is_number         ? number_in(value)
+                                       : Json(value);
+  }
+  if (fields.contains("triples")) fields.emplace("algorithm", "lz77");
+  return question_in(fields);
 }
 
 }  // namespace lzwd

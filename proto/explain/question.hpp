@@ -5,8 +5,8 @@
 #include <string_view>
 #include <variant>
 
-#include "codec/core/bytes.hpp"
 #include "codec/textbook/lz77.hpp"
+#include "proto/request/codec_request.hpp"
 
 namespace lzwd {
 
@@ -30,5 +30,8 @@ using Question = std::variant<LzwQuestion, Lz77Question>;
 
 // Throws Problem.
 [[nodiscard]] Question parse_question(std::string_view body);
+
+// The same from a command's flags, where codes read 0,1,2 and triples 0,0,a 1,1,b.
+[[nodiscard]] Question question_of(std::span<const Parameter> given);
 
 }  // namespace lzwd

@@ -123,6 +123,15 @@ std::vector<std::string> separate_files(const CLI::App& app, std::span<const std
   return flags;
 }
 
+// False if it has answered --help or --version.
+bool parse_flags(CLI::App& app, std::span<const std::string> words, Command& command) try {
+  app.parse(separate_files(app, words, command));
+  return true;
+} catch (const CLI::Success& answered) {
+  app.exit(answered);
+  return false;
+}
+
 // The descriptor that `path` leads to through any links, as /dev/stdout leads to 1. Or else -1.
 int descriptor_at(std::filesystem::path path) {
   const std::filesystem::path own = "/proc/" + std::to_string(getpid()) + "/fd";
@@ -292,12 +301,7 @@ std::optional<Command> read_verify_command(std::span<const std::string> argument
   app.add_flag("-q,--quiet", command.quiet, "Name only the doubtful files");
   app.add_flag("-v,--verbose", command.verbose, "Print a line for each file");
   add_resource_flags(app, command, true);
-  try {
-    app.parse(separate_files(app, arguments.subspan(1), command));
-  } catch (const CLI::Success& answered) {
-    app.exit(answered);
-    return std::nullopt;
-  }
+  if (!parse_flags(app, arguments.subspan(1), command)) return std::nullopt;
   if (command.inputs.empty()) throw UsageError("verify needs a file or a folder");
   if (command.against && command.inputs.size() > 1) throw UsageError("--against takes one new file or folder");
   command.test = true;
@@ -306,6 +310,39 @@ std::optional<Command> read_verify_command(std::span<const std::string> argument
   return command;
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));
+}
+
+std::optional<std::vector<Parameter>> read_explain_command(std::span<const std::string> arguments) try {
+  CLI::App app("Shows the steps of textbook LZW or LZ77, on a text or on its codes.", "lzwd explain");
+  app.footer(
+      "Examples:\n"
+      "  lzwd explain BANANANA --alphabet BAN\n"
+      "  lzwd explain --codes 0,1,2,4,6 --alphabet BAN\n"
+      "  lzwd explain abracadabrad --algorithm lz77 --window 7 --lookahead 5\n"
+      "  lzwd explain --triples '0,0,a 0,0,b 2,3,c'");
+  app.get_formatter()->label("OPTIONS", "OPTIONS] [TEXT");
+  std::vector<Parameter> fields;
+  for (const auto& [name, meaning] :
+       {Meaning{"algorithm", "lzw (the default) or lz77"},
+        {"text", "The text to encode, which may also stand alone"},
+        {"codes", "For lzw: the codes to decode"},
+        {"alphabet", "For lzw: the characters in the order of their codes [the 256 bytes]"},
+        {"triples", "For lz77: the triples to decode, each distance,length,symbol"},
+        {"window", "For lz77 [4095]"},
+        {"lookahead", "For lz77 [16]"},
+        {"offsets", "For lz77: distance (the default) or window_start"}}) {
+    const auto store = [&fields, field = std::string(name)](const std::string& value) {
+      fields.push_back({field, value});
+    };
+    app.add_option_function<std::string>(flag_for(name), store, meaning)->type_name("VALUE");
+  }
+  Command words;
+  if (!parse_flags(app, arguments.subspan(1), words)) return std::nullopt;
+  if (words.inputs.size() > 1) throw UsageError("explain takes one text, so put it in quotes");
+  if (!words.inputs.empty()) fields.push_back({"text", words.inputs[0]});
+  return fields;
+} catch (const std::exception& error) {
+  throw UsageError(error.what());
 }
 
 unsigned Command::worker_count() const {
@@ -342,12 +379,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   add_route_options(app, operation, query);
   bool fast = false;
   if (operation != Operation::train) add_familiar_flags(app, query, fast);
-  try {
-    app.parse(separate_files(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command));
-  } catch (const CLI::Success& answered) {
-    app.exit(answered);
-    return std::nullopt;
-  }
+  if (!parse_flags(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command)) return std::nullopt;
   if (command.inputs.empty()) command.inputs.emplace_back("-");
   if (decompress || operation == Operation::decompress)
     std::erase_if(query, [](const Parameter& given) { return given.value == "best"; });

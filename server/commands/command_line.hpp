@@ -45,6 +45,9 @@ struct Command {
 // The same for lzwd verify, whose request is to decompress and write nothing.
 [[nodiscard]] std::optional<Command> read_verify_command(std::span<const std::string> arguments);
 
+// The fields of /explain that lzwd explain was given.
+[[nodiscard]] std::optional<std::vector<Parameter>> read_explain_command(std::span<const std::string> arguments);
+
 // Throws UsageError if `word` is no file, and looks like a mistyped command.
 void check_for_mistyped_command(const std::string& word);
 

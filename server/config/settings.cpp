@@ -153,6 +153,7 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   app.footer(
       "Commands that work on files, with no server. Each has its own --help:\n"
       "  lzwd compress|decompress|convert|recompress|train|verify [OPTIONS] [FILE|FOLDER...]\n"
+      "  lzwd explain [OPTIONS] [TEXT]        the steps of LZW or LZ77\n"
       "  lzwd -d [OPTIONS] [FILE|FOLDER...]   the same as lzwd decompress\n\n"
       "Each flag can also be set by its environment variable, and the flag wins. LZWD_TOKEN may hold the token "
       "itself.\n"

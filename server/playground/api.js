@@ -1,6 +1,8 @@
 // Talks to the server that served the page, and asks for its token when it wants one.
 import { byId } from './dom.js';
 
+const UNREACHABLE = 'The server could not be reached, or the file could not be read. Check both, and try again.';
+
 let token = '';
 /** @type {Promise<void> | null} */
 let asking = null;
@@ -8,11 +10,13 @@ let asking = null;
 /** @returns {boolean} */
 export const usesToken = () => token !== '';
 
-/** @param {string} message @returns {Promise<void>} */
-function askForToken(message) {
+const WRONG_TOKEN = 'The server did not accept that token. Check it with whoever runs the server, and enter it again.';
+
+/** @returns {Promise<void>} */
+function askForToken() {
   asking = asking || new Promise((resolve) => {
     const form = byId('token-form');
-    if (token) form.querySelector('label').textContent = message;
+    if (token) form.querySelector('label').textContent = WRONG_TOKEN;
     form.hidden = false;
     byId('token').focus();
     form.onsubmit = (/** @type {Event} */ event) => {
@@ -52,7 +56,7 @@ function attempt(target, body, { onProgress = () => {}, signal }) {
     request.upload.onprogress = (event) => onProgress(0.8 * event.loaded / (event.total || 1));
     request.onprogress = (event) => onProgress(0.8 + 0.2 * event.loaded / (event.total || Infinity));
     request.onload = () => resolve(request);
-    request.onerror = () => reject(new Error('The server could not be reached, or the file could not be read.'));
+    request.onerror = () => reject(new Error(UNREACHABLE));
     request.onabort = () => reject(new Error('Cancelled.'));
     request.send(body);
     if (signal) signal.onabort = () => request.abort();
@@ -71,9 +75,10 @@ export async function send(target, body = null, watch = {}) {
     const reply = await attempt(target, body, watch);
     if (reply.status === 200) return reply;
     const isProblem = reply.response.type === 'application/problem+json';
-    const problem = isProblem ? JSON.parse(await reply.response.text()) : { detail: `The reply was ${reply.status}.` };
+    const problem = isProblem ? JSON.parse(await reply.response.text())
+      : { detail: `A proxy answered with status ${reply.status}. Try again, or ask whoever runs the server.` };
     if (reply.status !== 401) throw new Problem(problem);
-    if (sent === token) await askForToken(problem.detail);
+    if (sent === token) await askForToken();
   }
 }
 

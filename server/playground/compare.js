@@ -1,48 +1,52 @@
 // Tries a file every way, and draws a bar as each answer arrives.
 import { sendForJson } from './api.js';
 import { element, grouped, inUnits } from './dom.js';
-import { COMPRESSIONS, LEVELS, formatChoices, targetOf } from './work.js';
+import { COMPRESSIONS, LEVELS, formatChoices, targetOf, withOption } from './work.js';
 
 /** @typedef {import('./kinds.js').Kind} Kind */
-/** @typedef {(name: string, value: string) => void} Choose */
+/** @typedef {import('./work.js').Work} Work */
 /** @typedef {{ label: string, bytes: number, note: string, choose?: () => void }} Bar */
 
-/** @param {string} operation @param {Kind} kind @returns {[name: string, choices: [value: string, text: string][]]} */
-function trials(operation, kind) {
-  if (operation !== 'recompress') return ['format', formatChoices()];
-  return kind.container === 'gif' ? ['level', LEVELS] : ['compression', COMPRESSIONS];
+/** @param {Work} work @param {Kind} kind @returns {{ label: string, work: Work }[]} The work, one option varied. */
+export function trialsOf(work, kind) {
+  const isGif = kind.container === 'gif';
+  const name = work.operation !== 'recompress' ? 'format' : isGif ? 'level' : 'compression';
+  const choices = work.operation !== 'recompress' ? formatChoices() : isGif ? LEVELS : COMPRESSIONS;
+  return choices.map(([value, label]) => ({ label, work: withOption(work, name, value) }));
 }
 
-/** @param {HTMLElement} list @param {Bar[]} rows */
-function drawBars(list, rows) {
-  const largest = Math.max(...rows.map((row) => row.bytes), 1);
-  list.replaceChildren(...[...rows].sort((a, b) => a.bytes - b.bytes).map(({ label, bytes, note, choose }) => {
-    const bar = element('div', { className: 'bar' });
-    bar.style.width = `${100 * bytes / largest}%`;
-    // The button is for the keyboard. Its click reaches the row, as one on the bar does.
-    const name = element(choose ? 'button' : 'span', { className: 'label' }, label);
-    return element('li', { className: choose ? 'choice' : 'own', onclick: choose }, name, bar,
-      element('span', { className: 'amount size' }, inUnits(bytes)), element('span', { className: 'amount' }, note));
-  }));
+// The bars that are there stay in the page, or a click on one would be lost as the next arrives.
+/** @param {HTMLElement} list @param {Bar} added */
+function addBar(list, { label, bytes, note, choose }) {
+  // The button is for the keyboard. Its click reaches the row, as one on the bar does.
+  const name = element(choose ? 'button' : 'span', { className: 'label' }, label);
+  const row = element('li', { className: choose ? 'choice' : 'own', onclick: choose }, name,
+    element('div', { className: 'bar' }), element('span', { className: 'amount size' }, inUnits(bytes)),
+    element('span', { className: 'amount' }, note));
+  row.dataset.bytes = String(bytes);
+  const bytesOf = (/** @type {any} */ item) => Number(item.dataset.bytes);
+  list.insertBefore(row, Array.from(list.children).find((item) => bytesOf(item) > bytes) || null);
+  const largest = Math.max(bytesOf(list.lastElementChild), 1);
+  for (const bar of Array.from(list.querySelectorAll('div'))) {
+    bar.style.width = `${100 * bytesOf(bar.parentElement) / largest}%`;
+  }
 }
 
 /**
- * @param {HTMLElement} list @param {File} file @param {string} operation @param {Kind} kind
- * @param {Required<import('./api.js').Watch>} watch @param {Choose} choose Called when a bar is clicked.
+ * @param {HTMLElement} list @param {File} file @param {Work} work @param {Kind} kind
+ * @param {Required<import('./api.js').Watch>} watch @param {(work: Work) => void} choose Called when a bar is clicked.
  */
-export async function compare(list, file, operation, kind, { signal, onProgress }, choose) {
-  /** @type {Bar[]} */
-  const rows = [{ label: 'This file', bytes: file.size, note: '' }];
-  const [name, choices] = trials(operation, kind);
-  drawBars(list, rows);
-  for (const [value, label] of choices) {
-    const target = targetOf({ operation, options: { [name]: value, response: 'metadata' } }, kind);
-    const metadata = await sendForJson(target, file, { signal });
+export async function compare(list, file, work, kind, { signal, onProgress }, choose) {
+  const trials = trialsOf(work, kind);
+  list.replaceChildren();
+  addBar(list, { label: 'This file', bytes: file.size, note: '' });
+  for (const trial of trials) {
+    const metadata = await sendForJson(targetOf(trial.work, kind, { response: 'metadata' }), file, { signal });
+    if (signal.aborted) return;
     const speed = metadata.original_bytes / metadata.elapsed_ms / 1000;
     const bytes = metadata.output_bytes || metadata.compressed_bytes;
     const note = `${grouped(Number(speed.toPrecision(2)))} MB/s`;
-    rows.push({ label, bytes, note, choose: () => choose(name, value) });
-    drawBars(list, rows);
-    onProgress((rows.length - 1) / choices.length);
+    addBar(list, { label: trial.label, bytes, note, choose: () => choose(trial.work) });
+    onProgress((list.children.length - 1) / trials.length);
   }
 }

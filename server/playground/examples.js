@@ -15,11 +15,13 @@ export const EXAMPLES = {
   'LZW: a repeated line': { algorithm: 'lzw', text: 'to be or not to be, to be or not to be' },
   'LZW: repeated words': { algorithm: 'lzw', text: 'IMUSINGVIMINMUSING' },
   'LZW: three letters': { algorithm: 'lzw', text: 'BANANANA', alphabet: 'BAN' },
+  'LZW: decoding': { algorithm: 'lzw', direction: 'decode', text: '0, 1, 2, 4, 6', alphabet: 'BAN' },
   'LZW: growing phrases': { algorithm: 'lzw', text: '^WED^WE^WEE^WEB^WET' },
   'LZW: a code used early': { algorithm: 'lzw', text: 'ABABABAB' },
   'LZW: accents and emoji': { algorithm: 'lzw', text: 'café café 🙂🙂🙂' },
   'LZW: a longer text': { algorithm: 'lzw', text: STORY },
   'LZ77: a sliding window': { algorithm: 'lz77', text: 'abracadabrad', window: '7', lookahead: '5' },
   'LZ77: an overlapping copy': { algorithm: 'lz77', text: 'baacaacaab', window: '7', lookahead: '8' },
+  'LZ77: decoding': { algorithm: 'lz77', direction: 'decode', text: '(0,0,b) (0,0,a) (1,1,c) (3,5,b)' },
   'LZ77: a longer text': { algorithm: 'lz77', text: STORY },
 };

@@ -1,12 +1,14 @@
-// Tells from a file's bytes what it is, and so what can be done with it.
+// Tells from a file's bytes and name what it is, and so what can be done with it.
 import { sendForJson } from './api.js';
 
 /**
- * `reading` holds the options that a bare code stream needs.
- * @typedef {{ label: string, operations: string[], container?: string, reading?: Record<string, string> }} Kind
+ * `reading` holds the options that a bare code stream needs. `fault` says why a file is not what its name says.
+ * @typedef {{ label: string, operations: string[], container?: string, reading?: Record<string, string>,
+ *             fault?: Error }} Kind
  */
 
 const PROBE_BYTES = 65536;
+const PACKED_NAME = /.\.(z|gz|zz|zlib|zst|zstd|lz4|taz|tgz|tzst|tlz4)$/i;
 const UNPACK = ['decompress', 'convert'];
 
 // Each pattern is for the first bytes in hex.
@@ -18,8 +20,9 @@ const MAGICS = [
   [/^(04224d18|02214c18)/, { label: 'LZ4', operations: UNPACK }],
   [/^28b52ffd/, { label: 'zstd', operations: UNPACK }],
   [/^5.2a4d18/, { label: 'zstd or LZ4', operations: UNPACK }],
-  [/^(49492[ab]00|4d4d002[ab])/, { label: 'TIFF', operations: ['recompress', 'decompress'], container: 'tiff' }],
-  [/^474946383[79]61/, { label: 'GIF', operations: ['recompress'], container: 'gif' }],
+  [/^(49492[ab]00|4d4d002[ab])/, { label: 'TIFF', operations: ['recompress', 'decompress', 'compress'],
+    container: 'tiff' }],
+  [/^474946383[79]61/, { label: 'GIF', operations: ['recompress', 'compress'], container: 'gif' }],
 ];
 
 // A code stream has no magic, but it opens with a clear code.
@@ -47,5 +50,8 @@ export async function kindOf(file) {
       return { label: `LZW code stream (${reading.format})`, operations: [...UNPACK, 'compress'], reading };
     }
   }
-  return { label: '', operations: ['compress', 'decompress'] };
+  if (!PACKED_NAME.test(file.name)) return { label: '', operations: ['compress', 'decompress'] };
+  const fault = await sendForJson('decompress?response=metadata', file.slice(0, PROBE_BYTES))
+    .then(() => undefined, (error) => (error.code === 'wrong_format' ? error : undefined));
+  return { label: '', operations: ['decompress', 'compress'], fault };
 }

@@ -4,8 +4,9 @@ import { byId, element, showError } from './dom.js';
 import { EXAMPLES } from './examples.js';
 import { lz77Film, lzwFilm } from './scenes.js';
 import { drawStep } from './stage.js';
+import { TypingError, asTyped, located, readTyped } from './typed.js';
 
-const FIELDS = ['algorithm', 'text', 'alphabet', 'window', 'lookahead'];
+const FIELDS = ['algorithm', 'direction', 'text', 'alphabet', 'window', 'lookahead'];
 const STEP_MS = 1100;
 const SHORTEST_MS = 50;
 
@@ -13,6 +14,8 @@ const SHORTEST_MS = 50;
 let film = null;
 let player = 0;
 let latestQuestion = 0;
+/** @type {any} */
+let latestReply = null;
 
 const currentStep = () => Number(byId('step').value);
 
@@ -45,9 +48,9 @@ function play() {
 }
 
 // An empty field takes a size that suits the text: a window that spans it, and matches as long as its phrases.
-/** @param {string} id @param {number} suited */
+/** @param {string} id @param {number | undefined} suited */
 function setting(id, suited) {
-  byId(id).placeholder = `auto: ${suited}`;
+  byId(id).placeholder = suited ? `auto: ${suited}` : 'auto';
   return byId(id).value === '' ? suited : Number(byId(id).value);
 }
 
@@ -58,34 +61,76 @@ function share() {
   if (location.hash !== '#use') history.replaceState(null, '', hash);
 }
 
+/** @param {string} algorithm @param {string} text @param {boolean} decodes */
+function settingsFor(algorithm, text, decodes) {
+  if (algorithm === 'lzw') return { alphabet: byId('alphabet').value || undefined };
+  // The server fits the sizes to the triples.
+  const spanning = Math.min(2 ** Math.ceil(Math.log2(Math.max(text.length, 16))), 4096) - 1;
+  return {
+    window: setting('window', decodes ? undefined : spanning),
+    lookahead: setting('lookahead', decodes ? undefined : text.length < 200 ? 8 : 16),
+  };
+}
+
+/** @param {Error | null} error */
+function showFault(error) {
+  showError('learn-error', error);
+  byId('stage').hidden = Boolean(error);
+  const input = byId('text');
+  const marks = byId('text-marks');
+  input.setAttribute('aria-invalid', String(error instanceof TypingError));
+  if (!(error instanceof TypingError)) return marks.replaceChildren();
+  const [start, end] = error.span;
+  const mark = element('mark', {}, input.value.slice(start, end));
+  marks.replaceChildren(input.value.slice(0, start), mark, `${input.value.slice(end)}\n`);
+  marks.style.width = `${input.clientWidth}px`;
+  if (document.activeElement !== input) input.scrollTop = mark.offsetTop - mark.offsetHeight / 2;
+  input.onscroll = () => { marks.scrollTop = input.scrollTop; };
+  return input.onscroll();
+}
+
+/** @param {string} algorithm @param {string} text @param {boolean} decodes @returns {Promise<any>} */
+async function explain(algorithm, text, decodes) {
+  const settings = settingsFor(algorithm, text, decodes);
+  const typed = readTyped(text, algorithm, decodes);
+  return sendForJson('explain', JSON.stringify({ algorithm, [typed.field]: typed.value, ...settings }))
+    .catch((error) => { throw located(error, text, typed); });
+}
+
 /** @param {number} step Where to stand once the reply has come. */
 async function ask(step) {
   pause();
   const algorithm = byId('algorithm').value;
   const text = byId('text').value;
-  const alphabet = byId('alphabet').value || undefined;
-  const settings = algorithm === 'lzw'
-    ? { alphabet }
-    : {
-      window: setting('window', Math.min(2 ** Math.ceil(Math.log2(Math.max(text.length, 16))), 4096) - 1),
-      lookahead: setting('lookahead', text.length < 200 ? 8 : 16),
-    };
+  const decodes = byId('direction').value === 'decode';
   byId('text').rows = text.length > 60 || text.includes('\n') ? 2 : 1;
+  byId('text-label').textContent = !decodes ? 'Text'
+    : algorithm === 'lzw' ? 'Codes, such as 0, 1, 2' : 'Triples of distance, length and symbol, such as (0,0,a)';
+  byId('learn').classList.toggle('decoding', decodes);
   share();
   for (const part of byId('learn').querySelectorAll('[data-algorithm]')) {
     part.hidden = part.dataset.algorithm !== algorithm;
   }
 
   const question = ++latestQuestion;
-  const outcome = await sendForJson('explain', JSON.stringify({ algorithm, text, ...settings }))
-    .catch((error) => error);
+  const outcome = await explain(algorithm, text, decodes).catch((error) => error);
   if (question !== latestQuestion) return;
-  const failed = outcome instanceof Error;
-  showError('learn-error', failed ? outcome : null);
-  byId('stage').hidden = failed;
-  if (failed) return;
-  film = algorithm === 'lzw' ? lzwFilm(outcome, !alphabet) : lz77Film(outcome);
+  latestReply = outcome instanceof Error ? null : outcome;
+  showFault(latestReply ? null : outcome);
+  if (!latestReply) return;
+  film = algorithm === 'lzw' ? lzwFilm(outcome, !byId('alphabet').value, decodes) : lz77Film(outcome);
   goTo(step);
+}
+
+// The same text goes on, in the form that the direction and the algorithm now call for.
+async function carryTextOver() {
+  const text = latestReply ? latestReply.text : '';
+  const question = ++latestQuestion;
+  const decodes = byId('direction').value === 'decode';
+  const encoded = decodes && await explain(byId('algorithm').value, text, false).catch(() => null);
+  if (question !== latestQuestion) return;
+  byId('text').value = !decodes ? text : encoded ? asTyped(encoded) : '';
+  ask(1);
 }
 
 /** @param {Record<string, string>} fields */
@@ -111,11 +156,13 @@ export function startLearn() {
   byId('example').append(...Object.keys(EXAMPLES).map((name) => element('option', { value: name }, name)));
   byId('example').onchange = () => byId('example').value && load(EXAMPLES[byId('example').value]);
   for (const id of FIELDS) {
-    byId(id)[id === 'algorithm' ? 'onchange' : 'oninput'] = () => {
+    byId(id)[byId(id).matches('select') ? 'onchange' : 'oninput'] = () => {
       // An example's window was chosen for its own text.
       if (id === 'text' && byId('example').value) byId('window').value = byId('lookahead').value = '';
       byId('example').value = '';
-      ask(Infinity);
+      const decodes = byId('direction').value === 'decode';
+      if (id === 'direction' || (id === 'algorithm' && decodes)) carryTextOver();
+      else ask(Infinity);
     };
   }
   const move = (/** @type {number} */ steps) => () => {

@@ -1,11 +1,12 @@
 // One file in the Use view.
-import { Problem, send } from './api.js';
-import { compare } from './compare.js';
+import { advise } from './advice.js';
+import { send } from './api.js';
+import { compare, trialsOf } from './compare.js';
 import { byId, element, inUnits } from './dom.js';
 import { showResult } from './result.js';
-import { curlCommand, fieldsFor, resultName, targetOf } from './work.js';
+import { curlCommand, fieldsFor, resultName, targetOf, usualWork, withOption } from './work.js';
 
-const RECOVERABLE = ['truncated_data', 'corrupt_data', 'checksum_mismatch'];
+/** @typedef {import('./work.js').Work} Work */
 
 /** @param {string} word */
 const capitalised = (word) => word[0].toUpperCase() + word.slice(1);
@@ -24,89 +25,90 @@ async function copy(code, button) {
 
 /**
  * @param {File} file @param {import('./kinds.js').Kind} kind @param {() => void} onRemoved
+ * @param {boolean} isMadeUp Whether the file exists only in this page.
  * @returns {{ item: HTMLElement, run: () => Promise<void>, remove: () => void }}
  */
-export function makeRow(file, kind, onRemoved) {
+export function makeRow(file, kind, onRemoved, isMadeUp) {
   const item = byId('file-row').content.firstElementChild.cloneNode(true);
   const part = (/** @type {string} */ selector) => item.querySelector(selector);
-  /** @type {AbortController | null} */
+  let work = usualWork(kind.operations[0], kind);
+  /** @type {{ control: AbortController, compares: boolean } | null} */
   let running = null;
-  let making = false;  // Whether what is running is the work itself, and not a comparison.
 
-  /** @returns {import('./work.js').Work} */
-  const work = () => ({
-    operation: part('.operation').value,
-    options: Object.fromEntries(
-      Array.from(item.querySelectorAll('.options [name]'), ({ name, value }) => [name, value])),
-  });
+  function cancel() {
+    if (running) running.control.abort();
+    running = null;
+    refresh();
+  }
 
   function refresh() {
-    const { operation } = work();
-    part('.curl').textContent = curlCommand(work(), kind, file.name);
+    part('.curl').textContent = curlCommand(work, kind, file.name);
     part('.copy').textContent = 'Copy';
-    part('.run').textContent = capitalised(operation);
-    part('.compare').hidden = operation === 'decompress';
+    part('.run').textContent = capitalised(work.operation);
+    part('.compare').hidden = work.operation === 'decompress';
     part('.run').disabled = part('.compare').disabled = Boolean(running);
     part('.cancel').hidden = part('progress').hidden = !running;
   }
 
-  // A result must always belong to the options that are shown.
   function dropResult() {
     part('.result').hidden = part('.failure').hidden = true;
     part('.metadata').replaceChildren();
     URL.revokeObjectURL(part('.download').href);
     part('.download').removeAttribute('href');
-    if (making && running) running.abort();
   }
 
-  /** @param {string} [format] */
-  function listFields(format) {
-    dropResult();
-    part('.options').replaceChildren(...fieldsFor(part('.operation').value, kind, format));
-    if (format !== undefined) part('[name=format]').focus();
+  const listFields = () => part('.options').replaceChildren(...fieldsFor(work, kind));
+  const barTargets = () => trialsOf(work, kind).map((trial) => targetOf(trial.work, kind)).join();
+
+  // The only way that the work changes. Whatever belonged to the old one goes.
+  /** @param {Work} next */
+  function setWork(next) {
+    const [target, bars] = [targetOf(work, kind), barTargets()];
+    work = next;
+    const barsHold = barTargets() === bars;
+    if (!barsHold) part('.bars').replaceChildren();
+    if (targetOf(work, kind) !== target) dropResult();
+    if (running && (running.compares ? !barsHold : targetOf(work, kind) !== target)) cancel();
     refresh();
   }
 
-  /** @param {(watch: Required<import('./api.js').Watch>) => Promise<void>} task */
-  async function whileBusy(task) {
-    if (running || !item.isConnected) return;
-    const { signal } = running = new AbortController();
+  /** @param {Error} error */
+  function showFailure(error) {
+    const { text, recoverable } = advise(error, work.operation === 'compress' ? { ...kind, container: '' } : kind);
+    part('.failure p').textContent = text;
+    part('.recover').hidden = !recoverable;
+    part('.failure').hidden = false;
+  }
+
+  /** @param {boolean} compares @param {(watch: Required<import('./api.js').Watch>) => Promise<void>} task */
+  async function start(compares, task) {
+    if (!item.isConnected) return;
+    cancel();
+    const { signal } = (running = { control: new AbortController(), compares }).control;
     const onProgress = (/** @type {number} */ fraction) => { part('progress').value = fraction; };
     onProgress(0);
     part('.failure').hidden = true;
     refresh();
-    await task({ signal, onProgress }).catch((error) => {
-      const recoverable = error instanceof Problem && RECOVERABLE.includes(error.code) && !kind.container;
-      part('.failure p').textContent = error.message.replace(/ With recover=true.*/, '');
-      part('.recover').hidden = !recoverable;
-      part('.failure').hidden = signal.aborted;
-    });
-    running = null;
-    making = false;
-    refresh();
+    await task({ signal, onProgress }).catch((error) => signal.aborted || showFailure(error));
+    if (!signal.aborted) cancel();
   }
 
-  /** @param {Record<string, string>} more */
-  const run = (more = {}) => whileBusy(async (watch) => {
+  const run = () => start(false, async (watch) => {
     dropResult();
-    making = true;
-    const asked = { ...work(), options: { ...work().options, ...more } };
-    showResult(part, file, await send(targetOf(asked, kind), file, watch), resultName(asked, kind, file.name));
+    const reply = await send(targetOf(work, kind), file, watch);
+    if (!watch.signal.aborted) showResult(part, file, reply, resultName(work, kind, file.name));
   });
 
-  // The other options go back to what the comparison used, so the result has the size of the bar.
-  /** @type {import('./compare.js').Choose} */
-  function choose(name, value) {
-    listFields(name === 'format' ? value : undefined);
-    part(`[name=${name}]`).value = value;
-    refresh();
+  /** @param {Work} chosen */
+  function choose(chosen) {
+    setWork(chosen);
+    listFields();
     run();
   }
 
-  const cancel = () => running && running.abort();
   function remove() {
     cancel();
-    URL.revokeObjectURL(part('.download').href);
+    for (const link of item.querySelectorAll('a[href]')) URL.revokeObjectURL(link.href);
     item.remove();
     onRemoved();
   }
@@ -115,23 +117,29 @@ export function makeRow(file, kind, onRemoved) {
   part('.kind').textContent = [kind.label, inUnits(file.size)].filter(Boolean).join(', ');
   part('.operation').append(...kind.operations.map((value) => element('option', { value }, capitalised(value))));
   part('.operation').onchange = () => {
-    cancel();
-    part('.bars').replaceChildren();
+    setWork(usualWork(part('.operation').value, kind));
     listFields();
   };
-  // A number field reports a change once more when it loses the focus, and that must not drop a result.
-  part('.options').oninput = part('.options').onchange = (/** @type {any} */ { target, type }) => {
-    if (target.name === 'format') return listFields(target.value);
-    if (type === 'input' || target.type !== 'number') dropResult();
-    return refresh();
+  part('.options').oninput = part('.options').onchange = (/** @type {any} */ { target: { name, value } }) => {
+    const decidesFields = (name === 'format' || name === 'compression') && value !== (work.options[name] || '');
+    setWork(withOption(work, name, value));
+    if (!decidesFields) return;
+    listFields();
+    part(`[name=${name}]`).focus();
   };
-  part('.run').onclick = () => run();
-  part('.recover').onclick = () => run({ recover: 'true' });
-  part('.compare').onclick = () =>
-    whileBusy((watch) => compare(part('.bars'), file, work().operation, kind, watch, choose));
+  part('.run').onclick = run;
+  part('.recover').onclick = () => choose(withOption(work, 'recover', 'true'));
+  part('.compare').onclick = () => start(true, (watch) => compare(part('.bars'), file, work, kind, watch, choose));
   part('.cancel').onclick = cancel;
   part('.remove').onclick = remove;
   part('.copy').onclick = () => copy(part('.curl'), part('.copy'));
+  part('.source').hidden = !isMadeUp;
+  if (isMadeUp) {
+    Object.assign(part('.source a'),
+      { href: URL.createObjectURL(file), download: file.name, textContent: `download ${file.name}` });
+  }
   listFields();
+  refresh();
+  if (kind.fault) showFailure(kind.fault);
   return { item, run, remove };
 }

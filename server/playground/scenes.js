@@ -48,14 +48,15 @@ function charactersOf(bytes) {
   return { owners, note: examples.size ? note : '' };
 }
 
-/** @param {any} reply @param {boolean} inBytes @returns {Film} */
-export function lzwFilm(reply, inBytes) {
+// Typed codes need not be those that the compressor would write, so `decodes` follows the decompressor's steps.
+/** @param {any} reply @param {boolean} inBytes @param {boolean} decodes @returns {Film} */
+export function lzwFilm(reply, inBytes, decodes) {
   const split = (/** @type {string} */ phrase) => Array.from(phrase, (symbol) => visible(symbol, inBytes));
   const show = (/** @type {string} */ phrase) => (inBytes
     ? phrase.replace(WHOLE_CHARACTER, (part) => (part.length > 1 ? decoded(part) : visible(part, true)))
     : split(phrase).join(''));
   /** @type {any[]} */
-  const written = reply.encode_steps;
+  const written = decodes ? reply.decode_steps : reply.encode_steps;
   const symbols = written.flatMap((step) => split(step.phrase));
   const { owners, note } = charactersOf(inBytes ? written.map((step) => step.phrase).join('') : '');
   owners.forEach((_, place) => { symbols[place] = symbols[place].slice(1, -1); });
@@ -130,7 +131,7 @@ export function lz77Film(reply) {
   const characters = Array.from(reply.text);
   const symbols = characters.map((symbol) => visible(symbol, false));
   /** @type {any[]} */
-  const steps = reply.encode_steps;
+  const steps = reply.decode_steps;
   /** @type {Code[]} */
   const codes = steps.map(({ position, match, bits, triple: [distance, length, next] }) => ({
     parts: [String(distance), String(length), visible(next, false)],

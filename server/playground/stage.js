@@ -13,7 +13,8 @@ const within = (place, [start, end]) => place >= start && place < end;
 /** @param {HTMLElement} box @param {HTMLElement[]} items @param {HTMLElement | undefined} current */
 function fill(box, items, current) {
   box.replaceChildren(...items);
-  box.scrollTop = current ? current.offsetTop - box.clientHeight / 2 : 0;
+  box.scrollTop = 0;  // A sticky entry gives its true place only then.
+  box.scrollTop = current ? current.offsetTop + (current.offsetHeight - box.clientHeight) / 2 : 0;
   box.scrollLeft = current ? current.offsetLeft : 0;
 }
 
@@ -51,7 +52,8 @@ function drawEntries(box, entries, used, fresh) {
     item.dataset.key = String(key);
     return item;
   });
-  fill(box, items, items[shown.findIndex(({ key }) => key === used)] || items[items.length - 1]);
+  const [current] = items.filter((item) => item.matches(fresh >= 0 ? '.fresh' : '.used'));
+  fill(box, items, current || items[items.length - 1]);
 }
 
 /**
@@ -79,10 +81,24 @@ function light(code) {
   }
 }
 
+// The row is one Tab stop, and the arrow keys move within it.
+/** @param {HTMLElement[]} buttons @param {KeyboardEvent} event */
+function moveAmong(buttons, event) {
+  const from = buttons.findIndex((button) => button === event.target);
+  /** @type {Record<string, number>} */
+  const places = { ArrowLeft: from - 1, ArrowRight: from + 1, Home: 0, End: buttons.length - 1 };
+  const to = buttons[places[event.key]];
+  if (!to) return;
+  event.preventDefault();
+  for (const button of buttons) button.tabIndex = button === to ? 0 : -1;
+  to.focus();
+}
+
 /** @param {Code[]} sent @param {string[]} partNames */
 function drawCodes(sent, partNames) {
   const buttons = sent.slice(-MOST_DRAWN).map((code) => element('button', {
     type: 'button',
+    tabIndex: -1,
     className: code.early ? 'early' : '',
     title: `${code.bitsOut} bits${code.early ? '; used before it is defined' : ''}`,
     onmouseenter: () => light(code),
@@ -92,8 +108,9 @@ function drawCodes(sent, partNames) {
   }, ...code.parts.map((text, i) =>
     element('span', {}, ...(partNames[i] ? [element('small', {}, partNames[i])] : []), text))));
   const latest = buttons[buttons.length - 1];
-  if (latest) latest.classList.add('used');
+  if (latest) Object.assign(latest, { tabIndex: 0 }).classList.add('used');
   fill(byId('codes'), buttons, latest);
+  byId('codes').onkeydown = (/** @type {KeyboardEvent} */ event) => moveAmong(buttons, event);
 }
 
 /** @param {Code[]} codes @param {number} done */

@@ -34,29 +34,44 @@ async function downloadAll() {
   }
 }
 
-/** @param {FileList | File[]} files */
-function add(files) {
+async function loadFormats() {
+  for (;;) {
+    const reply = await sendForJson('formats').catch(() => null);
+    byId('no-formats').hidden = Boolean(reply);
+    if (reply) return void formats.push(...reply.formats);
+    await new Promise((resolve) => { byId('load-formats').onclick = resolve; });
+  }
+}
+
+/** @param {FileList | File[]} files @param {boolean} areMadeUp */
+function add(files, areMadeUp = false) {
   showError('use-error', null);
   for (const file of Array.from(files)) {
     adding = adding.then(async () => {
-      const row = makeRow(file, await kindOf(file), countRows);
+      const row = makeRow(file, await kindOf(file), countRows, areMadeUp);
       byId('files').append(row.item);
       rows.push(row);
       countRows();
-    }).catch(() => showError('use-error', new Error(`${file.name} cannot be read. It may be a folder.`)));
+    }).catch(() => showError('use-error',
+      new Error(`${file.name} cannot be read. If it is a folder, open it and drop its files.`)));
   }
 }
 
 export function startUse() {
   const drop = byId('drop');
-  drop.ondragleave = () => drop.classList.remove('over');
-  drop.ondragover = (/** @type {DragEvent} */ event) => {
+  // Anywhere on the page, or the browser would leave it to open the file.
+  const hasFiles = (/** @type {any} */ event) => event.dataTransfer.types.includes('Files');
+  document.ondragleave = () => drop.classList.remove('over');
+  document.ondragover = (event) => {
+    if (!hasFiles(event)) return;
     event.preventDefault();
     drop.classList.add('over');
   };
-  drop.ondrop = (/** @type {DragEvent & { dataTransfer: DataTransfer }} */ event) => {
+  document.ondrop = (/** @type {any} */ event) => {
+    if (!hasFiles(event)) return;
     event.preventDefault();
     drop.classList.remove('over');
+    location.hash = '#use';
     add(event.dataTransfer.files);
   };
   byId('file').onchange = () => {
@@ -66,9 +81,8 @@ export function startUse() {
   byId('run-all').onclick = async () => {
     for (const row of rows) await row.run();
   };
-  byId('sample').onclick = () => add([sampleFile()]);
+  byId('sample').onclick = () => add([sampleFile()], true);
   byId('download-all').onclick = downloadAll;
   byId('clear-all').onclick = () => rows.forEach((row) => row.remove());
-  adding = sendForJson('formats')
-    .then((reply) => { formats.push(...reply.formats); }, (error) => showError('use-error', error));
+  adding = loadFormats();
 }

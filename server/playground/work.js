@@ -1,4 +1,5 @@
-// What one row asks of the server: its options, its URL, its result's name and the same as a curl command.
+// A Work is all that one row asks of the server. Its fields, its URL, its result's name and its curl command are each
+// made from it, and from nothing else.
 import { usesToken } from './api.js';
 import { element } from './dom.js';
 
@@ -28,6 +29,15 @@ export const COMPRESSIONS = [
 /** @type {[value: string, text: string][]} */
 export const LEVELS = [['', 'Usual'], ['best', 'Best (slower)']];
 
+/** @type {[value: string, text: string][]} */
+const PREDICTORS = [
+  ['', 'Automatic'], ['portable', 'Safe for every reader'], ['keep', 'As it is'], ['1', 'None'],
+  ['2', 'Horizontal differences'], ['3', 'Floating point'],
+];
+
+/** @type {[value: string, text: string][]} */
+const RECOVERY = [['', 'Stop'], ['true', 'Recover what can be read']];
+
 /** @returns {[value: string, text: string][]} */
 export const formatChoices = () => formats.map(({ name }) => [name, FORMAT_NAMES[name] || name]);
 
@@ -40,40 +50,71 @@ function menu(name, label, choices, chosen = choices[0][0]) {
   return element('label', {}, label, element('select', { name }, ...options));
 }
 
-/** @param {string} operation @param {Kind} kind @param {string} [chosen] A format. @returns {HTMLElement[]} */
-export function fieldsFor(operation, kind, chosen) {
-  const level = menu('level', 'Level', LEVELS, kind.container === 'gif' ? 'best' : '');
-  if (operation === 'recompress') {
-    return kind.container === 'gif' ? [level] : [
-      menu('compression', 'Compression', COMPRESSIONS),
-      menu('predictor', 'Predictor', [['', 'Automatic'], ['portable', 'Safe for every reader'], ['keep', 'As it is'],
-        ['1', 'None'], ['2', 'Horizontal differences'], ['3', 'Floating point']]),
-      level];
-  }
-  const writing = operation !== 'decompress';
-  if (!writing && kind.label) return [];
-  const name = chosen || (writing ? { compress: 'z', convert: 'zstd' }[operation] : '');
-  const choices = formatChoices();
-  /** @type {any[]} */
-  const specs = (formats.find((format) => format.name === name) || { options: [] }).options;
-  const numbers = specs.filter((spec) => spec.name !== 'level' && (writing || spec.for_decompressing))
-    .map((spec) => element('label', { title: spec.description }, OPTION_NAMES[spec.name] || spec.name, element('input',
-      { type: 'number', name: spec.name, placeholder: spec.default < 1e9 ? spec.default : 'no limit' })));
-  return [menu('format', 'Format', writing ? choices : [['', 'Detect it'], ...choices], name), ...numbers,
-    ...(writing ? [level] : [])];
+/** @param {string} operation @param {Kind} kind @returns {Work} */
+export function usualWork(operation, kind) {
+  /** @type {Record<string, Record<string, string>>} */
+  const usual = {
+    compress: { format: 'z' },
+    convert: { format: 'zstd' },
+    recompress: kind.container === 'gif' ? { level: 'best' } : { compression: 'smallest' },
+  };
+  return { operation, options: usual[operation] || {} };
 }
 
-/** @param {Work} work @param {Kind} kind @returns {string} */
-export function targetOf({ operation, options }, kind) {
+/** @param {Work} work @param {string} name @param {string} value @returns {Work} */
+export const withOption = (work, name, value) => ({ ...work, options: { ...work.options, [name]: value } });
+
+/** @param {Work} work @returns {any[]} The numbers that its format takes. */
+function numbersOf({ operation, options }) {
+  /** @type {any[]} */
+  const specs = (formats.find((format) => format.name === options.format) || { options: [] }).options;
+  return specs.filter((spec) => spec.name !== 'level' && (operation !== 'decompress' || spec.for_decompressing));
+}
+
+// The work keeps a setting that does not apply just now, so that it is back when it does.
+/** @param {Work} work @returns {Record<string, string>} */
+function applicableOptions(work) {
+  const names = ['format', 'compression', 'level', 'recover', ...numbersOf(work).map((spec) => spec.name)];
+  if (work.options.compression !== 'none') names.push('predictor');
+  return Object.fromEntries(names.filter((name) => work.options[name]).map((name) => [name, work.options[name]]));
+}
+
+/** @param {Work} work @param {Kind} kind @returns {HTMLElement[]} */
+export function fieldsFor(work, kind) {
+  const { operation, options } = work;
+  const level = menu('level', 'Level', LEVELS, options.level);
+  if (operation === 'recompress') {
+    if (kind.container === 'gif') return [level];
+    const predictor = menu('predictor', 'Predictor', PREDICTORS, options.predictor);
+    return [menu('compression', 'Compression', COMPRESSIONS, options.compression),
+      ...(options.compression === 'none' ? [] : [predictor]), level];
+  }
+  const recover = options.recover ? [menu('recover', 'If it is damaged', RECOVERY, options.recover)] : [];
+  const writing = operation !== 'decompress';
+  if (!writing && kind.label) return recover;
+  const numbers = numbersOf(work).map(({ name, description, default: usual }) =>
+    element('label', { title: description }, OPTION_NAMES[name] || name, element('input',
+      { type: 'number', name, value: options[name] || '', placeholder: usual < 1e9 ? usual : 'no limit' })));
+  const choices = formatChoices();
+  return [menu('format', 'Format', writing ? choices : [['', 'Detect it'], ...choices], options.format), ...numbers,
+    ...(writing ? [level] : []), ...recover];
+}
+
+/** @param {Work} work @param {Kind} kind @param {Record<string, string>} more @returns {string} */
+export function targetOf(work, kind, more = {}) {
+  const { operation } = work;
   const { format, ...settings } = operation !== 'compress' && kind.reading || { format: '' };
-  const all = { [operation === 'convert' ? 'from' : 'format']: format, ...settings, ...options };
+  const formatOption = operation === 'convert' ? 'from' : 'format';
+  const all = { [formatOption]: format, ...settings, ...applicableOptions(work), ...more };
   const query = new URLSearchParams(Object.entries(all).filter(([, value]) => value));
   return `${operation}?${query}`.replace(/\?$/, '');
 }
 
 /** @param {Work} work @param {Kind} kind @param {string} name @returns {string} Never `name` itself. */
 export function resultName({ operation, options }, kind, name) {
-  if (kind.container) return name.replace(/(\.[^.]*)?$/, operation === 'recompress' ? '.new$1' : '.plain$1');
+  if (kind.container && operation !== 'compress') {
+    return name.replace(/(\.[^.]*)?$/, operation === 'recompress' ? '.new$1' : '.plain$1');
+  }
   const plain = operation === 'compress' ? name
     : name.replace(/(.)\.(taz|tgz|tzst|tlz4)$/i, '$1.tar').replace(/(.)\.(z|gz|zz|zlib|zst|zstd|lz4|lzw)$/i, '$1');
   const written = operation !== 'decompress' && formats.find((format) => format.name === options.format);

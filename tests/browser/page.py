@@ -61,8 +61,8 @@ class Page(webdriver.Chrome):
         self.one(f"{row} .run").click()
         eventually(self.one(f"{row} .result").is_displayed)
 
-    def download(self, row, folder):
+    def download(self, row, folder, link=".download"):
         self.execute_cdp_cmd("Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(folder)})
-        self.one(f"{row} .download").click()
+        self.one(f"{row} {link}").click()
         return eventually(lambda: [path for path in folder.glob("[!.]*")
                                    if path.suffix != ".crdownload" and path.stat().st_size])[0]

@@ -44,9 +44,32 @@ def test_markup_stays_text(page, server):
     assert "default-src 'none'; script-src 'self';" in server.get("/").headers["Content-Security-Policy"]
 
 
-def test_errors_show_the_servers_message(page):
-    page.type("#alphabet", "to")
-    page.wait_for("#learn-error", "position 2 is not in the alphabet")
+def test_codes_and_triples_are_decoded_step_by_step(page):
+    Select(page.one("#direction")).select_by_value("decode")
+    page.wait_for("#text-label", "Codes")
+    eventually(lambda: page.one("#text").get_attribute("value").startswith("116, 111, 32"))
+    page.type("#alphabet", "BAN")
+    page.type("#text", "0, 1, 2, 1, 2, 4")  # The compressor would have used AN sooner.
+    eventually(lambda: page.text("#decoder-text") == "BANANAN" and len(page.texts("#codes button")) == 6)
+    page.one("#back").click()
+    assert (page.text("#decoder-text"), page.texts("#decoder-dictionary li")[-1]) == ("BANAN", "6 AN")
+    assert not page.one("#compressor").is_displayed()
+    Select(page.one("#algorithm")).select_by_value("lz77")
+    eventually(lambda: page.one("#text").get_attribute("value").startswith("(0,0,B)"))
+    page.type("#text", "(0,0,a) (0, 0, ' ') 2,3,)")
+    eventually(lambda: page.text("#decoder-text") == "a␣a␣a)")
+
+
+@pytest.mark.parametrize("example, typed, words, marked", [
+    ("LZW: three letters", "BANDANA", "The 4th symbol, “D”, is not in the alphabet", "D"),
+    ("LZW: decoding", "0, 1, 17, 2", "The 3rd code, “17”, is impossible", "17"),
+    ("LZW: decoding", "0, 1x, 2", "“1x” is not a code", "1x"),
+    ("LZ77: decoding", "(0,0,a) (5,1,b)", "The 2nd triple, “5,1,b”, has distance 5", "5,1,b")])
+def test_an_error_names_the_item_and_marks_it(page, example, typed, words, marked):
+    Select(page.one("#example")).select_by_visible_text(example)
+    page.type("#text", typed)
+    eventually(lambda: words in page.text("#learn-error") and page.text("#text-marks") == typed + "\n")
+    assert page.texts("#text-marks mark") == [marked]
 
 
 def test_a_characters_bytes_stay_together_and_are_explained(page):
@@ -97,3 +120,41 @@ def test_the_first_example_shrinks_and_all_of_the_lesson_is_in_view(page, algori
         assert page.execute_script(HIDDEN, PARTS, False) == []
     with page.sized(390, 700):
         assert page.execute_script(HIDDEN, PARTS, True) == []
+
+
+# For each step: where Forward is, and those of the parts that are cut off, covered or outside the window.
+EACH_STEP = """const seen = [];
+    const forward = document.querySelector('#forward');
+    while (forward.getAttribute('aria-disabled') === 'false') {
+      forward.click();
+      const hidden = [...document.querySelectorAll(arguments[0])].filter((part) => {
+        const box = part.getBoundingClientRect();
+        return [box.top + 3, box.bottom - 3].some((y) => !part.contains(document.elementFromPoint(box.x + 5, y)));
+      });
+      const { x, y } = forward.getBoundingClientRect();
+      seen.push([`${x} ${y}`, hidden.map((part) => part.textContent)]);
+    }
+    return seen;"""
+
+
+@pytest.mark.parametrize("size", [(1366, 660), (390, 760)])  # What a browser's own bars leave of 768 and of 844.
+@pytest.mark.parametrize("example, last", [("LZW: a repeated line", "26"), ("LZW: a longer text", "3")])
+def test_the_controls_stay_put_and_all_of_each_step_is_in_view(page, size, example, last):
+    with page.sized(*size):
+        Select(page.one("#example")).select_by_visible_text(example)
+        page.wait_for("#step-label", f"Step 1 of {last}")
+        if size[0] < 400:
+            page.execute_script("document.querySelector('.deck').scrollIntoView()")
+        steps = page.execute_script(EACH_STEP, ".side .fresh, .side .used, #codes .used, .tape .phrase:last-child")
+    assert len(steps) > 20 and len({place for place, _ in steps}) == 1
+    assert [(number, hidden) for number, (_, hidden) in enumerate(steps, 2) if hidden] == []
+
+
+def test_the_row_of_codes_is_one_tab_stop(page):
+    page.one("#step").send_keys(Keys.END)
+    page.one("#back").send_keys(Keys.SHIFT, Keys.TAB)
+    page.switch_to.active_element.send_keys(Keys.HOME)
+    page.switch_to.active_element.send_keys(Keys.RIGHT)
+    assert page.switch_to.active_element.text == "111"
+    page.switch_to.active_element.send_keys(Keys.TAB)
+    assert page.switch_to.active_element.get_attribute("id") == "back"

@@ -23,7 +23,7 @@ def test_the_page_asks_for_the_token(browser, tmp_path):
         browser.get(guarded.url)
         eventually(browser.one("#token").is_displayed)
         browser.type("#token", "wrong\n")
-        browser.wait_for("#token-form", "missing or wrong")
+        browser.wait_for("#token-form", "did not accept that token. Check it")
         browser.type("#token", "sesame\n")
         browser.wait_for("#step-label", "Step 1 of ")
         (tmp_path / "a").write_text("a")

@@ -80,6 +80,7 @@ def test_several_files_with_one_bad_which_is_then_recovered(page, tmp_path):
 
     page.one(f"{bad} .recover").click()
     page.wait_for(f"{bad} .warnings", "only the part that could be read")
+    assert "recover=true" in page.text(f"{bad} .curl")
     recovered = page.download(bad, tmp_path / "recovered").read_bytes()
     assert len(recovered) > 200_000 and PLAIN.startswith(recovered)
 
@@ -129,3 +130,78 @@ def test_all_the_results_can_be_downloaded(page, tmp_path):
     page.one("#download-all").click()
     eventually(lambda: sorted(path.name for path in (tmp_path / "all").glob("*")) == ["a", "b"])
     eventually(lambda: tree(tmp_path / "all") == {"a": b"first", "b": b"second"})
+
+
+@pytest.mark.parametrize("content, words", [(b"<html>Not found</html>", "an HTML page"), (b"", "is empty")])
+def test_a_file_that_is_not_what_its_name_says_gets_the_message_of_decompress(page, tmp_path, content, words):
+    page.add_files(saved(tmp_path / "a.Z", content))
+    assert page.text(".run") == "Decompress" and words in page.text(".failure p")
+    assert page.one(".failure").is_displayed()
+
+
+def test_the_bars_have_the_chosen_options_and_go_when_those_change(page, tmp_path):
+    page.add_files(saved(tmp_path / "scan.tif", grey(500, 600, [PLAIN])))
+    Select(page.one("[name=level]")).select_by_value("best")
+    Select(page.one("[name=predictor]")).select_by_value("2")
+    page.one(".compare").click()
+    eventually(lambda: len(page.texts(".bars .choice")) == 5 and page.one(".run").is_enabled())
+    place = page.texts(".bars .label").index("LZW")
+    page.one(f".bars li:nth-child({place + 1}) .label").click()
+    page.wait_for(".answer", f"to {page.texts('.bars .size')[place]}")
+    assert "compression=lzw&level=best&predictor=2" in page.text(".curl")
+    assert [page.one(f"[name={name}]").get_attribute("value") for name in ("level", "predictor")] == ["best", "2"]
+    Select(page.one("[name=level]")).select_by_value("")
+    assert page.texts(".bars li") == [] and not page.one(".result").is_displayed()
+
+
+def test_a_click_on_a_bar_counts_while_the_comparison_runs(page, tmp_path):
+    page.add_files(saved(tmp_path / "a", PLAIN))
+    # The click comes as soon as the second bar does, and so before the third request is answered.
+    page.execute_script("""const bars = document.querySelector('.bars');
+        new MutationObserver((_, observer) => {
+          const bar = [...bars.querySelectorAll('.choice')].find((each) => each.textContent.includes('TIFF'));
+          if (bar) observer.disconnect();
+          if (bar) bar.click();
+        }).observe(bars, { childList: true });""")
+    page.one(".compare").click()
+    eventually(page.one(".result").is_displayed)
+    assert page.text(".download") == "Download a.lzw" and "format=tiff" in page.text(".curl")
+
+
+def test_the_samples_curl_line_works_on_the_file_that_the_page_offers(page, tmp_path):
+    page.one("#tab-use").click()
+    page.one("#sample").click()
+    page.wait_for(".name", "weather.log")
+    page.one("summary").click()
+    page.download(".source", tmp_path / "saved", link="a")
+    run("bash", "-c", page.text(".curl"), cwd=tmp_path / "saved")
+    assert (tmp_path / "saved/weather.log.Z").exists()
+
+
+def test_a_truncated_image_says_what_to_do(page, tmp_path):
+    page.add_files(saved(tmp_path / "cut.tif", grey(500, 600, [PLAIN])[:9999]))
+    page.one(".run").click()
+    page.wait_for(".failure p", "Fetch or copy the file again")
+    assert not page.one(".recover").is_displayed()
+
+
+def test_formats_that_did_not_load_can_be_tried_again(page):
+    page.execute_cdp_cmd("Network.enable", {})
+    try:
+        page.execute_cdp_cmd("Network.setBlockedURLs", {"urls": ["*/formats"]})
+        page.refresh()
+        page.one("#tab-use").click()
+        page.one("#sample").click()
+        eventually(page.one("#no-formats").is_displayed)
+    finally:
+        page.execute_cdp_cmd("Network.setBlockedURLs", {"urls": []})
+    page.one("#load-formats").click()
+    page.wait_for(".options", "Unix compress")
+
+
+def test_a_file_that_is_dropped_anywhere_is_taken(page):
+    page.execute_script("""const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File(['text'], 'dropped'));
+        document.querySelector('h1').dispatchEvent(new DragEvent('drop', { dataTransfer, bubbles: true }));""")
+    page.wait_for(".name", "dropped")
+    eventually(page.one(".file").is_displayed)

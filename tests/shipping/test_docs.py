@@ -13,7 +13,7 @@ from tests.support.processes import BINARY, ROOT, Server
 from tests.support.tiff_files import grey
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLE_PAGES = ("api", "commands", "recipes", "sidecar", "tiff-and-gif")
+EXAMPLE_PAGES = ("algorithms", "api", "commands", "recipes", "sidecar", "tiff-and-gif")
 RUNNERS = {"sh": ["bash", "-euo", "pipefail", "-c"], "python": [sys.executable, "-c"],
            "js": ["node", "--input-type=module", "-e"]}
 
@@ -28,7 +28,8 @@ def prepare(folder, page):
     inputs = {"data": {"data": mixture(100_000)}, "scan.tif": {"scan.tif": scan}, "scans": {"scans/a.tif": scan},
               "events.jsonl": {"events.jsonl": b"\n".join(messages(300))},
               "truncated.gz": {"truncated.gz": run("gzip", data=mixture(100_000))[:-500]},
-              "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day) + b"\n") for day in (1, 2, 3)}}
+              "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day) + b"\n")
+                           for day in (1, 2, 3)}}
     words = re.findall(r"[\w.]+", " ".join(code for _, code in blocks(page)))
     for name in inputs.keys() & words:
         write(folder, inputs[name])
