@@ -95,6 +95,12 @@ std::size_t BestEncoder::choose_length(ByteView text, std::size_t longest) const
   return chosen;
 }
 
+// libarchive misreads a .Z stream whose first clear code has 9 bits.
+bool BestEncoder::may_clear_after(std::size_t unwritten_codes) const {
+  return !dialect_.is_z || writer_.ending().details.dictionary_resets != 0U ||
+         dialect_.width_after(writer_.codes_since_clear() + unwritten_codes) > dialect_.min_width;
+}
+
 void BestEncoder::encode_flexibly(ByteView text) {
   const std::size_t stop = std::min(offset_ + bytes_per_step, text.size());
   std::vector<Code> codes;
@@ -104,16 +110,12 @@ void BestEncoder::encode_flexibly(ByteView text) {
     const PhraseTable::Phrase phrase = prefixes_[length - 1];
     codes.push_back(static_cast<Code>(phrase.code));
     offset_ += length;
-    if (length == rest.size()) {
-      ends_.pop_back();
-    } else if (table_.room() > 0) {
-      table_.learn(phrase, rest[length]);
-    }
-    const bool must_clear = length == rest.size() || (table_.room() == 0 && !dialect_.is_z);
-    // libarchive misreads a .Z stream whose first clear code has 9 bits.
-    const bool is_too_early = must_clear && dialect_.is_z && writer_.ending().details.dictionary_resets == 0U &&
-                              dialect_.width_after(writer_.codes_since_clear() + codes.size()) == dialect_.min_width;
-    if (must_clear && !is_too_early && offset_ < text.size()) {
+    const bool is_at_end = length == rest.size();
+    if (is_at_end) ends_.pop_back();
+    if (offset_ == text.size()) break;
+    const bool clears_here = is_at_end && may_clear_after(codes.size());
+    if (!clears_here && table_.room() > 0) table_.learn(phrase, text[offset_]);
+    if (clears_here || (table_.room() == 0 && !dialect_.is_z)) {
       writer_.put(codes, flexible_);
       codes.clear();
       writer_.clear(flexible_);

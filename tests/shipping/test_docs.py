@@ -29,7 +29,7 @@ def prepare(folder, page):
               "events.jsonl": {"events.jsonl": b"\n".join(messages(300))},
               "truncated.gz": {"truncated.gz": run("gzip", data=mixture(100_000))[:-500]},
               "archive": {f"archive/day {day}.Z": run("compress", "-c", data=mixture(9000, day) + b"\n")
-                           for day in (1, 2, 3)}}
+                          for day in (1, 2, 3)}}
     words = re.findall(r"[\w.]+", " ".join(code for _, code in blocks(page)))
     for name in inputs.keys() & words:
         write(folder, inputs[name])
