@@ -83,41 +83,62 @@ class Operands {
   bool any_refused_ = false;
 };
 
-}  // namespace
-
-int stand_in(const std::string& name, int argc, char** argv) try {
-  std::string flags = name == "zcat" ? "cd" : name == "uncompress" ? "d" : "";
+struct StandInFlags {
+  std::string letters;  // With those that the name implies. -F and -R are there as f and r.
   std::vector<Parameter> query;
   bool verbose = false;
+
+  [[nodiscard]] bool has(char letter) const { return letters.find(letter) != std::string::npos; }
+};
+
+// An unknown flag becomes the letter '?'.
+StandInFlags read_stand_in_flags(const std::string& name, int argc, char** argv) {
+  StandInFlags flags;
+  if (name != "compress") flags.letters = name == "zcat" ? "cd" : "d";
   constexpr std::array long_flags{option{"help", no_argument, nullptr, 'h'},
                                   option{"version", no_argument, nullptr, 'V'}, option{}};
   // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
   for (int flag = 0; (flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr)) != -1;) {
-    if (flag == 'h' || flag == '?') (flag == 'h' ? std::cout : std::cerr) << "Usage: " << name << stand_in_usage;
-    if (flag == 'V') std::cout << name << " (lzwd " LZWD_VERSION ")\n";
-    if (flag == 'h' || flag == 'V' || flag == '?') return flag != '?' && std::cout.flush() ? 0 : 1;
-    if (flag == 'b') query = {{"max_bits", parse_number<unsigned>(optarg) > 16U ? "16" : optarg}};
-    if (flag == 'v' || flag == 'q') verbose = flag == 'v';
-    flags += to_lower(static_cast<char>(flag));
+    if (flag == 'b') flags.query = {{"max_bits", parse_number<unsigned>(optarg) > 16U ? "16" : optarg}};
+    if (flag == 'v' || flag == 'q') flags.verbose = flag == 'v';
+    flags.letters += flag == 'V' ? 'V' : to_lower(static_cast<char>(flag));
   }
-  const auto has = [&flags](char flag) { return flags.find(flag) != std::string::npos; };
+  return flags;
+}
+
+int print_help_or_version(const std::string& name, const StandInFlags& flags) {
+  if (flags.has('?')) {
+    std::cerr << "Usage: " << name << stand_in_usage;
+    return 1;
+  }
+  if (flags.has('h')) std::cout << "Usage: " << name << stand_in_usage;
+  if (flags.has('V')) std::cout << name << " (lzwd " LZWD_VERSION ")\n";
+  return std::cout.flush() ? 0 : 1;
+}
+
+}  // namespace
+
+int stand_in(const std::string& name, int argc, char** argv) try {
+  const StandInFlags flags = read_stand_in_flags(name, argc, argv);
+  if (flags.has('?') || flags.has('h') || flags.has('V')) return print_help_or_version(name, flags);
   std::vector<std::string> operands(argv + optind, argv + argc);
   if (operands.empty()) operands = {"-"};
 
   Command command;
-  command.request = has('d') ? parse_request(Operation::decompress, {}) : parse_request(Operation::compress, query);
+  command.request =
+      flags.has('d') ? parse_request(Operation::decompress, {}) : parse_request(Operation::compress, flags.query);
   command.request.mode = ResponseMode::stream;
   command.stands_in = command.quiet = true;
-  command.verbose = verbose;
-  command.force = has('f');
+  command.verbose = flags.verbose;
+  command.force = flags.has('f');
   command.confirms_replacing = asks_to_replace;
-  if (has('c') || operands == std::vector<std::string>{"-"}) command.descriptor = STDOUT_FILENO;
+  if (flags.has('c') || operands == std::vector<std::string>{"-"}) command.descriptor = STDOUT_FILENO;
   if (!command.to_descriptor() && std::ranges::count(operands, "-") != 0)
     throw UsageError("standard input (-) can be one of several inputs only with -c");
-  command.remove = !has('k') && !command.to_descriptor();
+  command.remove = !flags.has('k') && !command.to_descriptor();
 
   Operands files(name, command);
-  for (const std::string& operand : operands) files.add(operand, has('r'));
+  for (const std::string& operand : operands) files.add(operand, flags.has('r'));
   if (command.inputs.empty()) return 1;
   command.fails_anyway = files.any_refused();
   return run_command(command);

@@ -40,7 +40,7 @@ std::string file_part(std::string_view content) {
 }
 
 std::string from_form(std::string_view body) {
-  return take_in({.encode = Options{}, .boundary = "edge"}, body);
+  return take_in({.decode = Options{}}, take_in({.encode = Options{}, .boundary = "edge"}, body));
 }
 
 TEST(Multipart, GivesTheFileByteForByte) {
