@@ -18,8 +18,9 @@ std::optional<RunLine> RunLine::parse(std::string_view text) try {
   line.is_plain = fields.at("operation") == "decompress" && !line.is_image;
   line.content.original_bytes = fields.at("original_bytes");
   line.content.crc32 = parse_number<std::uint32_t>(fields.at("crc32").get<std::string>(), 16).value();
-  if (fields.contains("digest"))
-    line.digest = parse_number<std::uint64_t>(fields.at("digest").get<std::string>(), 16).value();
+  if (!fields.contains("digest")) return line;
+  line.digest = parse_number<std::uint64_t>(fields.at("digest").get<std::string>(), 16);
+  if (!line.digest) return std::nullopt;
   return line;
 } catch (const std::exception&) {
   return std::nullopt;

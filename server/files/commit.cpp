@@ -145,7 +145,7 @@ void NewFile::take_name() {
 // call has destroyed it.
 std::string NewFile::swap_in(std::uint64_t pair) {
   // An exchange leaves the old file under this name, which therefore must not say that it is partial.
-  const std::string staged = aside_name(path_, pair);
+  std::string staged = aside_name(path_, pair);
   if (!move_to(staged)) fail_to_write(path_);
   if (renameat2(AT_FDCWD, staged.c_str(), AT_FDCWD, path_.c_str(), RENAME_EXCHANGE) == 0) {
     set_temporary_name({});
