@@ -34,8 +34,7 @@ def size_of(paths: Iterable[Path]) -> int:
 class Run:
     """Each public method is one part of the benchmark."""
 
-    def __init__(self, inputs: list[Path], samples: Path, scratch: Path, rounds: int, lz4: str) -> None:
-        self.lz4_command = lz4
+    def __init__(self, inputs: list[Path], samples: Path, scratch: Path, rounds: int) -> None:
         self.inputs, self.samples, self.scratch, self.rounds = inputs, samples, scratch, rounds
         self.pictures = samples / "files"
         self.text = inputs[0].read_bytes()
@@ -64,18 +63,6 @@ class Run:
             self._show("Short phrases, one thread",
                        [one for one in contests if one.work.startswith(("TIFF", "LZ77 level"))], size_of(inputs))
 
-    def release(self) -> None:
-        earlier = release.build_codec_bench()
-        if earlier is None:
-            print(f"\nThere is no commit {release.COMMIT} here, so a part is left out.")
-        elif self._has(self.pictures):
-            inputs = photographs.short_phrases(self.pictures, self.scratch)
-            files.prepare(inputs, self.scratch)
-            table("Short phrases, beside an earlier release", ["Work", "Peer", "Speed", "Worst file", "Size"],
-                  ([one.work, one.peer, f"{one.speed_ratio:.2f}x", f"{one.worst_speed_ratio:.2f}x",
-                    f"{one.ours.total_size / one.theirs.total_size - 1:+.2%}"]
-                   for one in release.contests(earlier, inputs, self.scratch, 3 * self.rounds)))
-
     def curl(self) -> None:
         for title, inputs in [("Each file through curl, two workers", self.inputs),
                               ("The files joined, through curl", [files.join(self.inputs, self.scratch)])]:
@@ -102,11 +89,11 @@ class Run:
     def lz4(self) -> None:
         joined = b"".join(file.read_bytes() for file in self.inputs)
         plain = load.fill(self.scratch / "large", joined, 10**8)
-        self._show_medians("One LZ4 frame", list(streams.lz4_frame(plain, self.rounds, self.lz4_command)))
+        self._show_medians("One LZ4 frame", list(streams.lz4_frame(plain, self.rounds)))
 
     def crowd(self) -> None:
         earlier = release.build_server()
-        of_earlier = [f"{release.LATEST}: work", "wait"] if earlier else []
+        of_earlier = [f"{release.COMMIT}: work", "wait"] if earlier else []
         table("48 clients beside 2, on two workers",
               ["Work", "Work for a processor second", "Mean wait, s", *of_earlier],
               ([work, *(f"{figure:.2f}" for figure in figures)] for work, figures in
@@ -169,7 +156,6 @@ def main() -> None:
     parser.add_argument("--samples", type=Path, default=ROOT.parent / "shared",
                         help="holds files/photo-*.tif, files/*.gif and messages/*.jsonl.xz (default ../shared)")
     parser.add_argument("--rounds", type=int, default=5, help="each contender keeps its best (default 5)")
-    parser.add_argument("--lz4", default="lz4", help="the lz4 command to compare one frame with; 1.10 has threads")
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     parser.add_argument("--chart", type=Path, default=BUILD / "speed.svg")
     arguments = parser.parse_args()
@@ -179,7 +165,7 @@ def main() -> None:
     print(f"{len(inputs)} files, {size_of(inputs):,} bytes; best of {arguments.rounds}. "
           f"Made-up loads use {inputs[0].name} as text.")
     with tempfile.TemporaryDirectory() as folder:
-        run = Run(inputs, arguments.samples, Path(folder), arguments.rounds, arguments.lz4)
+        run = Run(inputs, arguments.samples, Path(folder), arguments.rounds)
         for part in arguments.only:
             getattr(run, part)()
     if run.ratios:

@@ -70,21 +70,21 @@ def large_file(plain: Path, rounds: int) -> Iterator[Row]:
     yield "Two such files at once, on one worker each", "one after the other", at_once, in_turn
 
 
-def lz4_frame(plain: Path, rounds: int, lz4: str) -> Iterator[Row]:
+def lz4_frame(plain: Path, rounds: int) -> Iterator[Row]:
     """lz4 has threads from release 1.10 on, and an earlier one refuses -T."""
-    version = subprocess.check_output([lz4, "--version"], text=True)
+    version = subprocess.check_output(["lz4", "--version"], text=True)
     peer, threads = (f"lz4 {version.split(' v')[1].split()[0].rstrip(',')}", ["-T2"] * ("multithread" in version))
     packed, output = plain.with_suffix(".lz4"), plain.with_suffix(".out")
     for blocks, flags in [("independent blocks of 4 MiB", ["-B7"]), ("independent blocks of 64 KiB", ["-B4"]),
                           ("linked blocks", ["-BD"])]:
-        run_timed([lz4, "-qc", *flags, plain], packed)
+        run_timed(["lz4", "-qc", *flags, plain], packed)
         run_timed([BINARY, "decompress", "-c", packed], output)
         verify(output, plain)
         ours: Command = [BINARY, "decompress", "-qt", packed]
-        two, one, theirs = medians([[*ours, "-T2"], [*ours, "-T1"], [lz4, "-qqt", *threads, packed]], 7 * rounds)
+        two, one, theirs = medians([[*ours, "-T2"], [*ours, "-T1"], ["lz4", "-qqt", *threads, packed]], 7 * rounds)
         yield f"Check 100 MB of LZ4 in {blocks}", "one worker", two, one
         yield f"Check 100 MB of LZ4 in {blocks}", peer, two, theirs
-    two, theirs = medians([[BINARY, "compress", "--format", "lz4", "-cT2", plain], [lz4, "-qc", *threads, plain]],
+    two, theirs = medians([[BINARY, "compress", "--format", "lz4", "-cT2", plain], ["lz4", "-qc", *threads, plain]],
                           3 * rounds, output)
     yield "Compress 100 MB to LZ4", peer + " on two threads" * len(threads), two, theirs
 
