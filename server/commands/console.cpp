@@ -82,9 +82,7 @@ void Console::report(const FileTask& task, const FileResult& result) {
   output_bytes_ += result.is_written() ? result.output_bytes : result.input_bytes;
   const std::vector<Warning> warnings = warnings_of(result.outcome);
   warned_ += warnings.empty() ? 0U : 1U;
-  for (const Warning warning : warnings)
-    say(stderr,
-        about(task, "warning (" + std::string(code_of(warning)) + "): " + warning_text(warning, result.outcome)));
+  for (const Warning warning : warnings) say(stderr, about(task, warning_line(warning, result.outcome)));
   const std::optional<FileReport>& file = result.outcome.file;
   if (file && !file->why_copied.empty() && !command_.quiet &&
       std::ranges::count(warnings, Warning::not_recompressed) == 0)

@@ -29,10 +29,6 @@ bool has_image_extension(const std::string& path) {
   return std::ranges::any_of(known, [&extension](const char* each) { return same_ignoring_case(extension, each); });
 }
 
-bool is_image(ByteView head) {
-  return is_whole_file(Format::tiff, head) || is_whole_file(Format::gif, head);
-}
-
 class Lister {
  public:
   Lister(const Command& command, OutputFolders& folders)
@@ -125,7 +121,7 @@ class Lister {
       const std::optional<std::string> head = head_of(path);
       return head && !is_kind(as_bytes(*head));
     };
-    if (request_.rewrite) return is_known_not_to_be(is_image) ? "it is not a TIFF or GIF file" : "";
+    if (request_.rewrite) return is_known_not_to_be(begins_image) ? "it is not a TIFF or GIF file" : "";
     // Plain files often end in _Z too.
     const bool compressed = decompressed_name(name) && !(name.ends_with("_Z") && is_known_not_to_be(looks_compressed));
     if (training() && (name.ends_with(".dict") || name.ends_with(".zdict"))) return "it is a dictionary";

@@ -40,4 +40,8 @@ std::optional<std::string> head_of(const std::string& path) {
   return head;
 }
 
+bool begins_image(ByteView head) {
+  return is_whole_file(Format::tiff, head) || is_whole_file(Format::gif, head);
+}
+
 }  // namespace lzwd

@@ -20,4 +20,7 @@ struct FolderWalk {
 // The first bytes of a file, enough to tell its format. Empty if it cannot be read, which its task will then report.
 [[nodiscard]] std::optional<std::string> head_of(const std::string& path);
 
+// Whether a file's first bytes are those of a TIFF or GIF file.
+[[nodiscard]] bool begins_image(ByteView head);
+
 }  // namespace lzwd

@@ -15,10 +15,6 @@ namespace {
 constexpr std::array doubtful_warnings{Warning::trailing_data, Warning::zero_padding, Warning::maybe_cut,
                                        Warning::irregular_file};
 
-bool begins_image(ByteView head) {
-  return is_whole_file(Format::tiff, head) || is_whole_file(Format::gif, head);
-}
-
 bool is_named_as_image(const std::string& path) {
   const std::string_view extension = std::string_view(path).substr(std::min(path.rfind('.'), path.size()));
   return std::ranges::any_of(std::array{".tif", ".tiff", ".gif"},
@@ -103,7 +99,7 @@ void Inspection::note_warnings(const Command& command, const Outcome& outcome, b
   for (const Warning warning : warnings_of(outcome)) {
     const bool is_explained = warning == Warning::zero_padding && zeros_are_content;
     if (std::ranges::count(doubtful_warnings, warning) != 0 && !is_explained && !command.accepts(warning))
-      doubts.push_back("warning (" + std::string(code_of(warning)) + "): " + warning_text(warning, outcome));
+      doubts.push_back(warning_line(warning, outcome));
   }
 }
 

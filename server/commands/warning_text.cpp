@@ -37,4 +37,8 @@ std::string warning_text(Warning warning, const Outcome& outcome) {
          "wrote it may not read the result. lzwd compress gives every byte back.";
 }
 
+std::string warning_line(Warning warning, const Outcome& outcome) {
+  return "warning (" + std::string(code_of(warning)) + "): " + warning_text(warning, outcome);
+}
+
 }  // namespace lzwd

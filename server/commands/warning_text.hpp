@@ -6,6 +6,8 @@ namespace lzwd {
 
 // What a command says of a warning that `outcome` has.
 [[nodiscard]] std::string warning_text(Warning warning, const Outcome& outcome);
+// The same text, after the warning's code.
+[[nodiscard]] std::string warning_line(Warning warning, const Outcome& outcome);
 
 // A file's name can hold what a terminal would act on.
 [[nodiscard]] inline std::string printable(std::string text) {
