@@ -19,7 +19,7 @@ struct HeldOutput {
 struct BlockRun {
   BlockRun(const FrameDecoder::Layout& layout, std::uint64_t offset) : decoder(layout, offset) {}
 
-  Buffer input;  // It grows until the run is offered.
+  Buffer input;  // Whole blocks are added to the input until BlockRuns::offer() gets the run.
 
   std::mutex decoding;  // Held for one step. It guards the next three fields.
   FrameDecoder decoder;
@@ -58,7 +58,7 @@ class BlockRuns {
 
  private:
   Helpers::Loan loan_;
-  std::mutex mutex_;  // It may be locked while a run's is, but not the other way round.
+  std::mutex mutex_;  // Lock order: a BlockRun's `decoding` first, and then this mutex.
   std::deque<std::shared_ptr<BlockRun>> unfinished_;
   unsigned running_ = 0;
 };

@@ -76,7 +76,7 @@ class Backlog {
   std::size_t max_held_;
   std::atomic<std::size_t> held_ = 0;
 
-  std::mutex mutex_;  // Guards the fields below. It may be locked while a section's is, but not the other way round.
+  std::mutex mutex_;  // Guards the fields below. Lock order: a Section's mutex first, and then this one.
   Queue waiting_;
   std::map<std::uint64_t, std::shared_ptr<const FullTable>> tables_;  // By run.
   unsigned running_ = 0;

@@ -101,7 +101,7 @@ class Decoder final : public FormatDecoder {
   std::uint64_t surplus_ = 0;     // Output past `stop_at`.
   std::vector<Warning> warnings_;
   std::uint64_t trailing_bytes_ = 0;
-  bool has_trailing_data_ = false;  // They are more than padding.
+  bool has_trailing_data_ = false;  // The trailing bytes are more than padding.
   bool left_data_code_ = false;     // The code that follows `stop_at` is no end code.
   std::uint64_t total_codes_ = 0;
   std::uint64_t longest_count_ = 0;

@@ -56,7 +56,8 @@ class Placer {
  private:
   std::vector<std::uint64_t> taken_;
   std::size_t nodes_;
-  std::array<std::size_t, 17> cursors_{};  // For each size of family, in powers of two: the word to try first.
+  // The word of taken_ where a search for free slots starts. Families are grouped by size, in powers of two.
+  std::array<std::size_t, 17> cursors_{};
 };
 
 }  // namespace

@@ -9,7 +9,7 @@ class ContentEnding {
  public:
   struct Verdict {
     std::string_view doubt{};      // Why it seems truncated, or else empty.
-    bool is_whole_blocks = false;  // It is tar or FITS, and ends where one of their blocks does.
+    bool is_whole_blocks = false;  // The content is tar or FITS, and ends at the end of a block.
   };
 
   void add(ByteView bytes);

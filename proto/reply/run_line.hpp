@@ -9,7 +9,7 @@
 namespace lzwd {
 
 struct RunLine {
-  std::string path;     // Of the result, or of the input if there was none.
+  std::string path;     // The result's path, or the input's if no result was written.
   std::string problem;  // Why the run failed on it, or else empty.
   bool is_image = false;
   bool is_plain = false;  // The result is not compressed.

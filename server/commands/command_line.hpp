@@ -21,8 +21,8 @@ struct Command {
   bool in_place = false;
   bool json = false;
   bool lines = false;
-  std::optional<std::string> against;                               // For verify.
-  bool stands_in = false;                                           // It was started as compress, uncompress or zcat.
+  std::optional<std::string> against;                               // The originals that verify compares with.
+  bool stands_in = false;                                           // lzwd runs as compress, uncompress or zcat.
   bool fails_anyway = false;                                        // An operand has been refused already.
   std::function<bool(const std::string& path)> confirms_replacing;  // Asked if a result exists, and there is no -f.
   std::vector<Warning> accepted;

@@ -60,7 +60,7 @@ void Delivery::finish(OutputFile& output, FileResult& result, const std::functio
   const bool may_grow = result.output_bytes > result.input_bytes && command_.accepts(Warning::larger);
   if (command_.in_place && result.output_bytes >= result.input_bytes && !may_grow) {
     result.fate = Fate::would_not_shrink;
-    result.outcome.file->samples.details.warnings.clear();  // They are about a result that is dropped.
+    result.outcome.file->samples.details.warnings.clear();  // A dropped result raises no warning.
     return;
   }
   if (command_.in_place || (command_.remove && !command_.test))

@@ -43,7 +43,7 @@ struct FileResult {
   std::uint64_t input_bytes = 0;
   std::uint64_t output_bytes = 0;
   Fate fate = Fate::kept;
-  std::optional<std::uint64_t> digest{};  // For --json: the Fingerprint of a TIFF or GIF file.
+  std::optional<std::uint64_t> digest{};  // A TIFF or GIF file's Fingerprint, which --json prints.
   std::string why_kept{};                 // Why --rm or --in-place did not touch the input.
 
   [[nodiscard]] bool is_written() const { return fate <= Fate::replaced; }

@@ -31,7 +31,7 @@ class Inspection {
   [[nodiscard]] const Stats& own_bytes();
 
   std::optional<Stats> own_bytes_;  // The size and checksum of the file as it is.
-  std::optional<Stats> decoded_;    // Those of its uncompressed bytes, or its samples.
+  std::optional<Stats> decoded_;    // The size and checksum of the uncompressed bytes, or of an image's samples.
   std::optional<Fingerprint> image_;
 };
 

@@ -45,10 +45,10 @@ struct FileReport {
   std::vector<KeptBytes> kept{};
 
   // The particulars of its warnings. Each is empty if it does not apply.
-  std::size_t copied_directory = 0;  // That of the first image that was copied.
+  std::size_t copied_directory = 0;  // The directory of the copied image that the warning names.
   std::string why_copied{};          // A clause on that image, to follow "because".
   Message misreading{};              // The sentences for reader_support.
-  std::string unknown{};             // For unknown_content: what it holds, such as "the private tag 37706".
+  std::string unknown{};             // The content that raised unknown_content, such as "the private tag 37706".
 
   void note_unknown(std::string what) {
     unknown = std::move(what);

@@ -13,7 +13,7 @@ struct Encoding {
 struct Misreading {
   std::string_view reader;  // With the versions that were tried.
   std::string_view what;
-  bool is_of_predictor;  // If not, any compression brings it on.
+  bool is_of_predictor;  // The predictor causes the misreading. If false, any compression does.
 };
 
 [[nodiscard]] std::optional<Misreading> imagej_predictor_misreading(const Image& image, Encoding encoding);
