@@ -14,15 +14,22 @@ add_custom_command(OUTPUT embedded_files.cpp
           -P ${CMAKE_CURRENT_SOURCE_DIR}/http/embed.cmake
   DEPENDS http/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
 
+# In a target of its own, because a target with a generated file waits until the libraries that it links are built.
+add_library(lzwd_embedded OBJECT embedded_files.cpp)
+target_include_directories(lzwd_embedded PRIVATE ${PROJECT_SOURCE_DIR})
+
 file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-add_library(lzwd_server STATIC ${sources} embedded_files.cpp server.cpp)
+add_library(lzwd_server STATIC ${sources} server.cpp $<TARGET_OBJECTS:lzwd_embedded>)
 lzwd_source_target(lzwd_server <chrono> <condition_variable> <filesystem> <set> <thread>)
 lzwd_optimise_less(lzwd_server)
-# Asio takes longer to compile than all of these do, so they share one translation unit. So does CLI11.
+# Asio takes longer to compile than all of the files that use it do, so they share one translation unit. So do the users
+# of CLI11, and of fmt.
 set_source_files_properties(commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp
   http/channel.cpp http/codec_route.cpp http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp
   http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
-set_source_files_properties(commands/command_line.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)
+set_source_files_properties(commands/command_line.cpp commands/explain_command.cpp commands/flags.cpp
+  commands/verify_flags.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)
+set_source_files_properties(commands/console.cpp telemetry/log.cpp telemetry/metrics.cpp PROPERTIES UNITY_GROUP fmt)
 # gcc warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")

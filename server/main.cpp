@@ -1,11 +1,13 @@
 #include <iostream>
 
-#include "proto/common/problem.hpp"
-#include "proto/explain/step_table.hpp"
+#include "server/commands/command_line.hpp"
+#include "server/commands/explain_command.hpp"
 #include "server/commands/healthcheck.hpp"
+#include "server/commands/mistyped_command.hpp"
 #include "server/commands/run_command.hpp"
 #include "server/commands/stand_in.hpp"
 #include "server/commands/verify_command.hpp"
+#include "server/commands/verify_flags.hpp"
 #include "server/config/process.hpp"
 #include "server/files/descriptor.hpp"
 #include "server/files/paths.hpp"
@@ -20,14 +22,6 @@ int status_of_answer() {
   return 0;
 }
 
-void explain(std::span<const Parameter> fields) try {
-  std::cout << step_table(question_of(fields));
-} catch (const std::runtime_error& failure) {
-  const std::string message = with_controls_shown(failure.what());
-  if (Problem::from(failure).status() == 400) throw UsageError(message);
-  throw std::runtime_error(message + (message.find("position") != std::string::npos ? " Positions count from 0." : ""));
-}
-
 // Sets `name` to the command that it finds, if any.
 int run(int argc, char** argv, std::string& name) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
@@ -39,7 +33,7 @@ int run(int argc, char** argv, std::string& name) {
   }
   if (!arguments.empty() && arguments[0] == "explain") {
     name = arguments[0];
-    if (const auto fields = read_explain_command(arguments)) explain(*fields);
+    run_explain(arguments);
     return status_of_answer();
   }
   if (const std::optional<Operation> operation = command_in(arguments)) {

@@ -82,8 +82,8 @@ class FrameDecoder final : public MemberReader {
   Checksum block_checksum_;
 
   std::uint64_t total_output_ = 0;
-  std::uint64_t earlier_matches_ =
-      0;  // With the next field: the counts of the block decoders that blocks_ has replaced.
+  // The counts of the block decoders that blocks_ has replaced.
+  std::uint64_t earlier_matches_ = 0;
   std::uint64_t earlier_literals_ = 0;
   bool ends_steps_between_blocks_ = false;
 };

@@ -2,15 +2,10 @@
 
 #include <unistd.h>
 
-#include <CLI/App.hpp>
-#include <CLI/Config.hpp>
-#include <CLI/Formatter.hpp>
-#include <numeric>
-
 #include "proto/common/text.hpp"
 #include "proto/reply/metadata.hpp"
 #include "proto/reply/result_name.hpp"
-#include "server/config/cgroup.hpp"
+#include "server/commands/flags.hpp"
 #include "server/config/units.hpp"
 #include "server/files/folder_entries.hpp"
 #include "server/files/paths.hpp"
@@ -49,7 +44,6 @@ constexpr std::array helps{
          "  lzwd compress --dictionary-dir dictionaries --dictionary events message.json"},
 };
 
-using Meaning = std::pair<std::string_view, const char*>;
 constexpr std::array meanings{
     Meaning{"format", "z, tiff, pdf, gif, lz4, gzip, zlib or zstd"},
     Meaning{"from", "The format to read, if it cannot be detected"},
@@ -82,56 +76,6 @@ bool takes_d_flag(Operation operation) {
   return operation == Operation::compress || operation == Operation::decompress;
 }
 
-bool is_short_flags(std::string_view word) {
-  return word.size() > 1 && word[0] == '-' && word[1] != '-';
-}
-
-// Takes out the files, and gives the flags one to a word, last first, as CLI11 wants them. It is not given the files
-// because it would parse a name such as [x], and take a flag such as -19 for one.
-std::vector<std::string> separate_files(const CLI::App& app, std::span<const std::string> words, Command& command) {
-  const auto takes_value = [&app](const std::string& flag) {
-    const CLI::Option* const option = app.get_option_no_throw(flag.substr(0, flag.find('=')));
-    if (option == nullptr) throw UsageError("there is no flag " + flag);
-    return option->get_items_expected_max() > 0 && flag.find('=') == std::string::npos;
-  };
-  std::vector<std::string> flags;
-  bool value_due = false;
-  bool only_files = false;
-  for (const std::string& word : words) {
-    if (value_due) {
-      value_due = false;
-      flags.push_back(word);
-    } else if (only_files || word.size() < 2 || word[0] != '-') {
-      command.inputs.emplace_back(word);
-    } else if (word == "--") {
-      only_files = true;
-    } else if (!is_short_flags(word)) {
-      value_due = takes_value(flags.emplace_back(word));
-    } else {
-      for (std::string_view rest = std::string_view(word).substr(1); !rest.empty();) {
-        const std::string_view digits = rest.substr(0, rest.find_first_not_of("0123456789"));
-        flags.push_back(digits.empty() ? std::string{'-', rest[0]} : "--level=" + std::string(digits));
-        rest.remove_prefix(std::max<std::size_t>(digits.size(), 1));
-        value_due = takes_value(flags.back());
-        if (!value_due || rest.empty()) continue;
-        flags.emplace_back(std::exchange(rest, {}));
-        value_due = false;
-      }
-    }
-  }
-  std::ranges::reverse(flags);
-  return flags;
-}
-
-// False if it has answered --help or --version.
-bool parse_flags(CLI::App& app, std::span<const std::string> words, Command& command) try {
-  app.parse(separate_files(app, words, command));
-  return true;
-} catch (const CLI::Success& answered) {
-  app.exit(answered);
-  return false;
-}
-
 // The descriptor that `path` leads to through any links, as /dev/stdout leads to 1. Or else -1.
 int descriptor_at(std::filesystem::path path) {
   const std::filesystem::path own = "/proc/" + std::to_string(getpid()) + "/fd";
@@ -158,31 +102,6 @@ void choose_destination(Command& command, bool to_standard_output) {
   if (command.to_descriptor()) command.output.reset();
   if (command.request.rewrite && command.writes_beside_input())
     throw UsageError("recompress needs -o, -c or --in-place");
-}
-
-void add_accept_flag(CLI::App& app, Command& command) {
-  const auto accept = [&command](const std::string& code) {
-    const std::optional<Warning> warning = warning_with_code(code);
-    if (!warning) throw UsageError("--accept takes warnings such as trailing_data, and not " + in_quotes(code));
-    command.accepted.push_back(*warning);
-  };
-  app.add_option("--accept", "Warnings that do not stop --rm or --in-place, or fail verify")
-      ->type_name("WARNING,...")
-      ->delimiter(',')
-      ->take_all()
-      ->each(accept);
-}
-
-void add_resource_flags(CLI::App& app, Command& command, bool with_dictionaries) {
-  if (with_dictionaries) {
-    app.add_option("--dictionary-dir", command.dictionary_dir, "Holds zstd dictionaries as NAME.dict")
-        ->envname("LZWD_DICTIONARY_DIR")
-        ->type_name("FOLDER");
-  }
-  app.add_option("-T,--workers", command.workers, "Threads. 0, the default, is one for each usable CPU")
-      ->envname("LZWD_WORKERS")
-      ->type_name("N")
-      ->check(CLI::Range(0, 4096).description(""));
 }
 
 // Those that users of compress and gzip type by habit.
@@ -254,102 +173,7 @@ void add_format_of_output(const Command& command, std::vector<Parameter>& query)
     query.push_back({"format", std::string(info_of(*format).name)});
 }
 
-// The fewest letters to add, drop or change that turn one word into the other.
-std::size_t edit_distance(std::string_view a, std::string_view b) {
-  std::vector<std::size_t> row(b.size() + 1);
-  std::iota(row.begin(), row.end(), std::size_t{0});
-  for (const char letter : a) {
-    std::size_t diagonal = row[0]++;
-    for (std::size_t i = 1; i <= b.size(); ++i) {
-      const std::size_t changed = diagonal + (to_lower(letter) == b[i - 1] ? 0 : 1);
-      diagonal = row[i];
-      row[i] = std::min({changed, row[i] + 1, row[i - 1] + 1});
-    }
-  }
-  return row.back();
-}
-
 }  // namespace
-
-void check_for_mistyped_command(const std::string& word) {
-  constexpr std::array<std::string_view, 8> names{"compress", "decompress", "convert", "recompress",
-                                                  "train",    "verify",     "explain", "healthcheck"};
-  const std::string_view nearest =
-      std::ranges::min(names, {}, [&word](std::string_view name) { return edit_distance(word, name); });
-  const bool is_near =
-      nearest != word && edit_distance(word, nearest) <= 2 && word.find_first_of("./-") == std::string::npos;
-  if (is_near && access(word.c_str(), F_OK) != 0)
-    throw UsageError(in_quotes(word) + " is not a command. Did you mean lzwd " +
-                     std::string(word == "uncompress" ? "decompress" : nearest) + "?");
-}
-
-std::optional<Command> read_verify_command(std::span<const std::string> arguments) try {
-  CLI::App app("Checks that compressed, TIFF and GIF files are sound. It writes nothing.", "lzwd verify");
-  app.footer(
-      "Examples:\n"
-      "  lzwd verify -r archive\n"
-      "  lzwd verify -r converted --against archive\n"
-      "  lzwd verify -r converted --against run.jsonl\n\n"
-      "The exit status is 0, 1 if a file is doubtful or none was checked, or 2 for a wrong call.");
-  app.get_formatter()->column_width(28);
-  app.get_formatter()->label("OPTIONS", "OPTIONS] [FILE|FOLDER...");
-  Command command;
-  app.add_flag("-r,--recursive", command.recursive, "Go into folders, and follow no links there");
-  app.add_option("--against", command.against, "The earlier file or folder, or the lines that --json wrote")
-      ->type_name("OLD");
-  add_accept_flag(app, command);
-  app.add_flag("-q,--quiet", command.quiet, "Name only the doubtful files");
-  app.add_flag("-v,--verbose", command.verbose, "Print a line for each file");
-  add_resource_flags(app, command, true);
-  if (!parse_flags(app, arguments.subspan(1), command)) return std::nullopt;
-  if (command.inputs.empty()) throw UsageError("verify needs a file or a folder");
-  if (command.against && command.inputs.size() > 1) throw UsageError("--against takes one new file or folder");
-  command.test = true;
-  command.request = parse_request(Operation::decompress, {});
-  command.request.mode = ResponseMode::stream;
-  return command;
-} catch (const std::exception& error) {
-  throw UsageError(in_command_words(message_of(error)));
-}
-
-std::optional<std::vector<Parameter>> read_explain_command(std::span<const std::string> arguments) try {
-  CLI::App app("Shows the steps of textbook LZW or LZ77, on a text or on its codes.", "lzwd explain");
-  app.footer(
-      "Examples:\n"
-      "  lzwd explain BANANANA --alphabet BAN\n"
-      "  lzwd explain --codes 0,1,2,4,6 --alphabet BAN\n"
-      "  lzwd explain abracadabrad --algorithm lz77 --window 7 --lookahead 5\n"
-      "  lzwd explain --triples '0,0,a 0,0,b 2,3,c'");
-  app.get_formatter()->label("OPTIONS", "OPTIONS] [TEXT");
-  std::vector<Parameter> fields;
-  for (const auto& [name, meaning] :
-       {Meaning{"algorithm", "lzw (the default) or lz77"},
-        {"text", "The text to encode, which may also stand alone"},
-        {"codes", "For lzw: the codes to decode"},
-        {"alphabet", "For lzw: the characters in the order of their codes [the 256 bytes]"},
-        {"triples", "For lz77: the triples to decode, each distance,length,symbol"},
-        {"window", "For lz77 [4095]"},
-        {"lookahead", "For lz77 [16]"},
-        {"offsets", "For lz77: distance (the default) or window_start"}}) {
-    const auto store = [&fields, field = std::string(name)](const std::string& value) {
-      fields.push_back({field, value});
-    };
-    app.add_option_function<std::string>(flag_for(name), store, meaning)->type_name("VALUE");
-  }
-  Command words;
-  if (!parse_flags(app, arguments.subspan(1), words)) return std::nullopt;
-  if (words.inputs.size() > 1) throw UsageError("explain takes one text, so put it in quotes");
-  if (!words.inputs.empty()) fields.push_back({"text", words.inputs[0]});
-  return fields;
-} catch (const std::exception& error) {
-  throw UsageError(error.what());
-}
-
-unsigned Command::worker_count() const {
-  if (workers != 0) return workers;
-  static const unsigned cpus = usable_cpus();
-  return cpus;
-}
 
 std::optional<Operation> command_in(std::span<const std::string> arguments) {
   if (const Help* const help = arguments.empty() ? nullptr : help_named(arguments[0])) return help->operation;
@@ -363,10 +187,9 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   const Help& help = *help_named(name_of(operation));
   const std::string name = "lzwd " + std::string(name_of(operation));
   CLI::App app(std::string(help.summary) + " With no file, it reads standard input.", name);
+  name_operands(app, "FILE|FOLDER...");
   app.footer("Examples:\n" + std::string(help.examples) +
              "\n\nThe exit status is 0, 1 if any file failed, or 2 for a wrong call.");
-  app.get_formatter()->column_width(28);
-  app.get_formatter()->label("OPTIONS", "OPTIONS] [FILE|FOLDER...");
   app.set_version_flag("-V,--version", "lzwd " LZWD_VERSION);
 
   Command command;
@@ -379,7 +202,8 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   add_route_options(app, operation, query);
   bool fast = false;
   if (operation != Operation::train) add_familiar_flags(app, query, fast);
-  if (!parse_flags(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command)) return std::nullopt;
+  if (!parse_flags(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command.inputs))
+    return std::nullopt;
   if (command.inputs.empty()) command.inputs.emplace_back("-");
   if (decompress || operation == Operation::decompress)
     std::erase_if(query, [](const Parameter& given) { return given.value == "best"; });
@@ -401,15 +225,6 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   return command;
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));
-}
-
-std::string in_command_words(const Message& message) {
-  return message.worded([](const Term& term) -> std::string {
-    if (term.kind == Term::Kind::service_text) return {};
-    if (term.kind == Term::Kind::operation) return "lzwd " + term.name;
-    if (term.name == "spool_dir") return "TMPDIR";
-    return flag_for(term.name) + (term.value.empty() || term.value == "true" ? "" : " " + term.value);
-  });
 }
 
 }  // namespace lzwd

@@ -160,7 +160,7 @@ int Console::finish() {
   if (json_error_ != 0)
     say(stderr, "lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
   const int status = failed_ != 0 || json_error_ != 0 || command_.fails_anyway ? 1
-                     : command_.stands_in && would_not_shrink_ != 0            ? 2
+                     : command_.must_shrink && would_not_shrink_ != 0          ? 2
                                                                                : 0;
   if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return status;
   const std::string line = training_summary_.empty() ? summary() : training_summary_;

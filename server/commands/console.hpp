@@ -3,7 +3,7 @@
 #include <condition_variable>
 #include <thread>
 
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 #include "server/commands/file_task.hpp"
 
 namespace lzwd {

@@ -51,8 +51,7 @@ Delivery::Delivery(const Command& command, const FileTask& task, InputFile& inpu
 
 void Delivery::finish(OutputFile& output, FileResult& result, const std::function<bool()>& holds_same_data) {
   input_.check_unchanged();
-  // compress leaves a file alone that would not shrink, and says so in its exit status even for a pipe.
-  if (command_.stands_in && command_.request.encode && !command_.force && result.output_bytes >= result.input_bytes) {
+  if (command_.must_shrink && result.output_bytes >= result.input_bytes) {
     output.close_stream();
     result.fate = Fate::would_not_shrink;
     return;

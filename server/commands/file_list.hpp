@@ -1,7 +1,7 @@
 // Which files a command works on, and where each result goes.
 #pragma once
 
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 #include "server/commands/file_task.hpp"
 #include "server/files/output_folders.hpp"
 

@@ -119,7 +119,7 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
   Buffer head;
   const bool more = input->read_more(head, input->is_regular() ? small_chunk : chunk_bytes);
   const std::uint64_t size = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
-  if (command_.stands_in && request_.decode && (!looks_compressed(head.view()) || detect(head.view()) == nullptr))
+  if (command_.only_detected && (!looks_compressed(head.view()) || detect(head.view()) == nullptr))
     return copy_plain(command_, std::move(head), *input, *output);
   EncoderContext allowed = encoder_context;
   allowed.can_revise_head = output->new_file() != nullptr;

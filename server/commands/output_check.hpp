@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 #include "server/commands/file_task.hpp"
 #include "server/files/output_folders.hpp"
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "proto/reply/run_line.hpp"
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 #include "server/commands/file_task.hpp"
 
 namespace lzwd {

@@ -15,7 +15,7 @@ namespace {
 void check_descriptors(const Command& command) {
   // A file that lzwd opens could get the number of a closed one.
   if (command.to_descriptor() && fcntl(command.descriptor, F_GETFD) < 0) fail_to_write("");
-  if (command.force || command.stands_in) return;
+  if (command.force || command.allows_terminal) return;
   if (command.to_descriptor() && command.request.operation != Operation::decompress &&
       isatty(command.descriptor) != 0) {
     throw UsageError("compressed data is not written to a terminal. Use -o, a pipe, or -f");
@@ -37,8 +37,7 @@ bool is_joinable(CodecRequest request, const FileList& files) {
 // The number of files that are worked on at once.
 unsigned count_callers(const Command& command, const FileList& files) {
   const bool in_order = command.to_descriptor() || std::ranges::any_of(files.tasks, &FileTask::output_is_stream);
-  if (in_order || files.tasks.size() < 2) return 1;
-  return static_cast<unsigned>(std::min<std::size_t>(command.worker_count(), files.tasks.size()));
+  return in_order ? 1 : command.callers_for(files.tasks.size());
 }
 
 void run_task(const Command& command, const FileTask& task, FileRunner& runner, Console& console) try {

@@ -128,9 +128,11 @@ int stand_in(const std::string& name, int argc, char** argv) try {
   command.request =
       flags.has('d') ? parse_request(Operation::decompress, {}) : parse_request(Operation::compress, flags.query);
   command.request.mode = ResponseMode::stream;
-  command.stands_in = command.quiet = true;
+  command.allows_terminal = command.quiet = true;
   command.verbose = flags.verbose;
   command.force = flags.has('f');
+  command.must_shrink = !flags.has('d') && !command.force;
+  command.only_detected = flags.has('d');
   command.confirms_replacing = asks_to_replace;
   if (flags.has('c') || operands == std::vector<std::string>{"-"}) command.descriptor = STDOUT_FILENO;
   if (!command.to_descriptor() && std::ranges::count(operands, "-") != 0)

@@ -111,8 +111,8 @@ class Verifier {
 int run_verify(const Command& command) {
   const Pairing pairing = pair_files(command);
   const std::size_t count = pairing.groups.size();
-  const auto callers = static_cast<unsigned>(count < 2 ? 1 : std::min<std::size_t>(command.worker_count(), count));
-  if (count > 1) prepare_heap_for(UINT64_MAX, false);
+  const unsigned callers = command.callers_for(count);
+  if (count > 1) prepare_heap_for(UINT64_MAX, true);
   Verifier verifier(command, callers);
   share_out(count, callers, [&](std::size_t index) { verifier.check(pairing.groups[index]); });
   return verifier.finish(pairing.left_out);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 
 namespace lzwd {
 

@@ -1,6 +1,6 @@
 #include "server/commands/warning_text.hpp"
 
-#include "server/commands/command_line.hpp"
+#include "server/commands/command.hpp"
 
 namespace lzwd {
 

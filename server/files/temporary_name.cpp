@@ -2,11 +2,11 @@
 
 #include <unistd.h>
 
-#include <array>
 #include <charconv>
 #include <chrono>
 #include <tuple>
 
+#include "proto/common/text.hpp"
 #include "server/files/paths.hpp"
 
 namespace lzwd {
@@ -18,8 +18,9 @@ constexpr std::size_t longest_kept_name = 200;  // With the rest, that stays wit
 constexpr std::size_t longest_character = 4;
 
 std::string in_hex(std::uint64_t number) {
-  std::array<char, 16> digits{};
-  return {digits.data(), std::to_chars(digits.begin(), digits.end(), number, 16).ptr};
+  std::string digits;
+  append_number(digits, number, 16);
+  return digits;
 }
 
 std::string marked(const std::string& path, std::string_view mark) {
