@@ -128,7 +128,7 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
   if (output->discards()) plan.request.mode = ResponseMode::metadata;
   if (plan.dictionary_id != 0 && !request_.dictionary)
     once_settled([&] { return dictionaries_.with_id(plan.dictionary_id); });
-  prepare_heap_for(size, request_.encode.has_value());
+  prepare_heap_for(size);
 
   const std::optional<Options>& encode = request_.encode;
   const RunPath path = choose_path({.size = size,

@@ -63,7 +63,7 @@ int run_command(const Command& command) {
   if (command.to_descriptor() && files.tasks.size() > 1 && !is_joinable(command.request, files))
     throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
   const unsigned callers = count_callers(command, files);
-  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX, true);
+  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
 
   Console console(command, files);
   FileRunner runner(command, folders, callers, console.progress());

@@ -112,7 +112,7 @@ int run_verify(const Command& command) {
   const Pairing pairing = pair_files(command);
   const std::size_t count = pairing.groups.size();
   const unsigned callers = command.callers_for(count);
-  if (count > 1) prepare_heap_for(UINT64_MAX, true);
+  if (count > 1) prepare_heap_for(UINT64_MAX);
   Verifier verifier(command, callers);
   share_out(count, callers, [&](std::size_t index) { verifier.check(pairing.groups[index]); });
   return verifier.finish(pairing.left_out);

@@ -16,6 +16,8 @@
 #include <cstdlib>
 #include <tuple>
 
+#include "server/config/allocation.hpp"
+
 namespace lzwd {
 
 namespace {
@@ -62,10 +64,11 @@ std::size_t resource_limit() {
   return least;
 }
 
-void prepare_heap_for(std::uint64_t input_size, bool encodes) {
-  // One huge page costs less than the small ones of an encoder's table, or of a decoder's once that has filled.
+void prepare_heap_for(std::uint64_t input_size) {
+  // From here on, a codec touches so much of its table that one huge page costs less than the small ones.
+  constexpr std::uint64_t max_short_input = 48 * KiB;
   static std::atomic<bool> prepared = false;
-  if (input_size <= (encodes ? 48 << 10 : 256 << 10) || prepared.exchange(true)) return;
+  if (input_size <= max_short_input || prepared.exchange(true)) return;
   prepare_allocator();
 #ifdef __GLIBC__
   constexpr std::size_t heap_bytes = 256 << 20;
@@ -81,9 +84,11 @@ void prepare_heap_for(std::uint64_t input_size, bool encodes) {
   // pages there, and frees it for all that follows. Another allocator only makes it useless.
   mallopt(M_MMAP_MAX, 0);                     // NOLINT(concurrency-mt-unsafe)
   mallopt(M_TRIM_THRESHOLD, 2 * heap_bytes);  // NOLINT(concurrency-mt-unsafe)
-  void* const block = std::aligned_alloc(2 << 20, heap_bytes);
+  void* const block = std::aligned_alloc(huge_page_bytes, heap_bytes);
   if (block != nullptr) madvise(block, heap_bytes, MADV_HUGEPAGE);
   std::free(block);
+  // Many files, or a pipe of unknown length, gain nothing from memory that is used only once.
+  if (input_size != UINT64_MAX) begin_with_huge_pages();
 #endif
 }
 

@@ -12,7 +12,7 @@ void prepare_process();
 
 // Call one of these two before any thread starts. Only the first call of the second does anything.
 void prepare_for_serving();
-void prepare_heap_for(std::uint64_t input_size, bool encodes);
+void prepare_heap_for(std::uint64_t input_size);
 
 // What ulimit -v and -d allow, in bytes. With no limit it is a huge number.
 [[nodiscard]] std::size_t resource_limit();
