@@ -1,15 +1,31 @@
 #include "server/jobs/worker_pool.hpp"
 
 #include <pthread.h>
+#include <sched.h>
 #include <unistd.h>
 
 #include "server/config/allocation.hpp"
 
 namespace lzwd {
+namespace {
+
+// Linux may queue a new thread behind its busy parent for several milliseconds, which is as long as many commands take.
+// This moves it to another CPU, and then lets it run on any again.
+void move_off_this_cpu(std::thread& thread) {
+  cpu_set_t usable;
+  const int own = sched_getcpu();
+  if (own < 0 || sched_getaffinity(0, sizeof usable, &usable) != 0) return;
+  cpu_set_t others = usable;
+  CPU_CLR(static_cast<unsigned>(own), &others);
+  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0)
+    pthread_setaffinity_np(thread.native_handle(), sizeof usable, &usable);
+}
+
+}  // namespace
 
 WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
   try {
-    while (threads_.size() < size) threads_.emplace_back([=, this] { work(thread_name, niceness); });
+    while (threads_.size() < size) move_off_this_cpu(threads_.emplace_back([=, this] { work(thread_name, niceness); }));
   } catch (const std::system_error&) {
     stop();
     throw std::runtime_error("The system cannot start more threads. Lower --workers.");

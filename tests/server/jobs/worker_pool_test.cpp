@@ -1,6 +1,7 @@
 #include "server/jobs/worker_pool.hpp"
 
 #include <gtest/gtest.h>
+#include <sched.h>
 
 #include <latch>
 
@@ -24,6 +25,16 @@ TEST(WorkerPool, SharesOutEachNumberOnceAmongAllItsThreads) {
     ++calls[index];
   });
   EXPECT_EQ(calls, std::vector<int>(50, 1));
+}
+
+TEST(WorkerPool, LeavesItsThreadsFreeToUseEveryCpu) {
+  const auto usable_here = [] {
+    cpu_set_t usable;
+    return sched_getaffinity(0, sizeof usable, &usable) == 0 ? CPU_COUNT(&usable) : 0;
+  };
+  int usable_there = -1;
+  WorkerPool(1).post({[&] { usable_there = usable_here(); }});
+  EXPECT_EQ(usable_there, usable_here());
 }
 
 }  // namespace
