@@ -1,5 +1,7 @@
 #include "codec/stream/content_ending.hpp"
 
+#include <numeric>
+
 namespace lzwd {
 namespace {
 
@@ -13,20 +15,31 @@ bool is_tar_header(std::string_view head) {
   constexpr std::size_t checksum_at = 148;
   constexpr std::size_t checksum_size = 8;
   if (head.size() < tar_block) return false;
-  unsigned sum = 0;
+  const auto sum_of = [](std::string_view text) {
+    const ByteView bytes = as_bytes(text);
+    return std::accumulate(bytes.begin(), bytes.end(), 0U);
+  };
+  const std::string_view field = head.substr(checksum_at, checksum_size);
   unsigned stated = 0;
-  for (std::size_t at = 0; at < tar_block; ++at) {
-    const bool is_in_field = at >= checksum_at && at < checksum_at + checksum_size;
-    sum += is_in_field ? unsigned{' '} : static_cast<unsigned char>(head[at]);
-    if (is_in_field && head[at] >= '0' && head[at] <= '7') stated = stated * 8 + static_cast<unsigned>(head[at] - '0');
+  for (const char digit : field) {
+    if (digit >= '0' && digit <= '7') stated = stated * 8 + static_cast<unsigned>(digit - '0');
   }
-  return sum == stated;
+  return sum_of(head.substr(0, tar_block)) - sum_of(field) + checksum_size * ' ' == stated;
 }
 
-bool is_plain(std::string_view text) {
-  constexpr std::string_view usual_controls = "\b\t\n\v\f\r\x1A\x1B";
-  return std::ranges::none_of(
-      text, [&](char c) { return (c & 0xE0) == 0 && usual_controls.find(c) == std::string_view::npos; });
+// The number of bytes from `first` to `last`. The narrow types let the compiler vectorise the loop.
+unsigned count_between(std::string_view sample, char first, char last) {
+  static_assert(sample_size <= UINT16_MAX);
+  const auto span = static_cast<std::uint8_t>(last - first);
+  std::uint16_t count = 0;
+  for (const char byte : sample)
+    count = static_cast<std::uint16_t>(count + (static_cast<std::uint8_t>(byte - first) <= span ? 1 : 0));
+  return count;
+}
+
+// Texts use the controls from backspace to carriage return, Ctrl-Z and escape, and no others.
+bool is_plain(std::string_view sample) {
+  return count_between(sample, 0, 0x1F) == count_between(sample, '\b', '\r') + count_between(sample, 0x1A, 0x1B);
 }
 
 // JSON, XML and HTML show their end without a line end.
@@ -43,11 +56,10 @@ bool closes_what_it_opens(std::string_view head, std::string_view tail) {
 }
 
 bool text_is_cut(std::string_view head, std::string_view tail) {
-  // Tapes pad with zeros, and DOS ends a text with Ctrl-Z.
-  const std::size_t end = tail.find_last_not_of(std::string_view("\0\x1A", 2)) + 1;
-  if (end != tail.size() || !is_plain(head) || !is_plain(tail)) return false;
-  if (std::cmp_less(std::ranges::count(head, '\n') + std::ranges::count(tail, '\n'), 2 * many_lines)) return false;
-  return !tail.ends_with('\n') && !tail.ends_with('\f') && !closes_what_it_opens(head, tail);
+  constexpr std::string_view whole_endings("\n\f\0\x1A", 4);  // Tapes pad with zeros, and DOS ends a text with Ctrl-Z.
+  if (tail.empty() || whole_endings.find(tail.back()) != std::string_view::npos) return false;
+  const unsigned lines = count_between(head, '\n', '\n') + count_between(tail, '\n', '\n');
+  return lines >= 2 * many_lines && is_plain(head) && is_plain(tail) && !closes_what_it_opens(head, tail);
 }
 
 }  // namespace
