@@ -6,6 +6,8 @@ namespace {
 // A connection holds this much outside the budget while it spools.
 constexpr std::size_t spool_chunk_bytes = 64 * KiB;
 
+constexpr Duration longest_wait_for_turn = std::chrono::seconds(5);
+
 // Socket buffers let any client look fast at first, so it must keep up the pace for a while.
 bool is_fast(std::uint64_t bytes, Duration time) {
   return bytes >= 256 * KiB && static_cast<double>(bytes) >= 2 * MiB * std::chrono::duration<double>(time).count();
@@ -22,14 +24,29 @@ struct Append {
 }  // namespace
 
 Async<> Admission::wait(std::size_t bytes, bool may_spool) {
+  exchange_.service.budget.check_possible(bytes);
+  const std::uint64_t length = exchange_.request.head().body_bytes.value_or(0);
+  if (may_spool && !exchange_.request.body_done() && length > chunk_bytes) co_await take_turn(length);
   if (lease_.size() != 0) co_return;
-  MemoryBudget& budget = exchange_.service.budget;
-  budget.check_possible(bytes);
   if (may_spool && !exchange_.request.body_done() && !try_at_once(bytes)) {
     co_await read_first_chunk();
     if (!exchange_.request.body_done()) co_await spool_upload(bytes);
   }
   if (lease_.size() == 0) co_await queue(bytes);
+}
+
+Async<> Admission::take_turn(std::uint64_t length) {
+  Service& service = exchange_.service;
+  Turnstile::Place& place = turn_.emplace(service.turnstile, length, exchange_.channel.waker());
+  const Clock::time_point start = Clock::now();
+  const Duration longest = std::min(longest_wait_for_turn, service.settings.queue_timeout);
+  while (!place.is_due(start + held_up_) && service.pool.queue_depth() != 0 && held_up_ < longest) {
+    lease_.release();
+    co_await exchange_.channel.wait(false);
+    exchange_.channel.check_presence(true);
+    held_up_ = Clock::now() - start;
+  }
+  place.begin(start + held_up_);
 }
 
 // Most bodies are short and come at once, and a moment's wait spares them the spool.
@@ -50,8 +67,9 @@ Async<> Admission::read_first_chunk() {
 Async<> Admission::spool_upload(std::size_t bytes) {
   RequestReader& request = exchange_.request;
   while (true) {
-    if (is_fast(request.body_bytes_read(), Clock::now() - exchange_.start) && lease_.try_add(bytes, Ceiling::spare))
-      co_return;
+    const Duration time = Clock::now() - exchange_.start - held_up_;
+    if (is_fast(request.body_bytes_read(), time) && lease_.try_add(bytes, Ceiling::spare)) co_return;
+    end_turn();
     const std::uint64_t before = request.body_bytes_read();
     if (!request.body_done() && chunk_.size() < spool_chunk_bytes) request.read_body(chunk_, spool_chunk_bytes);
     if (request.body_done() && !file_) co_return;

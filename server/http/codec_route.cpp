@@ -80,6 +80,7 @@ class CodecRoute : NonCopyable {
     input_closed_ = spooled && request_.body_done() && chunk_.empty();
     co_await run_stream_job(std::move(spooled));
     if (file_) co_await run_file_job();
+    admission_.end_turn();
     if (outcome_.file && (work_.mode == ResponseMode::stream || work_.mode == ResponseMode::json)) {
       // A plan with no layers brings the result into the reply's form.
       plan_ = Plan{{.mode = work_.mode}, {}};

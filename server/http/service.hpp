@@ -3,6 +3,7 @@
 #include "server/config/settings.hpp"
 #include "server/config/tokens.hpp"
 #include "server/jobs/job_memory.hpp"
+#include "server/jobs/turnstile.hpp"
 #include "server/telemetry/metrics.hpp"
 
 namespace lzwd {
@@ -27,6 +28,7 @@ struct Service {
       io_threads;  // Each posts a task to one I/O thread. Set before the first request.
 
   MemoryBudget budget{settings.memory_budget};
+  Turnstile turnstile{2 * std::size_t{settings.workers}};  // One job at work on each worker, and one ready to follow.
   SpoolFolder spool_folder{settings.spool_dir, settings.spool_limit};
   DictionaryFolder dictionaries{settings.dictionary_dir, budget,
                                 [this](const std::string& text) { log.event(LogLevel::warn, text); }};

@@ -23,8 +23,6 @@ inline constexpr Share library_threads_share{2};    // For libzstd's threads in 
 // In the queue for admission, an ordinary request passes huge ones, which could take very long to fit.
 inline constexpr Share ordinary_request_share{10};
 inline constexpr Share huge_request_share{4};
-// Ordinary requests wait rather than take this last part, so that the jobs at work can keep their results off the disk.
-inline constexpr Share results_share{8};
 inline constexpr Share small_job_codec_share{2};
 inline constexpr Share uploads_share{2};  // Of the spool. Uploads can wait for memory instead, but results cannot.
 

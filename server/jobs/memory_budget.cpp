@@ -4,13 +4,11 @@
 
 namespace lzwd {
 
-MemoryBudget::Lease::Lease(Lease&& other) noexcept
-    : budget_(other.budget_), size_(std::exchange(other.size_, 0)), is_huge_(std::exchange(other.is_huge_, false)) {}
+MemoryBudget::Lease::Lease(Lease&& other) noexcept : budget_(other.budget_), size_(std::exchange(other.size_, 0)) {}
 
 MemoryBudget::Lease& MemoryBudget::Lease::operator=(Lease&& other) noexcept {
   std::swap(budget_, other.budget_);
   std::swap(size_, other.size_);
-  std::swap(is_huge_, other.is_huge_);
   return *this;
 }
 
@@ -20,10 +18,6 @@ bool MemoryBudget::Lease::try_add(std::size_t bytes, Ceiling ceiling) {
   if (budget_->in_use_ + bytes > budget_->total_ / static_cast<std::size_t>(ceiling)) return false;
   budget_->in_use_ += bytes;
   size_ += bytes;
-  if (!is_huge_ && size_ >= huge_request_share.of(budget_->total_)) {
-    is_huge_ = true;
-    ++budget_->huge_leases_;
-  }
   return true;
 }
 
@@ -36,9 +30,8 @@ MemoryBudget::Lease MemoryBudget::Lease::split_off(std::size_t bytes) {
 }
 
 void MemoryBudget::Lease::release() {
-  if (size_ == 0 && !is_huge_) return;
+  if (size_ == 0) return;
   const std::lock_guard lock(budget_->mutex_);
-  if (std::exchange(is_huge_, false)) --budget_->huge_leases_;
   budget_->in_use_ -= std::exchange(size_, 0);
   budget_->released_any_ = true;
   budget_->wake_first();
@@ -81,9 +74,6 @@ bool MemoryBudget::Ticket::redeem(Lease& lease) {
     const bool is_ordinary = place_->bytes <= ordinary_request_share.of(budget_.total_);
     const bool may_pass = is_ordinary && std::all_of(budget_.queue_.begin(), place_, is_huge);
     if (place_ != budget_.queue_.begin() && !may_pass) return false;
-    const std::size_t limit = budget_.total_ - results_share.of(budget_.total_);
-    // Beside a huge job, the share for results may be all the room that there is.
-    if (is_ordinary && budget_.huge_leases_ == 0 && budget_.in_use_ + place_->bytes > limit) return false;
   }
   return lease.try_add(place_->bytes, Ceiling::needed);
 }

@@ -35,7 +35,6 @@ class MemoryBudget {
     friend MemoryBudget;
     MemoryBudget* budget_;
     std::size_t size_ = 0;
-    bool is_huge_ = false;
   };
 
   // Memory that outlasts requests, as a dictionary's does. It never waits, so jobs that are already running
@@ -93,7 +92,6 @@ class MemoryBudget {
   mutable std::mutex mutex_;
   std::size_t in_use_ = 0;
   std::size_t reserved_ = 0;  // The part of in_use_ that dictionaries hold.
-  std::size_t huge_leases_ = 0;
   bool released_any_ = false;
   std::list<Waiting> queue_;
 };

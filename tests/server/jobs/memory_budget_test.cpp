@@ -7,16 +7,6 @@ namespace {
 
 using enum Ceiling;
 
-TEST(MemoryBudget, KeepsAShareForResultsExceptBesideAHugeJob) {
-  for (const std::size_t each : {20U, 40U}) {
-    MemoryBudget budget(100);
-    std::list<MemoryBudget::Lease> held;
-    while (budget.in_use() < 80) ASSERT_TRUE(held.emplace_back(budget).try_add(each, Ceiling::needed));
-    MemoryBudget::Lease asked(budget);
-    EXPECT_EQ(MemoryBudget::Ticket(budget, 10, [] {}).redeem(asked), each == 40);
-  }
-}
-
 TEST(MemoryBudget, AdmitsInTurnAndKeepsSpareMemoryFromThoseWhoWait) {
   MemoryBudget budget(100);
   MemoryBudget::Lease held(budget);
