@@ -44,6 +44,7 @@ struct EncoderContext {
   // unless two would fit, and otherwise gives the same bytes for any number.
   unsigned threads = 0;
   std::size_t threads_memory = 0;
+  std::size_t many_threads_memory = SIZE_MAX;  // The limit for more than two.
   // Either of these lets a header state the input's size. With the first, the program must apply the revised_head.
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
@@ -66,7 +67,6 @@ struct EncoderPlan {
   std::size_t memory;          // What one segment's encoder takes, with its latest output.
   std::function<std::unique_ptr<SegmentEncoder>()> make_encoder;
   std::function<std::unique_ptr<Framer>()> make_framer = [] { return std::make_unique<Framer>(); };
-  std::size_t memory_per_thread = 0;  // What one more library thread would take, or 0 if it would go unused.
 };
 
 struct DecoderSetup {

@@ -174,14 +174,13 @@ EncoderPlan plan_for_level(int level, const EncoderContext& context) {
   const std::size_t shared = 6 * job;
   const std::size_t each = ZSTD_estimateCCtxSize_usingCParams(parameters) + 2 * job;
   static const bool has_threads = ZSTD_cParam_getBounds(ZSTD_c_nbWorkers).upperBound > 0;
-  const std::size_t fitting =
-      has_threads && context.threads_memory > shared ? (context.threads_memory - shared) / each : 0;
-  const auto threads = static_cast<unsigned>(fitting < 2 ? 0 : std::min<std::size_t>(fitting, context.threads));
+  const auto fitting = [&](std::size_t room) { return has_threads && room > shared ? (room - shared) / each : 0; };
+  const std::size_t most =
+      std::min(fitting(context.threads_memory), std::max<std::size_t>(fitting(context.many_threads_memory), 2));
+  const auto threads = static_cast<unsigned>(most < 2 ? 0 : std::min<std::size_t>(most, context.threads));
   const std::size_t memory = threads != 0 ? shared + threads * each : ZSTD_estimateCStreamSize_usingCParams(parameters);
-  EncoderPlan plan{UINT64_MAX, memory + max_short_input + 4 * step_bytes,
-                   [=] { return std::make_unique<Encoder>(level, threads, context); }};
-  plan.memory_per_thread = threads != 0 && threads < fitting ? each : 0;
-  return plan;
+  return {UINT64_MAX, memory + max_short_input + 4 * step_bytes,
+          [=] { return std::make_unique<Encoder>(level, threads, context); }};
 }
 
 }  // namespace lzwd::zstd

@@ -67,9 +67,13 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
   if (request.operation == Operation::explain)
     plan.layers.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
 
-  // A short input would leave a library's thread unused.
+  // A library's threads cannot be given back, so a plan counts only those that the input could keep busy.
+  constexpr std::uint64_t input_for_a_thread = 2 * MiB;
+  const std::uint64_t busy_threads =
+      request.decode || plan.has_wrappers() ? UINT64_MAX : most_bytes / input_for_a_thread + 1;
   const bool is_short = request.encode && !request.decode && most_bytes <= 256 * KiB;
-  plan.context.threads = is_short ? 0 : 1;
+  plan.context.threads =
+      is_short ? 0 : static_cast<unsigned>(std::clamp<std::uint64_t>(plan.context.threads, 1, busy_threads));
   plan.context.dictionary = request.encode ? request.dictionary : nullptr;
   plan.context.can_revise_head = request.encode && (plan.context.can_revise_head ||
                                                     (request.mode != ResponseMode::stream && !request.holds_stream));

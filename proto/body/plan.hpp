@@ -29,7 +29,7 @@ struct Layer {
 
 struct Plan {
   CodecRequest request;    // `rewrite` is set if the body's start shows a whole file.
-  EncoderContext context;  // Allows one library thread, which `memory` counts.
+  EncoderContext context;  // `memory` counts the library threads that it allows.
   std::vector<Layer> layers{};
   std::size_t memory = 0;
   std::uint64_t segment_size = 0;   // The encoder's.

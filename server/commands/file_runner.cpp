@@ -121,7 +121,8 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
   const std::uint64_t size = !more ? head.size() : input->is_regular() ? input->size() : UINT64_MAX;
   if (command_.only_detected && (!looks_compressed(head.view()) || detect(head.view()) == nullptr))
     return copy_plain(command_, std::move(head), *input, *output);
-  EncoderContext allowed = encoder_context;
+  const unsigned workers = size > max_small_file ? command_.worker_count() : 1;
+  EncoderContext allowed{workers, encoder_context.threads_memory, many_library_threads_share.of(budget_.total())};
   allowed.can_revise_head = output->new_file() != nullptr;
   if (!allowed.can_revise_head && input->is_regular()) allowed.input_size = input->size();
   Plan plan = make_plan(request_, head.view(), size, allowed);
@@ -133,7 +134,7 @@ Outcome FileRunner::transform(const std::shared_ptr<InputFile>& input, const Out
   const std::optional<Options>& encode = request_.encode;
   const RunPath path = choose_path({.size = size,
                                     .callers = callers_,
-                                    .workers = size > max_small_file ? command_.worker_count() : 1,
+                                    .workers = workers,
                                     .is_whole_file = plan.request.rewrite && input->is_regular(),
                                     .must_be_spooled = plan.request.rewrite || (plan.may_hide_file && !encode),
                                     .decodes = request_.decode.has_value(),

@@ -1,5 +1,7 @@
 #include "server/http/admission.hpp"
 
+#include "server/http/on_worker.hpp"
+
 namespace lzwd {
 namespace {
 
@@ -10,7 +12,8 @@ constexpr Duration longest_wait_for_turn = std::chrono::seconds(5);
 
 // Socket buffers let any client look fast at first, so it must keep up the pace for a while.
 bool is_fast(std::uint64_t bytes, Duration time) {
-  return bytes >= 256 * KiB && static_cast<double>(bytes) >= 2 * MiB * std::chrono::duration<double>(time).count();
+  return bytes >= 256 * KiB &&
+         static_cast<double>(bytes) >= Channel::fast_bytes_per_second * std::chrono::duration<double>(time).count();
 }
 
 // What a worker needs to append one chunk. It is shared, because the connection may end first.
@@ -18,7 +21,6 @@ struct Append {
   std::shared_ptr<SpoolFile> file;
   Buffer bytes;
   bool failed = false;
-  std::atomic<bool> done = false;
 };
 
 }  // namespace
@@ -88,11 +90,11 @@ Async<> Admission::spool_upload(std::size_t bytes) {
 // If it fails, the chunk stays.
 Async<bool> Admission::spool_chunk() {
   Service& service = exchange_.service;
-  if (service.spool_folder.in_use + chunk_.size() > uploads_share.of(service.spool_folder.limit)) co_return false;
+  if (!service.spool_folder.can_spare(chunk_.size())) co_return false;
   const auto append = std::make_shared<Append>();
   append->file = file_;
   append->bytes = std::move(chunk_);
-  service.pool.post({[append, &service, wake = exchange_.channel.waker()] {
+  const std::function<void()> work = [append, &service] {
     try {
       if (!append->file) append->file = SpoolFile::make_shared(service.spool_folder, service.pool);
       append->file->append(append->bytes.view());
@@ -100,10 +102,8 @@ Async<bool> Admission::spool_chunk() {
     } catch (const std::exception&) {
       append->failed = true;
     }
-    append->done = true;
-    wake();
-  }});
-  while (!append->done) co_await exchange_.channel.wait(false);
+  };
+  co_await on_worker(exchange_, work);
   file_ = std::move(append->file);
   chunk_ = std::move(append->bytes);
   co_return !append->failed;

@@ -18,6 +18,8 @@ using boost::system::error_code;
 constexpr std::int64_t slowest_bytes_per_second = 256;
 constexpr std::int64_t slowest_under_pressure = 16 * KiB;
 constexpr Duration stall_under_pressure = std::chrono::seconds(5);
+// Most jobs end within this, and so never pay for moving their results to the disk.
+constexpr Duration loan_grace = std::chrono::seconds(1);
 // A reader's progress shows only when TCP reopens its window, and it does that in steps of 128 KiB or more.
 constexpr int readers_allowance = 4;
 constexpr std::size_t ahead_bytes = 16 * KiB;
@@ -88,7 +90,10 @@ void Channel::note_written(std::size_t bytes, bool blocked) {
 
 void Channel::earn(std::size_t bytes) {
   timeout_.earn(bytes);
-  if (timeout_under_pressure_) timeout_under_pressure_->earn(bytes);
+  if (!holding_) return;
+  holding_->timeout_under_pressure.earn(bytes);
+  holding_->fast_pace.earn(bytes);
+  if (holding_->fast_pace.left() == loan_grace) holding_->is_slow = false;
 }
 
 Async<> Channel::wait(bool for_input, Duration at_most) {
@@ -117,7 +122,10 @@ Async<> Channel::wait(bool for_input, Duration at_most) {
   if (!on_client) co_return;
   const Duration waited = Clock::now() - start;
   timeout_.spend(output_blocked_ ? waited / readers_allowance : waited);
-  if (timeout_under_pressure_) timeout_under_pressure_->spend(waited);
+  if (!holding_) co_return;
+  holding_->timeout_under_pressure.spend(waited);
+  holding_->fast_pace.spend(waited);
+  if (holding_->fast_pace.exhausted()) holding_->is_slow = true;
 }
 
 void Channel::check_timeout() {
@@ -126,7 +134,7 @@ void Channel::check_timeout() {
                   "The request stalled, or moved less than 256 bytes a second, for longer than "
                   "--idle-timeout. Send it again without pauses.");
   }
-  if (timeout_under_pressure_ && timeout_under_pressure_->exhausted() && budget_.waiting() != 0) {
+  if (holding_ && holding_->timeout_under_pressure.exhausted() && budget_.waiting() != 0) {
     budget_.promote_newest();
     throw Problem(Problem::timeout,
                   "The request moved less than 16 KiB a second while others waited for its memory. "
@@ -188,11 +196,15 @@ Waker Channel::waker() {
 void Channel::renew_timeout(Duration limit) {
   timeout_ = {limit, slowest_bytes_per_second};
   next_presence_check_ = {};
-  timeout_under_pressure_.reset();
+  holding_.reset();
 }
 
 void Channel::hold_memory() {
-  timeout_under_pressure_.emplace(stall_under_pressure, slowest_under_pressure);
+  holding_ = {Clock::now(), {stall_under_pressure, slowest_under_pressure}, {loan_grace, fast_bytes_per_second}};
+}
+
+bool Channel::must_give_back() const {
+  return holding_ && (holding_->is_slow || (Clock::now() - holding_->since > loan_grace && budget_.waiting() != 0));
 }
 
 void Channel::check_presence(bool reply_is_due) {

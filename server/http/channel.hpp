@@ -31,6 +31,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   // How often a request that is under way looks at what raises no event.
   static constexpr Duration tick = std::chrono::milliseconds(200);
 
+  static constexpr std::int64_t fast_bytes_per_second = 2 * MiB;  // A client that keeps this pace may use spare memory.
   static constexpr Duration delivery_tick = std::chrono::milliseconds(20);
 
   Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget);
@@ -64,7 +65,9 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
 
   // A request that holds memory must keep up a higher pace while others wait for it.
   void hold_memory();
-  void release_memory() { timeout_under_pressure_.reset(); }
+  void release_memory() { holding_.reset(); }
+  // Whether it must give back what it has borrowed, because its client is slow or others wait for memory.
+  [[nodiscard]] bool must_give_back() const;
 
   // Throws ClientGone if the client has closed. That looks just like a half-close until something is written, so if
   // `reply_is_due`, the reply's first byte goes early. It looks at most ten times a second, and not on the first call.
@@ -81,6 +84,14 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   void abort();
 
  private:
+  // The state of a request that holds memory.
+  struct Holding {
+    Clock::time_point since;
+    RateTimeout timeout_under_pressure;
+    RateTimeout fast_pace;
+    bool is_slow = false;  // From when fast_pace runs out until it is full again.
+  };
+
   void watch(Socket::wait_type event, bool& watching);
   void set_alarm(Clock::time_point time);
   void check_timeout();
@@ -103,14 +114,14 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   Clock::time_point alarm_ = Clock::time_point::max();
 
   std::deque<Buffer> outbox_;
-  std::size_t written_ =
-      0;  // The bytes already written of the outbox's first buffer, even if that is yet to be queued.
+  // The bytes already written of the outbox's first buffer, even if that is yet to be queued.
+  std::size_t written_ = 0;
   bool output_blocked_ = false;
   bool output_ended_ = false;
 
   Duration idle_timeout_;
   RateTimeout timeout_;
-  std::optional<RateTimeout> timeout_under_pressure_;
+  std::optional<Holding> holding_;
 };
 
 }  // namespace lzwd

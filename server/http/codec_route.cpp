@@ -3,6 +3,7 @@
 #include "server/config/process.hpp"
 #include "server/http/admission.hpp"
 #include "server/http/dictionary_route.hpp"
+#include "server/http/on_worker.hpp"
 #include "server/http/result_reply.hpp"
 #include "server/jobs/small_job.hpp"
 #include "server/jobs/stream_job.hpp"
@@ -91,7 +92,7 @@ class CodecRoute : NonCopyable {
     if (work_.mode == ResponseMode::metadata) result_.reset();
     job_.reset();
     memory_.reset();
-    co_await send_spooled_result(exchange_, work_, outcome_, result_.get());
+    co_await send_spooled_result(exchange_, work_, outcome_, result_);
   }
 
  private:
@@ -138,6 +139,7 @@ class CodecRoute : NonCopyable {
       channel_.check_presence(!exchange_.reply.begun());
       if (input == Flow::moved || output == Flow::moved) channel_.wake();
       co_await channel_.wait(input == Flow::starved);
+      if (loans_are_due()) co_await give_back_spools();
     }
     note_outcome(*job);
     result_ = job->take_result();
@@ -154,6 +156,7 @@ class CodecRoute : NonCopyable {
       while (!job->settled()) {
         channel_.check_presence(true);
         co_await channel_.wait(false);
+        if (loans_are_due()) co_await give_back_spools();
       }
       if (job->shortfall() == nullptr && job->succeeded()) {
         outcome_.file = job->report();
@@ -172,6 +175,17 @@ class CodecRoute : NonCopyable {
       plan_ = make_plan(file_->request, {}, 0, resources_.encoder_context);
       co_await admit(bytes, false);
     }
+  }
+
+  // Also tells the job.
+  bool loans_are_due() {
+    job_->recall_loans(channel_.must_give_back());
+    return job_->loans_recalled();
+  }
+
+  Async<> give_back_spools() {
+    const std::vector<std::shared_ptr<Spool>> spools = memory_->borrowing_spools();
+    for (const std::shared_ptr<Spool>& spool : spools) co_await give_back(exchange_, spool);
   }
 
   // The job that delivers a rewritten file has nothing to add to its outcome.

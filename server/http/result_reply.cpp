@@ -3,6 +3,7 @@
 #include <sys/sendfile.h>
 
 #include "server/files/descriptor.hpp"
+#include "server/http/on_worker.hpp"
 
 namespace lzwd {
 namespace {
@@ -58,12 +59,13 @@ void end_body(Exchange& exchange, const CodecRequest& work, const Outcome& outco
 // One call of sendfile at a time, on a worker because it may wait for the disk. It never waits for the socket.
 // The last byte is left to the I/O thread, so that a client never has a whole reply that the metrics lack.
 struct FileTransfer {
-  FileTransfer(std::shared_ptr<SpoolFile> from, int to) : file(std::move(from)), socket(to) {}
+  FileTransfer(std::shared_ptr<SpoolFile> from, int to)
+      : file(std::move(from)), socket(to), offset(static_cast<off_t>(file->start())) {}
 
   void send_some() {
     const std::lock_guard lock(socket_mutex);
     if (socket < 0) return;
-    const std::uint64_t end = file->size() - 1;
+    const std::uint64_t end = file->start() + file->size() - 1;
     const std::size_t wanted = std::min<std::uint64_t>(end - static_cast<std::uint64_t>(offset), 4 * MiB);
     const ssize_t count = sendfile(socket, file->descriptor(), &offset, wanted);
     failed = (count == 0 && wanted != 0) || (count < 0 && errno != EAGAIN && errno != EINTR);
@@ -76,13 +78,12 @@ struct FileTransfer {
   std::shared_ptr<SpoolFile> file;
   std::mutex socket_mutex;
   int socket;
-  off_t offset = 0;
+  off_t offset;
   std::size_t sent = 0;
   bool blocked = false;
   bool failed = false;
   bool done = false;
   std::array<std::uint8_t, 1> last_byte{};
-  std::atomic<bool> running = false;
 };
 
 // Keeps a worker from writing to a descriptor that has been closed, and perhaps reused.
@@ -100,17 +101,11 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
   Channel& channel = exchange.channel;
   const auto transfer = std::make_shared<FileTransfer>(file, channel.descriptor());
   const TransferGuard guard{*transfer};
-  const std::function<void()> task = [transfer, wake = channel.waker()] {
-    transfer->send_some();
-    transfer->running = false;
-    wake();
-  };
+  const std::function<void()> task = [transfer] { transfer->send_some(); };
   while (!transfer->done) {
     if (channel.output_blocked()) co_await channel.wait(false);
     channel.note_written(0, false);
-    transfer->running = true;
-    exchange.service.pool.post({task});
-    while (transfer->running) co_await channel.wait(false);
+    co_await on_worker(exchange, task);
     if (transfer->failed) throw ClientGone();
     channel.note_written(transfer->sent, transfer->blocked);
   }
@@ -130,14 +125,25 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
   end_body(exchange, work, result.outcome);
 }
 
-Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome, Spool* result) {
+Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome,
+                            std::shared_ptr<Spool> result) {
   begin_body(exchange, work, outcome, {}, result != nullptr ? result->size() : 0);
   if (result == nullptr) co_return;
-  for (Buffer& chunk : result->take_chunks()) exchange.channel.send(std::move(chunk));
-  if (!result->file()) end_body(exchange, work, outcome);
-  co_await exchange.channel.flush_all();
+  Channel& channel = exchange.channel;
+  while (true) {
+    for (Buffer& chunk : result->take_chunks()) channel.send(std::move(chunk));
+    if (!result->has_chunks() && !result->file()) end_body(exchange, work, outcome);
+    while (!channel.flush()) {
+      if (!channel.output_blocked()) channel.wake();
+      co_await channel.wait(false);
+      if (result->has_loan() && channel.must_give_back()) co_await give_back(exchange, result);
+    }
+    if (!result->has_chunks()) break;
+    channel.wake();
+    co_await channel.wait(false);  // Other connections get their turn.
+  }
   result->release_memory();
-  exchange.channel.release_memory();
+  channel.release_memory();
   if (!result->file()) co_return;
   co_await send_file(exchange, result->file());
   end_body(exchange, work, outcome);

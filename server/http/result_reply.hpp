@@ -10,7 +10,7 @@ void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult
 
 // `result` is null for response=metadata.
 [[nodiscard]] Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const Outcome& outcome,
-                                          Spool* result);
+                                          std::shared_ptr<Spool> result);
 
 void begin_stream(Exchange& exchange, const std::string& disposition);
 void end_stream(Exchange& exchange, const CodecRequest& work, const Outcome& outcome);

@@ -41,8 +41,14 @@ struct Service {
   // Reads the dictionary folder for the I/O threads, which must go on if it stalls.
   WorkerPool folder_thread{settings.dictionary_dir.empty() ? 0U : 1U, "lzwd-folder"};
   const JobResources jobs{
-      budget, spool_folder, dictionaries, {.threads_memory = library_threads_share.of(budget.total())},
-      pool,   long_steps,   long_tasks,   training};
+      budget,
+      spool_folder,
+      dictionaries,
+      {settings.workers, library_threads_share.of(budget.total()), many_library_threads_share.of(budget.total())},
+      pool,
+      long_steps,
+      long_tasks,
+      training};
 };
 
 }  // namespace lzwd

@@ -36,9 +36,7 @@ void FileJob::open() {
   context.encoder.threads = static_cast<unsigned>(workers);
   rewriter_ = open_rewriter(source_, *result_, *file_.request.rewrite, context);
   // Twice the workers, so that each has a task ready while an earlier one waits for its commit.
-  do {
-    stages_.emplace_back(*this);
-  } while (workers > 1 && stages_.size() < 2 * workers && spare_.try_add(rewriter_->task_memory(), Ceiling::spare));
+  while (stages_.size() < (workers == 1 ? 1 : 2 * workers)) stages_.emplace_back(*this);
 }
 
 void FileJob::claim(std::size_t total) {
@@ -46,7 +44,7 @@ void FileJob::claim(std::size_t total) {
   const std::size_t more = total - claimed_;
   claimed_ = total;
   if (memory_->try_grow(more)) return;
-  if (!fell_short_) shortfall_ = {file_.request, file_.spool != nullptr ? file_.spool->on_disk() : file_.source};
+  if (file_.spool != nullptr) file_.spool->move_to_disk();
   fell_short_ = true;
   JobMemory::refuse();
 }
@@ -68,9 +66,23 @@ bool FileJob::begin_round() {
   return false;
 }
 
+void FileJob::choose_width() {
+  if (loans_recalled()) {
+    width_ = 1;
+    spare_.release();
+    return;
+  }
+  while (width_ < stages_.size() && spare_.try_add(rewriter_->task_memory(), Ceiling::spare)) ++width_;
+}
+
 bool FileJob::make_task() {
   if (all_made_) return false;
-  TaskStage& stage = stages_[made_ % stages_.size()];
+  if (made_ == committed_) {
+    choose_width();
+  } else if (loans_recalled()) {
+    return false;  // The tasks in hand end first.
+  }
+  TaskStage& stage = stages_[made_ % width_];
   if (stage.state != TaskStage::State::free) return false;
   stage.task = rewriter_->next_task();
   all_made_ = !stage.task;
@@ -81,7 +93,8 @@ bool FileJob::make_task() {
 }
 
 bool FileJob::commit_task() {
-  TaskStage& stage = stages_[committed_ % stages_.size()];
+  if (committed_ == made_) return false;  // The width may be changing.
+  TaskStage& stage = stages_[committed_ % width_];
   if (stage.state != TaskStage::State::done) return false;
   const std::unique_ptr<Rewriter::Task> task = std::move(stage.task);
   if (task) task->commit();

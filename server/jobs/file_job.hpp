@@ -1,7 +1,7 @@
 // Rewrites one whole TIFF or GIF file on many workers.
 //
 // One stage makes the tasks, each TaskStage runs one at a time, and another stage commits them in order. The job's own
-// memory covers one TaskStage, and the others take spare memory.
+// memory covers one TaskStage, and the others take spare memory for as long as the loan is not recalled.
 #pragma once
 
 #include "server/jobs/job_helpers.hpp"
@@ -13,7 +13,7 @@ namespace lzwd {
 struct WholeFile {
   CodecRequest request;
   std::shared_ptr<const Source> source;
-  const Spool* spool = nullptr;  // Set if that is the source.
+  Spool* spool = nullptr;  // Set if that is the source.
 };
 
 class FileJob final : public JobControl {
@@ -25,7 +25,7 @@ class FileJob final : public JobControl {
   [[nodiscard]] const FileReport& report() const { return report_.value(); }
 
   // Set if the file turned out to need more memory than was free. It then holds none, and can be run again.
-  [[nodiscard]] const WholeFile* shortfall() const { return fell_short_ ? &shortfall_ : nullptr; }
+  [[nodiscard]] const WholeFile* shortfall() const { return fell_short_ ? &file_ : nullptr; }
 
  private:
   struct TaskStage {
@@ -49,6 +49,7 @@ class FileJob final : public JobControl {
   void open();
   void claim(std::size_t total);
   bool begin_round();
+  void choose_width();
   bool make_task();
   bool commit_task();
 
@@ -60,19 +61,19 @@ class FileJob final : public JobControl {
   StoppableSource source_{*this};
   std::shared_ptr<Store> result_;
   std::optional<FileReport> report_;
-  WholeFile shortfall_;
   std::atomic<bool> fell_short_ = false;
 
   std::unique_ptr<Rewriter> rewriter_;
   std::deque<TaskStage> stages_;
+  std::atomic<std::size_t> width_ = 1;  // How many of those are in use. It changes only while none has a task.
   // Reading and writing a file's structure cannot be done in time slices, so it is kept off the workers.
   FunctionStage between_rounds_{*this, [this] { return begin_round(); }, &memory_->resources.long_tasks};
   std::atomic<bool> round_due_ = true;
   FunctionStage maker_{*this, [this] { return make_task(); }};
-  std::size_t made_ = 0;
+  std::atomic<std::size_t> made_ = 0;
   std::atomic<bool> all_made_ = true;  // Whether the current round's tasks have all been made.
   FunctionStage committer_{*this, [this] { return commit_task(); }};
-  std::size_t committed_ = 0;
+  std::atomic<std::size_t> committed_ = 0;
 };
 
 }  // namespace lzwd

@@ -18,13 +18,23 @@ class JobHelpers final : public Helpers {
     if (job_.pool().queue_depth() > 2 * job_.pool().size()) return loan;
     const std::size_t most = std::min(job_.pool().size() - 1, max_helpers);
     while (loan.helpers < most && lease->try_add(memory_each, Ceiling::spare)) ++loan.helpers;
+    const std::lock_guard lock(mutex_);
+    if (loan.helpers != 0) last_loan_ = lease;
     return loan;
+  }
+
+  // For a job with one decoder.
+  [[nodiscard]] bool has_loan() {
+    const std::lock_guard lock(mutex_);
+    return !last_loan_.expired();
   }
 
   void run(std::function<bool()> work) override { post(job_.shared_from_this(), std::move(work), false); }
 
-  // Saying no while other requests wait for memory makes the decoder give its loan back.
-  [[nodiscard]] bool input_is_waiting() const override { return input_is_waiting_() && budget_.waiting() == 0; }
+  // Saying no makes the decoder give its loan back.
+  [[nodiscard]] bool input_is_waiting() const override {
+    return input_is_waiting_() && budget_.waiting() == 0 && !job_.loans_recalled();
+  }
 
  private:
   // One thread must still read and scan all of the input, and cannot keep more than so many others busy.
@@ -43,6 +53,8 @@ class JobHelpers final : public Helpers {
   JobControl& job_;
   MemoryBudget& budget_;
   std::function<bool()> input_is_waiting_;
+  std::mutex mutex_;
+  std::weak_ptr<void> last_loan_;
 };
 
 }  // namespace lzwd

@@ -43,7 +43,19 @@ void JobMemory::refuse() {
 std::shared_ptr<Spool> JobMemory::make_spool() {
   const std::size_t assured = spools_foreseen_ != 0 ? Spool::assured_bytes : 0;
   if (assured != 0) --spools_foreseen_;
-  return std::make_shared<Spool>(resources.spool_folder, resources.pool, lease_.split_off(assured));
+  auto spool = std::make_shared<Spool>(resources.spool_folder, resources.pool, lease_.split_off(assured));
+  const std::lock_guard lock(spools_mutex_);
+  spools_.emplace_back(spool);
+  return spool;
+}
+
+std::vector<std::shared_ptr<Spool>> JobMemory::borrowing_spools() {
+  const std::lock_guard lock(spools_mutex_);
+  std::vector<std::shared_ptr<Spool>> found;
+  for (const std::weak_ptr<Spool>& made : spools_) {
+    if (std::shared_ptr<Spool> spool = made.lock(); spool && spool->has_loan()) found.push_back(std::move(spool));
+  }
+  return found;
 }
 
 }  // namespace lzwd

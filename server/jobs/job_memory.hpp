@@ -36,6 +36,9 @@ class JobMemory : NonCopyable {
   // A spool that the plan did not foresee has no memory of its own, and so uses spare memory or the disk.
   [[nodiscard]] std::shared_ptr<Spool> make_spool();
 
+  // Those of its spools that hold borrowed memory.
+  [[nodiscard]] std::vector<std::shared_ptr<Spool>> borrowing_spools();
+
   const JobResources resources;
   const std::size_t for_rewriter;  // The part of the forecast that is a whole file's.
 
@@ -44,6 +47,8 @@ class JobMemory : NonCopyable {
   std::size_t held_ = lease_.size();  // The lease, with the parts that spools have taken from it.
   std::size_t needed_;
   std::size_t spools_foreseen_;
+  std::mutex spools_mutex_;
+  std::vector<std::weak_ptr<Spool>> spools_;
 };
 
 }  // namespace lzwd

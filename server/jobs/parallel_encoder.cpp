@@ -42,22 +42,7 @@ class ParallelEncoder::SegmentStage final : public Stage {
 
 ParallelEncoder::ParallelEncoder(JobControl& job, WorkerPool& encoders, MemoryBudget& budget, const Options& options,
                                  const EncoderContext& context, Wakeable& writer)
-    : Stage(job),
-      encoders_(encoders),
-      budget_(budget),
-      writer_(writer),
-      threads_lease_(budget),
-      stream_(options, with_more_threads(options, context)) {}
-
-// For a format that cannot be cut, and whose library has threads instead.
-EncoderContext ParallelEncoder::with_more_threads(const Options& options, EncoderContext context) {
-  while (context.threads < job().pool().size()) {
-    const std::size_t more = target_of(options).plan(options, context).memory_per_thread;
-    if (more == 0 || !threads_lease_.try_add(more, Ceiling::spare)) break;
-    ++context.threads;
-  }
-  return context;
-}
+    : Stage(job), encoders_(encoders), budget_(budget), writer_(writer), stream_(options, context) {}
 
 ParallelEncoder::~ParallelEncoder() = default;
 
@@ -103,7 +88,8 @@ bool ParallelEncoder::open_segment() {
 // False if it is wide already, or cannot be. Needs the lock.
 bool ParallelEncoder::widen(SegmentStage& stage) {
   const EncoderPlan& plan = stream_.plan();
-  if (stage.lease.size() != 0 || job().pool().size() == 1 || plan.segment_size == UINT64_MAX) return false;
+  if (stage.lease.size() != 0 || job().pool().size() == 1 || plan.segment_size == UINT64_MAX || job().loans_recalled())
+    return false;
   // Output takes the place of input as a stage works, and is at most twice as long.
   if (!stage.lease.try_add(plan.memory + 2 * plan.segment_size, Ceiling::spare)) return false;
   stage.resize(plan.segment_size / chunk_bytes + 1);
@@ -119,7 +105,13 @@ void ParallelEncoder::narrow_if_idle(SegmentStage& stage) {
   stage.lease.release();
 }
 
+bool ParallelEncoder::has_loan() {
+  const std::lock_guard lock(mutex_);
+  return std::ranges::any_of(busy_, [](const SegmentStage& stage) { return stage.lease.size() != 0; });
+}
+
 bool ParallelEncoder::advance() {
+  output_->catch_up();
   if (!unwritten_.empty()) {
     output_->write(unwritten_);
     return unwritten_.empty();

@@ -30,12 +30,12 @@ class ParallelEncoder final : public Stage, public Destination {
   void write(ByteView& bytes) override;
   bool close() override;
 
+  [[nodiscard]] bool has_loan();
   [[nodiscard]] const SegmentedStream& stream() const { return stream_; }
 
  private:
   class SegmentStage;
 
-  EncoderContext with_more_threads(const Options& options, EncoderContext context);
   bool open_segment();
   bool widen(SegmentStage& stage);
   void narrow_if_idle(SegmentStage& stage);
@@ -47,7 +47,6 @@ class ParallelEncoder final : public Stage, public Destination {
   MemoryBudget& budget_;
   Wakeable& writer_;
   Destination* output_ = nullptr;
-  MemoryBudget::Lease threads_lease_;
   SegmentedStream stream_;
 
   SegmentStage* filling_ = nullptr;  // Only the writer uses this.

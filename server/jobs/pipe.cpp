@@ -75,6 +75,12 @@ bool Pipe::has_chunk() {
   return !chunks_.empty() || closed_;
 }
 
+bool Pipe::has_room() {
+  const std::lock_guard lock(mutex_);
+  writer_waits_ = writer_waits_ || chunks_.size() >= max_chunks_;
+  return chunks_.size() < max_chunks_;
+}
+
 void Pipe::resize(std::size_t max_chunks) {
   const std::lock_guard lock(mutex_);
   max_chunks_ = max_chunks;

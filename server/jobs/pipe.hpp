@@ -18,6 +18,8 @@ class Destination : NonCopyable {
   // Removes from `bytes` what it takes.
   virtual void write(ByteView& bytes) = 0;
   [[nodiscard]] virtual bool close() = 0;
+  // The stage calls this whenever it runs, so that a destination can pass on what it has had to hold.
+  virtual void catch_up() {}
 };
 
 // A bounded queue of bytes from one thread to another. Once its last chunk is taken it can carry another stream.
@@ -45,6 +47,8 @@ class Pipe final : public Destination {
   [[nodiscard]] std::optional<Chunk> pop();
 
   [[nodiscard]] bool has_chunk();
+  // If not, the writer is woken when there is.
+  [[nodiscard]] bool has_room();
   void resize(std::size_t max_chunks);
 
  private:

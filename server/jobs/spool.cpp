@@ -5,21 +5,15 @@ namespace {
 
 constexpr std::size_t max_bytes_in_memory = 16 * MiB;
 
-struct TwoFiles final : Source {
-  [[nodiscard]] std::uint64_t size() const override { return first->size() + (second ? second->size() : 0); }
-  void read(std::uint64_t offset, std::span<std::uint8_t> room) const override {
-    const std::size_t count = std::min<std::uint64_t>(room.size(), first->size() - std::min(offset, first->size()));
-    first->read(offset, room.first(count));
-    if (count < room.size()) second->read(offset + count - first->size(), room.subspan(count));
-  }
-
-  std::shared_ptr<SpoolFile> first;
-  std::shared_ptr<SpoolFile> second;
-};
-
 }  // namespace
 
+std::uint64_t Spool::size() const {
+  const std::shared_lock lock(mutex_);
+  return in_memory_ + (file_ ? file_->size() : 0);
+}
+
 void Spool::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
+  const std::shared_lock lock(mutex_);
   while (!room.empty() && offset < in_memory_) {
     ByteView chunk = chunks_[offset / chunk_bytes].view().subspan(offset % chunk_bytes);
     chunk = take_front(chunk, room.size());
@@ -32,26 +26,21 @@ void Spool::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
 
 void Spool::write(std::uint64_t offset, ByteView bytes) {
   assert(offset <= size());
+  const std::lock_guard lock(mutex_);
   const std::uint64_t end = offset + bytes.size();
   while (!bytes.empty() && end - bytes.size() < in_memory_) {
     offset = end - bytes.size();
     const std::span<std::uint8_t> room = chunks_[offset / chunk_bytes].from(offset % chunk_bytes);
     std::ranges::copy(take_front(bytes, room.size()), room.begin());
   }
-  append_in_memory(bytes);
-  if (file_ && !bytes.empty()) return file_->write(end - bytes.size() - in_memory_, bytes);
-  append_to_file(bytes);
-}
-
-std::shared_ptr<const Source> Spool::on_disk() const {
-  const auto files = std::make_shared<TwoFiles>();
-  files->first = SpoolFile::make_shared(folder_, pool_);
-  files->second = file_;
-  for (const Buffer& chunk : chunks_) files->first->append(chunk.view());
-  return files;
+  fill_chunks(bytes);
+  if (bytes.empty()) return;
+  file_ = file_or_new();
+  file_->write(end - bytes.size() - in_memory_, bytes);
 }
 
 void Spool::clear() {
+  const std::lock_guard lock(mutex_);
   chunks_.clear();
   in_memory_ = 0;
   overflowed_ = false;
@@ -60,6 +49,12 @@ void Spool::clear() {
 }
 
 void Spool::append_in_memory(ByteView& bytes) {
+  if (overflowed_) return;  // The other half may hold the lock while it waits for the disk.
+  const std::lock_guard lock(mutex_);
+  fill_chunks(bytes);
+}
+
+void Spool::fill_chunks(ByteView& bytes) {
   while (!bytes.empty() && !overflowed_) {
     overflowed_ = in_memory_ % chunk_bytes == 0 && !add_chunk();
     const std::size_t offered = bytes.size();
@@ -71,14 +66,51 @@ void Spool::append_in_memory(ByteView& bytes) {
 bool Spool::add_chunk() {
   if (in_memory_ >= max_bytes_in_memory) return false;
   if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, ceiling_)) return false;
+  has_loan_ = lease_.size() > assured_bytes;
   chunks_.emplace_back().prepare(chunk_bytes);
   return true;
 }
 
 void Spool::append_to_file(ByteView bytes) {
   if (bytes.empty()) return;
-  if (!file_) file_ = SpoolFile::make_shared(folder_, pool_);
+  const std::lock_guard lock(mutex_);
+  file_ = file_or_new();
   file_->append(bytes);
+}
+
+std::shared_ptr<SpoolFile> Spool::file_or_new() const {
+  return file_ ? file_ : SpoolFile::make_shared(folder_, pool_, in_memory_);
+}
+
+void Spool::move_to_file(std::size_t kept_chunks) {
+  for (; chunks_.size() > kept_chunks; chunks_.pop_back()) {
+    const std::shared_ptr<SpoolFile> file = file_or_new();
+    file->prepend(chunks_.back().view());
+    file_ = file;
+    in_memory_ -= chunks_.back().size();
+    overflowed_ = true;
+  }
+  has_loan_ = false;
+}
+
+void Spool::give_back() try {
+  const std::lock_guard lock(mutex_);
+  if (!folder_.can_spare(in_memory_)) return;
+  move_to_file(std::max(taken_, assured_bytes / chunk_bytes));
+  lease_ = lease_.split_off(std::min(lease_.size(), assured_bytes));
+} catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the bytes that were not moved are still in memory.
+}
+
+void Spool::move_to_disk() {
+  const std::lock_guard lock(mutex_);
+  move_to_file(0);
+  lease_.release();
+}
+
+std::vector<Buffer> Spool::take_chunks() {
+  std::vector<Buffer> front;
+  while (has_chunks() && front.size() < assured_bytes / chunk_bytes) front.push_back(std::move(chunks_[taken_++]));
+  return front;
 }
 
 }  // namespace lzwd

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <shared_mutex>
+
 #include "server/jobs/pipe.hpp"
 #include "server/jobs/spool_file.hpp"
 
 namespace lzwd {
 
-// Bytes held whole: in chunks while spare memory lasts, and the rest in a file.
+// Bytes held whole: in chunks while spare memory lasts, and the rest in a file. Any thread may use it.
 class Spool final : public Store {
  public:
   // The part that never needs the disk, however busy the server is.
@@ -15,7 +17,7 @@ class Spool final : public Store {
   Spool(SpoolFolder& folder, WorkerPool& pool, MemoryBudget::Lease lease)
       : lease_(std::move(lease)), folder_(folder), pool_(pool) {}
 
-  [[nodiscard]] std::uint64_t size() const override { return in_memory_ + (file_ ? file_->size() : 0); }
+  [[nodiscard]] std::uint64_t size() const override;
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
   void write(std::uint64_t offset, ByteView bytes) override;
   void clear() override;
@@ -27,24 +29,35 @@ class Spool final : public Store {
   void append_in_memory(ByteView& bytes);
   void append_to_file(ByteView bytes);
 
-  // The same bytes in a form that holds no memory. Nothing may be written after this.
-  [[nodiscard]] std::shared_ptr<const Source> on_disk() const;
+  // Moves to the file all that borrowed memory holds, and ends that loan. If the file cannot take it, it stays.
+  void give_back();
+  // The same for all of its memory, but a failure throws.
+  void move_to_disk();
+  [[nodiscard]] bool has_loan() const { return has_loan_; }
 
-  // These three are for sending the bytes to a client.
-  [[nodiscard]] std::vector<Buffer> take_chunks() { return std::move(chunks_); }
+  // The rest is for sending the bytes to a client: the chunks, assured_bytes at a time, and then the file.
+  [[nodiscard]] std::vector<Buffer> take_chunks();
+  [[nodiscard]] bool has_chunks() const { return taken_ < chunks_.size(); }
   void release_memory() { lease_.release(); }
   [[nodiscard]] const std::shared_ptr<SpoolFile>& file() const { return file_; }
 
  private:
+  // These need the lock.
+  void fill_chunks(ByteView& bytes);
   bool add_chunk();
+  void move_to_file(std::size_t kept_chunks);
+  [[nodiscard]] std::shared_ptr<SpoolFile> file_or_new() const;
 
+  mutable std::shared_mutex mutex_;
   MemoryBudget::Lease lease_;
   Ceiling ceiling_ = Ceiling::spare;
   SpoolFolder& folder_;
   WorkerPool& pool_;
   std::vector<Buffer> chunks_;
+  std::size_t taken_ = 0;
   std::uint64_t in_memory_ = 0;
-  bool overflowed_ = false;
+  std::atomic<bool> has_loan_ = false;
+  std::atomic<bool> overflowed_ = false;  // All further bytes go to the file.
   std::shared_ptr<SpoolFile> file_;
 };
 

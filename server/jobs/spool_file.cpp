@@ -34,7 +34,8 @@ int open_unnamed(const std::string& folder) {
 
 }  // namespace
 
-SpoolFile::SpoolFile(SpoolFolder& folder) : folder_(folder), descriptor_(open_unnamed(folder.path)) {}
+SpoolFile::SpoolFile(SpoolFolder& folder, std::uint64_t room_in_front)
+    : folder_(folder), descriptor_(open_unnamed(folder.path)), start_(room_in_front) {}
 
 SpoolFile::~SpoolFile() {
   close(descriptor_);
@@ -42,9 +43,19 @@ SpoolFile::~SpoolFile() {
 }
 
 void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
-  const std::uint64_t more = std::max(offset + bytes.size(), size_) - size_;
+  put(start_ + offset, bytes, std::max(offset + bytes.size(), size_) - size_);
+}
+
+void SpoolFile::prepend(ByteView bytes) {
+  assert(bytes.size() <= start_);
+  put(start_ - bytes.size(), bytes, bytes.size());
+  start_ -= bytes.size();
+}
+
+// `more` is how much that adds to the size.
+void SpoolFile::put(std::uint64_t position, ByteView bytes, std::uint64_t more) {
   const bool fits = folder_.in_use.fetch_add(more) + more <= folder_.limit || more == 0;
-  if (fits && write_at(descriptor_, offset, bytes)) {
+  if (fits && write_at(descriptor_, position, bytes)) {
     size_ += more;
     return;
   }
@@ -54,8 +65,8 @@ void SpoolFile::write(std::uint64_t offset, ByteView bytes) {
        setting_term("spool_limit"));
 }
 
-std::shared_ptr<SpoolFile> SpoolFile::make_shared(SpoolFolder& folder, WorkerPool& pool) {
-  return {new SpoolFile(folder), [&pool](SpoolFile* file) { pool.post({[file] { delete file; }}); }};
+std::shared_ptr<SpoolFile> SpoolFile::make_shared(SpoolFolder& folder, WorkerPool& pool, std::uint64_t room_in_front) {
+  return {new SpoolFile(folder, room_in_front), [&pool](SpoolFile* file) { pool.post({[file] { delete file; }}); }};
 }
 
 void SpoolFile::clear() {
@@ -64,7 +75,7 @@ void SpoolFile::clear() {
 }
 
 void SpoolFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
-  if (!read_at(descriptor_, offset, room)) fail_with_errno();
+  if (!read_at(descriptor_, start_ + offset, room)) fail_with_errno();
 }
 
 }  // namespace lzwd

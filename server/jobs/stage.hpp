@@ -27,6 +27,12 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
 
   [[nodiscard]] Account& account() { return account_; }
 
+  // While its loans are recalled, a job gives back the spare memory that it has, and takes no more.
+  void recall_loans(bool recalled) {
+    if (recalled_.exchange(recalled) != recalled && recalled) wake_borrowers();
+  }
+  [[nodiscard]] bool loans_recalled() const { return recalled_; }
+
   // Each of these three stops the stages, and only the first call has any effect.
   void succeed();
   void fail(const Problem& problem);
@@ -38,9 +44,13 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   [[nodiscard]] bool succeeded() const;
 
  private:
+  // For a job whose stages may be blocked while they hold a loan.
+  virtual void wake_borrowers() {}
+
   WorkerPool& pool_;
   Waker front_;
   Account account_;
+  std::atomic<bool> recalled_ = false;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> settled_ = false;
   std::optional<Problem> failure_;  // Written before settled_.

@@ -7,7 +7,6 @@ namespace lzwd {
 namespace {
 
 constexpr std::size_t input_chunks = 3;
-constexpr std::size_t stream_chunks = 3;
 
 // Appends to a spool, if it has one, on the writer's own thread. Its close ends the job.
 class Sink final : public Destination {
@@ -62,7 +61,7 @@ Plan without_encoder(Plan plan) {
 }  // namespace
 
 std::size_t StreamJob::memory(const CodecRequest& request) {
-  const std::size_t output = request.mode == ResponseMode::stream ? Pipe::memory(stream_chunks) : SpoolWriter::memory;
+  const std::size_t output = request.mode == ResponseMode::stream ? StreamOutlet::memory : SpoolWriter::memory;
   // The front fills one more chunk while the pipe is full.
   return Pipe::memory(input_chunks + 1) + (request.encode ? ParallelEncoder::memory : 0) +
          (request.mode == ResponseMode::metadata ? 0 : output);
@@ -99,15 +98,24 @@ void StreamJob::start_with(std::shared_ptr<const Source> source, bool is_all) {
 
 Destination& StreamJob::make_output(Wakeable& writer) {
   const ResponseMode mode = run_.request().mode;
-  if (mode == ResponseMode::stream) return stream_.emplace(writer, *this, stream_chunks);
+  const auto must_unload = [this] {
+    return loans_recalled() && (helpers_.has_loan() || (encoder_ && encoder_->has_loan()));
+  };
+  if (mode == ResponseMode::stream) return stream_.emplace(*this, writer, memory_->resources.spool_folder, must_unload);
   if (mode == ResponseMode::metadata) return *(end_ = std::make_unique<Sink>(*this, nullptr));
   result_ = memory_->make_spool();
   end_ = std::make_unique<SpoolWriter>(*this, *result_, writer);
   return mode == ResponseMode::json ? *(base64_ = std::make_unique<Base64Writer>(*end_)) : *end_;
 }
 
+void StreamJob::wake_borrowers() {
+  first_stage_.wake();
+  if (encoder_) encoder_->wake();
+}
+
 bool StreamJob::advance() {
   if (input_done_) return false;
+  after_layers().catch_up();
   const Pump::Result result =
       pump_.advance([this] { return next_input(); }, [this]() -> Coder& { return run_; }, after_layers());
   if (result == Pump::Result::done) input_done_ = after_layers().close();
@@ -137,7 +145,7 @@ Destination& StreamJob::after_layers() {
 
 std::optional<WholeFile> StreamJob::take_whole_file() {
   if (!run_.request().rewrite) return std::nullopt;
-  const Spool* const spool = unwrapped_.get();
+  Spool* const spool = unwrapped_.get();
   return WholeFile{run_.unwrapped_request(), spool != nullptr ? std::move(unwrapped_) : std::move(source_), spool};
 }
 

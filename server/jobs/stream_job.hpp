@@ -4,12 +4,13 @@
 #include "proto/body/body_run.hpp"
 #include "server/jobs/file_job.hpp"
 #include "server/jobs/parallel_encoder.hpp"
+#include "server/jobs/stream_outlet.hpp"
 
 namespace lzwd {
 
 // Runs one plan's layers on the pool:
 //
-//   input -> BodyRun -> ParallelEncoder -> base64 -> a spool, or the stream pipe
+//   input -> BodyRun -> ParallelEncoder -> base64 -> a spool, or a StreamOutlet
 //
 // A whole TIFF or GIF file is only unwrapped, for a FileJob. The public calls are for the thread that feeds the job.
 class StreamJob final : public JobControl {
@@ -24,7 +25,7 @@ class StreamJob final : public JobControl {
 
   [[nodiscard]] Pipe& input() { return input_; }
   // For response=stream. The job has succeeded when this gives its last chunk.
-  [[nodiscard]] Pipe& stream() { return stream_.value(); }
+  [[nodiscard]] StreamOutlet& stream() { return stream_.value(); }
   // Once there is output.
   [[nodiscard]] std::string disposition() const { return run_.disposition(); }
 
@@ -34,6 +35,7 @@ class StreamJob final : public JobControl {
   [[nodiscard]] std::optional<WholeFile> take_whole_file();
 
  private:
+  void wake_borrowers() override;
   bool advance();
   std::optional<Pipe::Chunk> next_input();
   Destination& make_output(Wakeable& writer);
@@ -56,7 +58,7 @@ class StreamJob final : public JobControl {
   std::shared_ptr<Spool> result_;
   std::unique_ptr<Destination> base64_;
   std::unique_ptr<Destination> end_;
-  std::optional<Pipe> stream_;
+  std::optional<StreamOutlet> stream_;
   std::shared_ptr<Spool> unwrapped_;
 };
 

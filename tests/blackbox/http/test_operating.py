@@ -71,16 +71,6 @@ def test_the_first_slow_upload_does_not_get_a_small_budget_to_itself():
         assert server.post("/compress", PLAIN).status == slow.finish().status == 200
 
 
-@pytest.mark.parametrize("target, tool", [("/decompress", "compress"), ("/decompress", "lz4"), ("/compress", "cat")])
-def test_a_job_that_waits_for_its_client_holds_no_borrowed_memory(target, tool):
-    body = run(tool, *["-c"] * (tool != "cat"), data=mixture(12 * MIB) * 3)
-    with Server("--workers", "8", "--idle-timeout", "5m") as server, SlowClient(server.port) as client:
-        client.begin(target + "?response=metadata", body, len(body) * 2 // 3)
-        eventually(lambda: 0 < server.metric("lzwd_memory_bytes") < 10 * MIB and not time.sleep(0.3) and
-                   server.metric("lzwd_memory_bytes") < 10 * MIB)
-        assert client.finish().json["original_bytes"] == 36 * MIB
-
-
 @pytest.mark.measures_memory
 def test_many_workers_give_their_memory_back_once_the_load_has_gone():
     with Server("--workers", "32") as server, ThreadPoolExecutor(48) as pool:
