@@ -29,15 +29,36 @@ if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers,
-# and any in ARGN, are precompiled, and a few neighbouring files share each translation unit. CMAKE_UNITY_BUILD makes a
-# whole folder one unit, which is quicker still but slow to rebuild.
+# For the code around the codecs, which -O3 only makes slower to compile. What each request runs has level 2. What runs
+# once for a command or a file has level 1, which compiles in 60% of that time.
+function(lzwd_optimise_less target level)
+  if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
+    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
+  endif()
+endfunction()
+
+# Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers
+# are precompiled, and a few neighbouring files share each translation unit. CMAKE_UNITY_BUILD makes a whole folder one
+# unit, which is quicker still but slow to rebuild.
+set(common_headers <algorithm> <array> <atomic> <deque> <functional> <list> <map> <memory> <mutex> <optional> <span>
+  <stdexcept> <string> <vector>)
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_UNITY_BUILD)
+  # The codec is position-independent, and so cannot share these.
+  file(CONFIGURE OUTPUT empty.cpp CONTENT "")
+  add_library(lzwd_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/empty.cpp)
+  target_precompile_headers(lzwd_headers PRIVATE ${common_headers} <charconv> <chrono> <condition_variable> <filesystem>
+    <set> <thread>)
+  lzwd_optimise_less(lzwd_headers 2)
+endif()
+
 function(lzwd_speed_up_build target)
-  set(files_in_a_unit 1000)
-  if(NOT CMAKE_UNITY_BUILD)
-    set(files_in_a_unit 6)
-    target_precompile_headers(${target} PRIVATE <algorithm> <array> <atomic> <deque> <functional> <list> <map> <memory>
-      <mutex> <optional> <span> <stdexcept> <string> <vector> ${ARGN})
+  set(files_in_a_unit 6)
+  if(CMAKE_UNITY_BUILD)
+    set(files_in_a_unit 1000)
+  elseif(target STREQUAL lzwd_codec)
+    target_precompile_headers(${target} PRIVATE ${common_headers})
+  else()
+    target_precompile_headers(${target} REUSE_FROM lzwd_headers)
   endif()
   set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${target} SOURCES)
@@ -53,21 +74,14 @@ function(lzwd_speed_up_build target)
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
 endfunction()
 
-# For the code around the codecs, which -O3 only makes slower to compile.
-function(lzwd_optimise_less target)
-  if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O2>)
-  endif()
-endfunction()
-
 function(lzwd_source_target target)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${LZWD_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)  # gcc bug 105329: fires on any "text" + std::string.
   endif()
-  if(PROJECT_IS_TOP_LEVEL AND NOT target STREQUAL lzwd)
-    lzwd_speed_up_build(${target} ${ARGN})
+  if(PROJECT_IS_TOP_LEVEL)
+    lzwd_speed_up_build(${target})
   endif()
 endfunction()
 
@@ -78,7 +92,7 @@ function(lzwd_list_sources target)
     return()
   endif()
   get_target_property(sources ${target} SOURCES)
-  list(FILTER sources EXCLUDE REGEX "lzwd_embedded|cmake_pch")
+  list(FILTER sources EXCLUDE REGEX "TARGET_OBJECTS|cmake_pch")
   add_library(${target}_sources OBJECT EXCLUDE_FROM_ALL ${sources})
   foreach(property IN ITEMS COMPILE_DEFINITIONS COMPILE_OPTIONS INCLUDE_DIRECTORIES LINK_LIBRARIES)
     get_target_property(value ${target} ${property})

@@ -18,32 +18,45 @@ add_custom_command(OUTPUT embedded_files.cpp
 add_library(lzwd_embedded OBJECT embedded_files.cpp)
 target_include_directories(lzwd_embedded PRIVATE ${PROJECT_SOURCE_DIR})
 
-file(GLOB sources CONFIGURE_DEPENDS */*.cpp)
-add_library(lzwd_server STATIC ${sources} server.cpp $<TARGET_OBJECTS:lzwd_embedded>)
-lzwd_source_target(lzwd_server <chrono> <condition_variable> <filesystem> <set> <thread>)
-lzwd_optimise_less(lzwd_server)
 # Asio takes longer to compile than all of the files that use it do, so they share one translation unit. So do the users
-# of CLI11, and of fmt.
-set_source_files_properties(commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp
-  http/channel.cpp http/codec_route.cpp http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp
-  http/result_reply.cpp PROPERTIES UNITY_GROUP asio)
-set_source_files_properties(commands/command_line.cpp commands/explain_command.cpp commands/flags.cpp
-  commands/verify_flags.cpp config/settings.cpp PROPERTIES UNITY_GROUP cli11)
-set_source_files_properties(commands/console.cpp telemetry/log.cpp telemetry/metrics.cpp PROPERTIES UNITY_GROUP fmt)
+# of fmt, and of CLI11.
+set(asio commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp http/channel.cpp
+  http/codec_route.cpp http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp
+  http/result_reply.cpp)
+set(fmt commands/console.cpp telemetry/log.cpp telemetry/metrics.cpp)
+set(cli11 commands/command_line.cpp commands/explain_command.cpp commands/flags.cpp commands/verify_flags.cpp
+  config/settings.cpp)
+
+file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} commands/*.cpp files/*.cpp config/settings.cpp)
+list(REMOVE_ITEM commands ${asio} ${fmt})
+file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp server.cpp)
+list(REMOVE_ITEM sources ${commands})
+add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_commands> $<TARGET_OBJECTS:lzwd_embedded>)
+add_library(lzwd_commands OBJECT ${commands})
+lzwd_optimise_less(lzwd_server 2)
+lzwd_optimise_less(lzwd_commands 1)
+
 # gcc warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
-target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
+target_link_libraries(lzwd_server PRIVATE Boost::headers ${LZWD_BOOST_URL_LIBRARY})
+target_link_libraries(lzwd_commands PRIVATE CLI11::CLI11)
 # Debian has no static spdlog or fmt, so both are compiled from their headers.
 target_compile_definitions(lzwd_server PRIVATE FMT_HEADER_ONLY)
-target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads
-  PRIVATE Boost::headers ${LZWD_BOOST_URL_LIBRARY} CLI11::CLI11)
 target_include_directories(lzwd_server SYSTEM PRIVATE $<TARGET_PROPERTY:spdlog::spdlog,INTERFACE_INCLUDE_DIRECTORIES>)
 get_target_property(spdlog_definitions spdlog::spdlog INTERFACE_COMPILE_DEFINITIONS)
 if(SPDLOG_FMT_EXTERNAL IN_LIST spdlog_definitions)
   target_compile_definitions(lzwd_server PRIVATE SPDLOG_FMT_EXTERNAL)
 endif()
 
-lzwd_list_sources(lzwd_server)
+foreach(target IN ITEMS lzwd_server lzwd_commands)
+  lzwd_source_target(${target})
+  target_compile_definitions(${target} PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
+  target_link_libraries(${target} PUBLIC lzwd_proto Threads::Threads)
+  lzwd_list_sources(${target})
+endforeach()
+foreach(group IN ITEMS asio fmt cli11)
+  set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
+endforeach()
 
 add_executable(lzwd main.cpp)
 lzwd_source_target(lzwd)
