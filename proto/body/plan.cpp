@@ -34,6 +34,27 @@ ByteView plan_wrappers(Plan& plan, ByteView start, Buffer& scratch) {
   return plan_encodings(plan, Layer::Kind::file_encoding, start);
 }
 
+void plan_encoder(Plan& plan, std::uint64_t most_bytes, EncoderContext context) {
+  const CodecRequest& request = plan.request;
+  const bool encodes_body_itself = !request.decode && !plan.has_wrappers();
+  const bool is_short = !request.decode && most_bytes <= 256 * KiB;
+  // A library's threads cannot be given back, so the plan counts only those that the input could keep busy.
+  constexpr std::uint64_t input_for_a_thread = 2 * MiB;
+  const std::uint64_t busy_threads = encodes_body_itself ? most_bytes / input_for_a_thread + 1 : UINT64_MAX;
+  context.threads = is_short ? 0 : static_cast<unsigned>(std::clamp<std::uint64_t>(context.threads, 1, busy_threads));
+  context.dictionary = request.dictionary;
+  context.can_revise_head = context.can_revise_head || (request.mode != ResponseMode::stream && !request.holds_stream);
+  if (!encodes_body_itself) context.input_size.reset();
+  plan.context = std::move(context);
+
+  const Options& options = *request.encode;
+  const EncoderPlan encoder = target_of(options).plan(options, plan.context);
+  plan.layers.push_back({Layer::Kind::encoder, encoder.memory});
+  plan.segment_size = encoder.segment_size;
+  plan.cheap = plan.cheap && !options.best && options.level <= 6;
+  plan.has_long_steps = options.best || (target_of(options).has_long_steps && !(is_short && plan.cheap));
+}
+
 }  // namespace
 
 bool take_as_whole_file(CodecRequest& request, ByteView head) {
@@ -43,7 +64,7 @@ bool take_as_whole_file(CodecRequest& request, ByteView head) {
 }
 
 Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes, EncoderContext allowed) {
-  Plan plan{request, std::move(allowed)};
+  Plan plan{request, {}};
   plan.cheap = request.content_encodings.empty() && works_on_streams(request.operation);
   plan.is_large = most_bytes > 512 * KiB && most_bytes != UINT64_MAX;
   Buffer scratch;
@@ -66,26 +87,7 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.layers.push_back({Layer::Kind::trainer, Trainer::forecast(start, most_bytes)});
   if (request.operation == Operation::explain)
     plan.layers.push_back({Layer::Kind::explainer, Explainer::memory(most_bytes)});
-
-  // A library's threads cannot be given back, so a plan counts only those that the input could keep busy.
-  constexpr std::uint64_t input_for_a_thread = 2 * MiB;
-  const std::uint64_t busy_threads =
-      request.decode || plan.has_wrappers() ? UINT64_MAX : most_bytes / input_for_a_thread + 1;
-  const bool is_short = request.encode && !request.decode && most_bytes <= 256 * KiB;
-  plan.context.threads =
-      is_short ? 0 : static_cast<unsigned>(std::clamp<std::uint64_t>(plan.context.threads, 1, busy_threads));
-  plan.context.dictionary = request.encode ? request.dictionary : nullptr;
-  plan.context.can_revise_head = request.encode && (plan.context.can_revise_head ||
-                                                    (request.mode != ResponseMode::stream && !request.holds_stream));
-  if (request.decode || !request.encode || plan.has_wrappers()) plan.context.input_size.reset();
-  if (request.encode) {
-    const EncoderPlan encoder = target_of(*request.encode).plan(*request.encode, plan.context);
-    plan.layers.push_back({Layer::Kind::encoder, encoder.memory});
-    plan.segment_size = encoder.segment_size;
-    plan.cheap = plan.cheap && !request.encode->best && request.encode->level <= 6;
-    plan.has_long_steps =
-        request.encode->best || (target_of(*request.encode).has_long_steps && !(is_short && plan.cheap));
-  }
+  if (request.encode) plan_encoder(plan, most_bytes, std::move(allowed));
   if (request.mode == ResponseMode::json) plan.memory = Base64Encoder::memory;
   for (const Layer& layer : plan.layers) plan.memory += layer.memory;
   return plan;

@@ -6,11 +6,12 @@
 
 namespace lzwd {
 
+using nlohmann::ordered_json;
+
 std::string formats_document() {
-  using Json = nlohmann::ordered_json;
-  Json formats = Json::array();
+  ordered_json formats = ordered_json::array();
   for (const FormatInfo& format : all_formats()) {
-    Json options = Json::array();
+    ordered_json options = ordered_json::array();
     for (const OptionSpec& spec : format.options) {
       options.push_back({{"name", spec.name},
                          {"min", spec.min},
@@ -27,15 +28,14 @@ std::string formats_document() {
                        {"detected", !format.magics.empty()},
                        {"options", options}});
   }
-  return Json{{"formats", formats}}.dump(2) + '\n';
+  return ordered_json{{"formats", formats}}.dump(2) + '\n';
 }
 
 std::string dictionaries_document(std::span<const SharedDictionary> dictionaries) {
-  using Json = nlohmann::ordered_json;
-  Json list = Json::array();
+  ordered_json list = ordered_json::array();
   for (const SharedDictionary& each : dictionaries)
     list.push_back({{"name", each->name}, {"id", each->id}, {"size", each->bytes.size()}});
-  return Json{{"dictionaries", list}}.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+  return ordered_json{{"dictionaries", list}}.dump(2, ' ', false, ordered_json::error_handler_t::replace) + '\n';
 }
 
 }  // namespace lzwd

@@ -55,8 +55,8 @@ def test_zstd_borrows_nothing_and_takes_at_most_an_eighth_for_its_threads(wide):
 def test_a_reply_that_is_not_read_moves_to_the_disk(wide, mode):
     with SlowClient(wide.port) as client:
         body = run("gzip", "-1", data=NOISE)
-        client.sendall(f"POST /decompress?response={mode} HTTP/1.1\r\nVia: x\r\nContent-Length: {len(body)}\r\n\r\n".encode())
-        client.sendall(body)
+        head = f"POST /decompress?response={mode} HTTP/1.1\r\nVia: x\r\nContent-Length: {len(body)}\r\n\r\n"
+        client.sendall(head.encode() + body)
         assert client.has_news(60)
         eventually(lambda: wide.metric("lzwd_memory_bytes") < MIB and wide.metric("lzwd_spool_bytes") > MIB)
         assert client.reply().body == NOISE
