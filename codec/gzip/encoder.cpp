@@ -40,10 +40,9 @@ LastBlock find_last_block(ByteView deflated) {
 // Clears the last block's final flag, and adds an empty stored block, which ends on a byte. Returns the new size.
 std::size_t leave_open(std::uint8_t* deflated, std::size_t size) {
   const LastBlock last = find_last_block({deflated, size});
-  std::uint8_t& header = deflated[last.first_bit / 8];
-  header = static_cast<std::uint8_t>(header & ~(1U << last.first_bit % 8));
+  deflated[last.first_bit / 8] &= static_cast<std::uint8_t>(~(1U << last.first_bit % 8));
   std::uint8_t* const tail = deflated + last.end_bit / 8;
-  tail[0] = last.end_bit % 8 == 0 ? 0 : static_cast<std::uint8_t>(tail[0] & ((1U << last.end_bit % 8) - 1));
+  tail[0] = static_cast<std::uint8_t>(last.end_bit % 8 == 0 ? 0 : tail[0] & ((1U << last.end_bit % 8) - 1));
   tail[1] = 0;
   const std::size_t lengths_at = (last.end_bit + 3 + 7) / 8;
   store(deflated + lengths_at, std::uint32_t{0xFFFF0000});

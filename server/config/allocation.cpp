@@ -2,6 +2,7 @@
 //
 // The process has one malloc arena (see process.cpp), and so one lock. glibc's own thread cache stops at 1 KiB, but
 // each request or strip takes the same dozen larger blocks as the one before. With those kept, threads seldom meet.
+// A command can also have its first blocks from huge pages.
 #include "server/config/allocation.hpp"
 
 #include <malloc.h>

@@ -139,7 +139,7 @@ class CodecRoute : NonCopyable {
       channel_.check_presence(!exchange_.reply.begun());
       if (input == Flow::moved || output == Flow::moved) channel_.wake();
       co_await channel_.wait(input == Flow::starved);
-      if (loans_are_due()) co_await give_back_spools();
+      if (update_recall()) co_await give_back_spools();
     }
     note_outcome(*job);
     result_ = job->take_result();
@@ -156,7 +156,7 @@ class CodecRoute : NonCopyable {
       while (!job->settled()) {
         channel_.check_presence(true);
         co_await channel_.wait(false);
-        if (loans_are_due()) co_await give_back_spools();
+        if (update_recall()) co_await give_back_spools();
       }
       if (job->shortfall() == nullptr && job->succeeded()) {
         outcome_.file = job->report();
@@ -177,8 +177,8 @@ class CodecRoute : NonCopyable {
     }
   }
 
-  // Also tells the job.
-  bool loans_are_due() {
+  // Tells the job whether it must give back what it has borrowed, and returns that.
+  bool update_recall() {
     job_->recall_loans(channel_.must_give_back());
     return job_->loans_recalled();
   }

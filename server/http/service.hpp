@@ -40,15 +40,10 @@ struct Service {
   WorkerPool training{1, "lzwd-train", 10};
   // Reads the dictionary folder for the I/O threads, which must go on if it stalls.
   WorkerPool folder_thread{settings.dictionary_dir.empty() ? 0U : 1U, "lzwd-folder"};
-  const JobResources jobs{
-      budget,
-      spool_folder,
-      dictionaries,
-      {settings.workers, library_threads_share.of(budget.total()), many_library_threads_share.of(budget.total())},
-      pool,
-      long_steps,
-      long_tasks,
-      training};
+  const EncoderContext encoder_context{.threads = settings.workers,
+                                       .threads_memory = library_threads_share.of(budget.total()),
+                                       .many_threads_memory = many_library_threads_share.of(budget.total())};
+  const JobResources jobs{budget, spool_folder, dictionaries, encoder_context, pool, long_steps, long_tasks, training};
 };
 
 }  // namespace lzwd
