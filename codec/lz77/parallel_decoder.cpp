@@ -37,7 +37,7 @@ Step ParallelDecoder::step(ByteView& input, bool last) {
 }
 
 Step ParallelDecoder::step_alone(ByteView& input, bool last) {
-  main_.end_steps_between_blocks(main_.offset() >= next_try_ && main_.total_output() >= run_size_);
+  main_.end_steps_between_blocks(main_.offset() >= next_try_ && (is_first_frame_ || main_.total_output() >= run_size_));
   if (size_field_.empty()) return main_.step(input, last);
   ByteView field = size_field_.view();
   const Step step = main_.step(field, false);
@@ -45,11 +45,13 @@ Step ParallelDecoder::step_alone(ByteView& input, bool last) {
   return {step.output, Step::Next::call_again};
 }
 
-// A short frame never gets as far as asking, and so pays nothing.
 void ParallelDecoder::try_to_borrow() {
-  if (main_.offset() < next_try_ || main_.total_output() < run_size_ || !size_field_.empty()) return;
+  if (main_.offset() < next_try_ || !size_field_.empty()) return;
   const std::optional<FrameDecoder::Layout> layout = main_.between_blocks();
   if (!layout) return;
+  // A short frame never gets as far as asking, and so pays nothing. But one large block is long for helpers to wait.
+  const bool asks_at_once = is_first_frame_ && layout->max_block > run_size_;
+  if (main_.total_output() < run_size_ && !asks_at_once) return;
   next_try_ = main_.offset() + runs_between_tries * run_size_;
   if (!helpers_.input_is_waiting()) return;
   // A fifth of each window is history, and a run may leave two of them nearly empty.

@@ -16,7 +16,7 @@ class ParallelDecoder final : public FormatDecoder {
  public:
   // A run ends with the block that brings its input to `run_size`, or may bring its output to four times that.
   ParallelDecoder(std::uint64_t offset, Helpers& helpers, std::size_t run_size = 256 * KiB)
-      : helpers_(helpers), run_size_(run_size), main_(offset) {}
+      : helpers_(helpers), run_size_(run_size), is_first_frame_(offset == 0), main_(offset) {}
   ~ParallelDecoder() override;
 
   Step step(ByteView& input, bool last) override;
@@ -35,6 +35,7 @@ class ParallelDecoder final : public FormatDecoder {
 
   Helpers& helpers_;
   std::size_t run_size_;
+  bool is_first_frame_;
   FrameDecoder main_;
   std::uint64_t next_try_ = 0;  // The offset from which it may ask for helpers again.
   Buffer size_field_;           // Read ahead, but in no run. The main decoder gets it once the runs are done.

@@ -17,6 +17,7 @@ Row = tuple[str, str, float, float]  # The work, its peer, and the seconds of ea
 
 def medians(commands: Sequence[Command], runs: int, output: Path = Path(os.devnull)) -> list[float]:
     """The commands take turns. posix_spawn adds less to a short run than subprocess does."""
+    os.sync()  # Writing back earlier files would take a core.
     seconds: list[list[float]] = [[] for _ in commands]
     for _ in range(runs):
         for command, times in zip(commands, seconds):
