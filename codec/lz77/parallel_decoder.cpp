@@ -66,7 +66,9 @@ void ParallelDecoder::try_to_borrow() {
 }
 
 bool ParallelDecoder::has_room() const {
-  return closed_.size() < (shared_->helpers() + 1) * runs_per_thread;
+  // A run of one large block holds megabytes, and touching fresh memory costs more than the caller's spare run gains.
+  const std::size_t callers_runs = layout_.max_block > run_size_ ? 1 : runs_per_thread;
+  return closed_.size() < shared_->helpers() * runs_per_thread + callers_runs;
 }
 
 void ParallelDecoder::read_ahead(ByteView& input) {

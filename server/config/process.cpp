@@ -87,8 +87,8 @@ void prepare_heap_for(std::uint64_t input_size) {
   void* const block = std::aligned_alloc(huge_page_bytes, heap_bytes);
   if (block != nullptr) madvise(block, heap_bytes, MADV_HUGEPAGE);
   std::free(block);
-  // Many files, or a pipe of unknown length, gain nothing from memory that is used only once.
-  if (input_size != UINT64_MAX) begin_with_huge_pages();
+  // Longer work gains nothing from memory that is used only once.
+  if (input_size <= 2 * huge_page_bytes) begin_with_huge_pages();
 #endif
 }
 
