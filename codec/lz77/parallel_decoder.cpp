@@ -90,7 +90,7 @@ void ParallelDecoder::begin_block(std::uint32_t size_field) {
   block_due_ = size + ((layout_.flags & flag::block_checksums) != 0 ? word : 0);
   if (!open_) {
     open_ = std::make_shared<BlockRun>(layout_, open_offset_);
-    open_->input.prepare(run_size_ + std::min(layout_.max_block, run_size_) + 2 * word);
+    if (size < run_size_) open_->input.prepare(run_size_ + std::min(layout_.max_block, run_size_) + 2 * word);
     most_output_ = 0;
   }
   open_->input.prepare(word + block_due_);

@@ -4,6 +4,8 @@
 #include <sched.h>
 #include <unistd.h>
 
+#include <optional>
+
 #include "server/config/allocation.hpp"
 
 namespace lzwd {
@@ -101,7 +103,9 @@ void share_out(std::size_t count, unsigned threads, const std::function<void(std
   };
   WorkerPool others(threads - 1);
   for (unsigned posted = 1; posted < threads; ++posted) others.post({take_turns});
-  const ThreadCache cache;
+  // A lone caller mostly frees what its helpers allocate, and keeping that would make them take fresh memory.
+  std::optional<ThreadCache> cache;
+  if (threads > 1) cache.emplace();
   take_turns();
 }
 
