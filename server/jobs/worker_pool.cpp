@@ -12,14 +12,19 @@ namespace lzwd {
 namespace {
 
 // Linux may queue a new thread behind its busy parent for several milliseconds, which is as long as many commands take.
-// This moves it to another CPU, and then lets it run on any again.
-void move_off_this_cpu(std::thread& thread) {
+// This moves the thread to the usable CPU that comes `steps` after the caller's, and then lets it run on any again.
+void start_elsewhere(std::thread& thread, std::size_t steps) {
   cpu_set_t usable;
   const int own = sched_getcpu();
   if (own < 0 || sched_getaffinity(0, sizeof usable, &usable) != 0) return;
-  cpu_set_t others = usable;
-  CPU_CLR(static_cast<unsigned>(own), &others);
-  if (pthread_setaffinity_np(thread.native_handle(), sizeof others, &others) == 0)
+  auto cpu = static_cast<std::size_t>(own);
+  for (steps %= static_cast<std::size_t>(CPU_COUNT(&usable)); steps != 0;) {
+    cpu = (cpu + 1) % CPU_SETSIZE;
+    if (CPU_ISSET(cpu, &usable)) --steps;
+  }
+  cpu_set_t chosen{};
+  CPU_SET(cpu, &chosen);
+  if (pthread_setaffinity_np(thread.native_handle(), sizeof chosen, &chosen) == 0)
     pthread_setaffinity_np(thread.native_handle(), sizeof usable, &usable);
 }
 
@@ -27,7 +32,7 @@ void move_off_this_cpu(std::thread& thread) {
 
 WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
   try {
-    while (threads_.size() < size) move_off_this_cpu(threads_.emplace_back([=, this] { work(thread_name, niceness); }));
+    while (threads_.size() < size) threads_.emplace_back([=, this] { work(thread_name, niceness); });
   } catch (const std::system_error&) {
     stop();
     throw std::runtime_error("The system cannot start more threads. Lower --workers.");
@@ -46,6 +51,10 @@ void WorkerPool::stop() {
   ready_.notify_all();
   for (std::thread& thread : threads_) thread.join();
   run_queued();
+}
+
+void WorkerPool::spread_out() {
+  for (std::size_t index = 0; index < threads_.size(); ++index) start_elsewhere(threads_[index], index + 1);
 }
 
 void WorkerPool::run_queued() {
@@ -102,6 +111,7 @@ void share_out(std::size_t count, unsigned threads, const std::function<void(std
     for (std::size_t index = next++; index < count; index = next++) work(index);
   };
   WorkerPool others(threads - 1);
+  others.spread_out();
   for (unsigned posted = 1; posted < threads; ++posted) others.post({take_turns});
   // A lone caller mostly frees what its helpers allocate, and keeping that would make them take fresh memory.
   std::optional<ThreadCache> cache;

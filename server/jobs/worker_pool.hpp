@@ -20,6 +20,9 @@ class WorkerPool : NonCopyable {
   explicit WorkerPool(unsigned size, const char* thread_name = "lzwd-worker", int niceness = 0);
   ~WorkerPool();  // Runs what is queued first.
 
+  // Moves each thread to a CPU of its own, for a caller that will work beside them. Call it before any post().
+  void spread_out();
+
   // Its work must not throw. Only a worker may post one that `continues`.
   void post(RunQueue::Task task);
 

@@ -33,7 +33,11 @@ TEST(WorkerPool, LeavesItsThreadsFreeToUseEveryCpu) {
     return sched_getaffinity(0, sizeof usable, &usable) == 0 ? CPU_COUNT(&usable) : 0;
   };
   int usable_there = -1;
-  WorkerPool(1).post({[&] { usable_there = usable_here(); }});
+  {
+    WorkerPool pool(1);
+    pool.spread_out();
+    pool.post({[&] { usable_there = usable_here(); }});
+  }
   EXPECT_EQ(usable_there, usable_here());
 }
 
