@@ -44,7 +44,7 @@ struct EncoderContext {
   // unless two would fit, and otherwise gives the same bytes for any number.
   unsigned threads = 0;
   std::size_t threads_memory = 0;
-  std::size_t many_threads_memory = SIZE_MAX;  // The limit for more than two.
+  std::size_t many_threads_memory = SIZE_MAX;  // The memory limit when there are more than two threads.
   // Either of these lets a header state the input's size. With the first, the program must apply the revised_head.
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};

@@ -49,7 +49,7 @@ void ParallelDecoder::try_to_borrow() {
   if (main_.offset() < next_try_ || !size_field_.empty()) return;
   const std::optional<FrameDecoder::Layout> layout = main_.between_blocks();
   if (!layout) return;
-  // A short frame never gets as far as asking, and so pays nothing. But one large block is long for helpers to wait.
+  // A short frame never asks for helpers. With large blocks the first frame asks at once, or they would idle for one.
   const bool asks_at_once = is_first_frame_ && layout->max_block > run_size_;
   if (main_.total_output() < run_size_ && !asks_at_once) return;
   next_try_ = main_.offset() + runs_between_tries * run_size_;

@@ -18,14 +18,14 @@ struct Share {
 };
 
 inline constexpr Share dictionaries_share{2};
-inline constexpr Share dictionary_tables_share{8};     // For what libzstd prepares from them.
-inline constexpr Share library_threads_share{2};       // For libzstd's first two threads in one job.
-inline constexpr Share many_library_threads_share{8};  // For all of them, if there are more.
+inline constexpr Share dictionary_tables_share{8};     // The tables that libzstd builds from dictionaries.
+inline constexpr Share library_threads_share{2};       // One zstd encoder's limit, on up to two threads.
+inline constexpr Share many_library_threads_share{8};  // One zstd encoder's limit, on more than two threads.
 // In the queue for admission, an ordinary request passes huge ones, which could take very long to fit.
 inline constexpr Share ordinary_request_share{10};
 inline constexpr Share huge_request_share{4};
 inline constexpr Share small_job_codec_share{2};
-// Of the spool, for what could also do without it: an upload can wait for memory, and a loan can be kept.
+// The part of the spool that waiting uploads and recalled loans may fill. Results, which have no other place, get all.
 inline constexpr Share optional_spool_share{2};
 
 }  // namespace lzwd

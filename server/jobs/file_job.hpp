@@ -65,7 +65,7 @@ class FileJob final : public JobControl {
 
   std::unique_ptr<Rewriter> rewriter_;
   std::deque<TaskStage> stages_;
-  std::atomic<std::size_t> width_ = 1;  // How many of those are in use. It changes only while none has a task.
+  std::atomic<std::size_t> width_ = 1;  // How many of stages_ are in use. It changes only while none has a task.
   // Reading and writing a file's structure cannot be done in time slices, so it is kept off the workers.
   FunctionStage between_rounds_{*this, [this] { return begin_round(); }, &memory_->resources.long_tasks};
   std::atomic<bool> round_due_ = true;

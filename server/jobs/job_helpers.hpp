@@ -23,7 +23,7 @@ class JobHelpers final : public Helpers {
     return loan;
   }
 
-  // For a job with one decoder.
+  // Whether the latest loan is still held, which is the only one in a job with one decoder.
   [[nodiscard]] bool has_loan() {
     const std::lock_guard lock(mutex_);
     return !last_loan_.expired();
@@ -31,7 +31,7 @@ class JobHelpers final : public Helpers {
 
   void run(std::function<bool()> work) override { post(job_.shared_from_this(), std::move(work), false); }
 
-  // Saying no makes the decoder give its loan back.
+  // Returning false makes the decoder give its loan back.
   [[nodiscard]] bool input_is_waiting() const override {
     return input_is_waiting_() && budget_.waiting() == 0 && !job_.loans_recalled();
   }

@@ -36,7 +36,7 @@ class JobMemory : NonCopyable {
   // A spool that the plan did not foresee has no memory of its own, and so uses spare memory or the disk.
   [[nodiscard]] std::shared_ptr<Spool> make_spool();
 
-  // Those of its spools that hold borrowed memory.
+  // The spools from make_spool() that hold borrowed memory.
   [[nodiscard]] std::vector<std::shared_ptr<Spool>> borrowing_spools();
 
   const JobResources resources;

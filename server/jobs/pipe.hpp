@@ -47,7 +47,7 @@ class Pipe final : public Destination {
   [[nodiscard]] std::optional<Chunk> pop();
 
   [[nodiscard]] bool has_chunk();
-  // If not, the writer is woken when there is.
+  // If the pipe is full, the writer is woken once it has room.
   [[nodiscard]] bool has_room();
   void resize(std::size_t max_chunks);
 

@@ -49,7 +49,7 @@ void Spool::clear() {
 }
 
 void Spool::append_in_memory(ByteView& bytes) {
-  if (overflowed_) return;  // The other half may hold the lock while it waits for the disk.
+  if (overflowed_) return;  // append_to_file() may hold the lock while it waits for the disk.
   const std::lock_guard lock(mutex_);
   fill_chunks(bytes);
 }

@@ -31,7 +31,7 @@ class Spool final : public Store {
 
   // Moves to the file all that borrowed memory holds, and ends that loan. If the file cannot take it, it stays.
   void give_back();
-  // The same for all of its memory, but a failure throws.
+  // Moves every chunk to the file, and frees all memory. Throws if the file cannot take them.
   void move_to_disk();
   [[nodiscard]] bool has_loan() const { return has_loan_; }
 
@@ -42,7 +42,7 @@ class Spool final : public Store {
   [[nodiscard]] const std::shared_ptr<SpoolFile>& file() const { return file_; }
 
  private:
-  // These need the lock.
+  // The caller of these four must hold mutex_.
   void fill_chunks(ByteView& bytes);
   bool add_chunk();
   void move_to_file(std::size_t kept_chunks);

@@ -52,7 +52,7 @@ void SpoolFile::prepend(ByteView bytes) {
   start_ -= bytes.size();
 }
 
-// `more` is how much that adds to the size.
+// `more` is the number of bytes by which the write makes the file longer.
 void SpoolFile::put(std::uint64_t position, ByteView bytes, std::uint64_t more) {
   const bool fits = folder_.in_use.fetch_add(more) + more <= folder_.limit || more == 0;
   if (fits && write_at(descriptor_, position, bytes)) {
