@@ -25,15 +25,13 @@ std::optional<HeldOutput> BlockRuns::take_output(BlockRun& run, bool& done) {
   return next;
 }
 
-std::shared_ptr<BlockRun> BlockRuns::take_for_caller() {
+std::shared_ptr<BlockRun> BlockRuns::next_without_helper() {
   const std::lock_guard lock(mutex_);
   const auto found = std::ranges::find(unfinished_, false, &BlockRun::has_helper);
-  if (found == unfinished_.end()) return nullptr;
-  (*found)->has_caller = true;
-  return *found;
+  return found != unfinished_.end() ? *found : nullptr;
 }
 
-bool BlockRuns::advance(BlockRun& run, ByteView* direct) {
+bool BlockRuns::advance(BlockRun& run) {
   const std::lock_guard decoding(run.decoding);
   if (const std::lock_guard lock(mutex_); run.done) return false;
   HeldOutput made;
@@ -42,8 +40,7 @@ bool BlockRuns::advance(BlockRun& run, ByteView* direct) {
     ByteView unread = run.input.view().subspan(run.read);
     const Step step = run.decoder.step(unread, false);
     run.read = run.input.size() - unread.size();
-    if (direct != nullptr) *direct = step.output;
-    if (direct == nullptr && !step.output.empty()) made = {run.decoder.release_window(), step.output};
+    if (!step.output.empty()) made = {run.decoder.release_window(), step.output};
     done = step.next != Step::Next::call_again;
   } catch (const std::exception&) {
     run.fault = std::current_exception();
@@ -58,8 +55,7 @@ bool BlockRuns::advance(BlockRun& run, ByteView* direct) {
 bool BlockRuns::help(std::shared_ptr<BlockRun>& current) {
   if (current && advance(*current)) return true;
   const std::lock_guard lock(mutex_);
-  const auto next =
-      std::ranges::find_if(unfinished_, [](const auto& run) { return !run->has_helper && !run->has_caller; });
+  const auto next = std::ranges::find(unfinished_, false, &BlockRun::has_helper);
   current = next != unfinished_.end() ? *next : nullptr;
   if (current) current->has_helper = true;
   if (!current) --running_;

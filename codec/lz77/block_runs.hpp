@@ -29,7 +29,6 @@ struct BlockRun {
   // BlockRuns guards these.
   std::deque<HeldOutput> output;
   bool has_helper = false;
-  bool has_caller = false;
   bool done = false;
 };
 
@@ -46,12 +45,11 @@ class BlockRuns {
   // The run's next output. Empty if there is none yet, and then `done` says whether there will be none.
   [[nodiscard]] std::optional<HeldOutput> take_output(BlockRun& run, bool& done);
 
-  // The earliest unfinished run that no helper has, which the caller is then to finish. Null if there is none.
-  [[nodiscard]] std::shared_ptr<BlockRun> take_for_caller();
+  // The earliest unfinished run that no helper has. Null if there is none.
+  [[nodiscard]] std::shared_ptr<BlockRun> next_without_helper();
 
-  // Decodes one step of the run, unless it is done. False once it is. With `direct`, the output is not held but put
-  // there, and is valid until the next step.
-  bool advance(BlockRun& run, ByteView* direct = nullptr);
+  // Decodes one step of the run, unless it is done. False once it is.
+  bool advance(BlockRun& run);
 
   // One step of a helper, whose run in hand is `current`. False when the helper is to end.
   [[nodiscard]] bool help(std::shared_ptr<BlockRun>& current);

@@ -122,10 +122,9 @@ ByteView ParallelDecoder::next_output() {
     return {};
   }
   // If the helpers have all the runs, this waits for at most one step of theirs, and then takes the next itself.
-  const std::shared_ptr<BlockRun> own = shared_->take_for_caller();
-  ByteView direct;
-  shared_->advance(own ? *own : first, own.get() == &first ? &direct : nullptr);
-  return direct;
+  const std::shared_ptr<BlockRun> spare = shared_->next_without_helper();
+  shared_->advance(spare ? *spare : first);
+  return {};
 }
 
 }  // namespace lzwd::lz77
