@@ -68,7 +68,10 @@ def test_the_first_slow_upload_does_not_get_a_small_budget_to_itself():
     with Server("--memory-budget", "16MiB", "--queue-timeout", "0") as server, SlowClient(server.port) as slow:
         slow.begin("/convert?format=z", packed, 200_000)
         eventually(lambda: server.metric("lzwd_spool_bytes"))
-        assert server.post("/compress", PLAIN).status == slow.finish().status == 200
+        assert server.post("/compress", PLAIN).status == 200
+        # A worker frees a job's memory, perhaps after its reply, and this server lets no request wait for that.
+        eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
+        assert slow.finish().status == 200
 
 
 @pytest.mark.measures_memory
