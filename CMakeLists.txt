@@ -29,8 +29,8 @@ if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# For the code around the codecs, which -O3 only makes slower to compile. What each request runs has level 2. What runs
-# once for a command or a file has level 1, which compiles in 60% of that time.
+# For the code around the codecs, which -O3 only makes slower to compile. What a request or a command runs has level 2.
+# What only builds documents for people has level 1, which compiles in 60% of that time.
 function(lzwd_optimise_less target level)
   if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
     target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)

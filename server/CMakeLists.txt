@@ -28,19 +28,15 @@ set(fmt commands/console.cpp telemetry/log.cpp telemetry/metrics.cpp)
 set(cli11 commands/command_line.cpp commands/explain_command.cpp commands/flags.cpp commands/verify_flags.cpp
   config/settings.cpp)
 
-file(GLOB commands CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} commands/*.cpp files/*.cpp config/settings.cpp)
-list(REMOVE_ITEM commands ${asio} ${fmt})
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp server.cpp)
-list(REMOVE_ITEM sources ${commands})
-add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_commands> $<TARGET_OBJECTS:lzwd_embedded>)
-add_library(lzwd_commands OBJECT ${commands})
+add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_embedded>)
 lzwd_optimise_less(lzwd_server 2)
-lzwd_optimise_less(lzwd_commands 1)
 
 # gcc warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
-target_link_libraries(lzwd_server PRIVATE Boost::headers ${LZWD_BOOST_URL_LIBRARY})
-target_link_libraries(lzwd_commands PRIVATE CLI11::CLI11)
+target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads
+  PRIVATE Boost::headers ${LZWD_BOOST_URL_LIBRARY} CLI11::CLI11)
+target_compile_definitions(lzwd_server PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
 # Debian has no static spdlog or fmt, so both are compiled from their headers.
 target_compile_definitions(lzwd_server PRIVATE FMT_HEADER_ONLY)
 target_include_directories(lzwd_server SYSTEM PRIVATE $<TARGET_PROPERTY:spdlog::spdlog,INTERFACE_INCLUDE_DIRECTORIES>)
@@ -49,12 +45,8 @@ if(SPDLOG_FMT_EXTERNAL IN_LIST spdlog_definitions)
   target_compile_definitions(lzwd_server PRIVATE SPDLOG_FMT_EXTERNAL)
 endif()
 
-foreach(target IN ITEMS lzwd_server lzwd_commands)
-  lzwd_source_target(${target})
-  target_compile_definitions(${target} PRIVATE LZWD_VERSION="${PROJECT_VERSION}")
-  target_link_libraries(${target} PUBLIC lzwd_proto Threads::Threads)
-  lzwd_list_sources(${target})
-endforeach()
+lzwd_source_target(lzwd_server)
+lzwd_list_sources(lzwd_server)
 foreach(group IN ITEMS asio fmt cli11)
   set_source_files_properties(${${group}} PROPERTIES UNITY_GROUP ${group})
 endforeach()
