@@ -4,7 +4,6 @@ import os
 import shlex
 import statistics
 import subprocess
-import time
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -16,17 +15,12 @@ Row = tuple[str, str, float, float]  # The work, its peer, and the seconds of ea
 
 
 def medians(commands: Sequence[Command], runs: int, output: Path = Path(os.devnull)) -> list[float]:
-    """The commands take turns. posix_spawn adds less to a short run than subprocess does."""
+    """The commands take turns."""
     os.sync()  # Writing back earlier files would take a core.
     seconds: list[list[float]] = [[] for _ in commands]
     for _ in range(runs):
         for command, times in zip(commands, seconds):
-            with output.open("wb") as sink:
-                start = time.perf_counter()
-                child = os.posix_spawnp(str(command[0]), [str(word) for word in command], os.environ,
-                                        file_actions=[(os.POSIX_SPAWN_DUP2, sink.fileno(), 1)])
-                assert os.waitpid(child, 0)[1] == 0, command
-                times.append(time.perf_counter() - start)
+            times.append(run_timed(command, output))
     return [statistics.median(times) for times in seconds]
 
 

@@ -46,10 +46,12 @@ class Contest:
 
 
 def run_timed(command: Sequence[str | Path], output: Path = Path(os.devnull)) -> float:
-    """The seconds that the whole process takes."""
+    """The seconds that the whole process takes. posix_spawn adds less to a short run than subprocess does."""
+    words, environment = [os.fsencode(word) for word in command], dict(os.environb)
     with output.open("wb") as sink:
         start = time.perf_counter()
-        status = subprocess.run(command, stdout=sink).returncode
+        child = os.posix_spawnp(words[0], words, environment, file_actions=[(os.POSIX_SPAWN_DUP2, sink.fileno(), 1)])
+        status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         seconds = time.perf_counter() - start
     # compress exits 2 when the output is larger than the input.
     assert status == 0 or (status == 2 and command[0] == "compress"), command
