@@ -211,8 +211,9 @@ Message wrong_format_message(std::optional<Format> requested, ByteView head) {
   if (find_foreign(head, 0) != nullptr || is_telling_text(head, requested.has_value())) return what + ".";
   if (requested && !info_of(*requested).magics.empty()) {
     const FormatInfo& wanted = info_of(*requested);
-    return "The data begins with" + in_hex(head.first(std::min(head.size(), telling_magic_size))) + " at byte 0, and " +
-           std::string(wanted.description) + " begins with" + in_hex(as_bytes(wanted.magics[0])) + ".";
+    return "The data begins with" + in_hex(head.first(std::min(head.size(), telling_magic_size))) +
+           " at byte 0, and the format " + std::string(wanted.name) + " begins with" +
+           in_hex(as_bytes(wanted.magics[0])) + ".";
   }
   return what + ", which is not .Z, LZ4, gzip, zlib or zstd. A bare LZW code stream has no magic bytes, and needs " +
          option_term("format", "tiff") +
