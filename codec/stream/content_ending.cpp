@@ -27,27 +27,34 @@ bool is_tar_header(std::string_view head) {
   return sum_of(head.substr(0, tar_block)) - sum_of(field) + checksum_size * ' ' == stated;
 }
 
-// The number of bytes from `first` to `last`. The narrow types let the compiler vectorise the loop.
-unsigned count_between(std::string_view sample, char first, char last) {
-  static_assert(sample_size <= UINT16_MAX);
-  const auto span = static_cast<std::uint8_t>(last - first);
-  std::uint16_t count = 0;
-  for (const char byte : sample)
-    count = static_cast<std::uint16_t>(count + (static_cast<std::uint8_t>(byte - first) <= span ? 1 : 0));
-  return count;
+bool is_between(char byte, char first, char last) {
+  return static_cast<std::uint8_t>(byte - first) <= last - first;
 }
 
 // Texts use the controls from backspace to carriage return, Ctrl-Z and escape, and no others.
-bool is_plain(std::string_view sample) {
-  return count_between(sample, 0, 0x1F) == count_between(sample, '\b', '\r') + count_between(sample, 0x1A, 0x1B);
+bool is_foreign_to_text(char byte) {
+  return is_between(byte, 0, 0x1F) && !is_between(byte, '\b', '\r') && !is_between(byte, 0x1A, 0x1B);
+}
+
+// Empty if the sample is no text. The narrow types let the compiler vectorise the loop.
+std::optional<unsigned> lines_of_text(std::string_view sample) {
+  static_assert(sample_size <= UINT16_MAX);
+  std::uint16_t lines = 0;
+  std::uint8_t foreign = 0;
+  for (const char byte : sample) {
+    lines = static_cast<std::uint16_t>(lines + (byte == '\n' ? 1 : 0));
+    foreign |= static_cast<std::uint8_t>(is_foreign_to_text(byte));
+  }
+  return foreign == 0 ? std::optional<unsigned>(lines) : std::nullopt;
 }
 
 // JSON, XML and HTML show their end without a line end.
 bool closes_what_it_opens(std::string_view head, std::string_view tail) {
   const char first = head[std::min(head.find_first_not_of(" \t\r\n\xEF\xBB\xBF"), head.size() - 1)];
   if (first == '{' || first == '[') return tail.ends_with(first == '{' ? "\n}" : "\n]");
+  if (first != '<' || !tail.ends_with('>')) return false;
   const std::size_t closing_tag = tail.rfind("</");
-  if (first != '<' || closing_tag == std::string_view::npos || !tail.ends_with('>')) return false;
+  if (closing_tag == std::string_view::npos) return false;
   const std::string_view name = tail.substr(closing_tag + 2, tail.size() - closing_tag - 3);
   std::size_t root = head.find('<');
   while (root != std::string_view::npos && (head.substr(root).starts_with("<?") || head.substr(root).starts_with("<!")))
@@ -58,8 +65,9 @@ bool closes_what_it_opens(std::string_view head, std::string_view tail) {
 bool text_is_cut(std::string_view head, std::string_view tail) {
   constexpr std::string_view whole_endings("\n\f\0\x1A", 4);  // Tapes pad with zeros, and DOS ends a text with Ctrl-Z.
   if (tail.empty() || whole_endings.find(tail.back()) != std::string_view::npos) return false;
-  const unsigned lines = count_between(head, '\n', '\n') + count_between(tail, '\n', '\n');
-  return lines >= 2 * many_lines && is_plain(head) && is_plain(tail) && !closes_what_it_opens(head, tail);
+  const std::optional<unsigned> in_head = lines_of_text(head);
+  const std::optional<unsigned> in_tail = in_head ? lines_of_text(tail) : std::nullopt;
+  return in_head && in_tail && *in_head + *in_tail >= 2 * many_lines && !closes_what_it_opens(head, tail);
 }
 
 }  // namespace
@@ -68,8 +76,9 @@ void ContentEnding::add(ByteView bytes) {
   size_ += bytes.size();
   ByteView front = bytes;
   head_.fill_from(front, sample_size);
-  tail_.append(bytes.last(std::min(bytes.size(), sample_size)));
-  tail_.drop_front(tail_.size() - std::min(tail_.size(), sample_size));
+  const ByteView newest = bytes.last(std::min(bytes.size(), sample_size));
+  tail_.drop_front(tail_.size() - std::min(tail_.size(), sample_size - newest.size()));
+  tail_.append(newest);
 }
 
 ContentEnding::Verdict ContentEnding::verdict() const {

@@ -11,7 +11,8 @@
 namespace lzwd {
 namespace {
 
-constexpr std::size_t small_chunk = 16 * KiB;  // A fresh page of buffer costs more than another read does.
+// How much of a small file is read at once. The fresh pages of a larger buffer would cost more than the reads it saves.
+constexpr std::size_t small_chunk = 64 * KiB;
 // This gives the same bytes as a server with the default settings.
 const EncoderContext encoder_context{.threads_memory = library_threads_share.of(default_memory_budget)};
 

@@ -17,8 +17,9 @@ InputFile::InputFile(const std::string& path, std::atomic<std::uint64_t>& progre
       progress_(progress) {
   if (!file_ || fstat(file_.get(), &status_) != 0) fail_to_read();
   // Files of /proc and /sys have contents, but no blocks and no true size.
-  regular_ = S_ISREG(status_.st_mode) && status_.st_size > 0 && (status_.st_blocks > 0 || status_.st_size != 4096) &&
-             lseek(file_.get(), 0, SEEK_CUR) == 0;
+  const bool has_true_size = status_.st_size > 0 && (status_.st_blocks > 0 || status_.st_size != 4096);
+  const bool is_at_start = path != "-" || lseek(file_.get(), 0, SEEK_CUR) == 0;
+  regular_ = S_ISREG(status_.st_mode) && has_true_size && is_at_start;
 }
 
 Snapshot InputFile::take_snapshot() {

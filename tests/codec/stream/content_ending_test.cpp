@@ -25,5 +25,17 @@ TEST(ContentEnding, TakesForTextWhatHasOnlyTheUsualControls) {
   EXPECT_FALSE(seems_cut(""));
 }
 
+TEST(ContentEnding, JudgesTheSameTailHoweverTheContentIsCut) {
+  // The zero is the last byte that lies before the 4 KiB of the tail, or the first that lies in them.
+  for (const std::size_t after_zero : {4096U, 4095U}) {
+    const std::string content = std::string(9000, '\n') + '\0' + std::string(after_zero, 'a');
+    for (const std::size_t piece : {1U, 1000U, 4096U, 5000U, 20000U}) {
+      ContentEnding ending;
+      for (ByteView rest = as_bytes(content); !rest.empty();) ending.add(take_front(rest, piece));
+      EXPECT_EQ(ending.verdict().doubt.empty(), after_zero == 4095) << piece;
+    }
+  }
+}
+
 }  // namespace
 }  // namespace lzwd
