@@ -48,6 +48,12 @@ template <std::size_t N>
   std::memcpy(to, &block, N);
 }
 
+// Returns the end of the copy. gcc 12's std::ranges::copy does not call memmove for const bytes, and at -O2 moves them
+// one by one.
+inline std::uint8_t* copy_bytes(ByteView bytes, std::uint8_t* to) {
+  return std::copy_n(bytes.data(), bytes.size(), to);
+}
+
 [[nodiscard]] inline ByteView as_bytes(std::string_view text) {
   return {reinterpret_cast<const std::uint8_t*>(text.data()), text.size()};
 }

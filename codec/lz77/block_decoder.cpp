@@ -218,7 +218,7 @@ BlockDecoder::Fault BlockDecoder::take_byte(std::uint8_t byte) {
 
 std::size_t BlockDecoder::copy_literals(ByteView& input, std::uint64_t count) {
   const ByteView bytes = take_front(input, std::min<std::uint64_t>(count, step_end - out_));
-  std::ranges::copy(bytes, window_.get() + out_);
+  copy_bytes(bytes, window_.get() + out_);
   out_ += bytes.size();
   literals_ += bytes.size();
   return bytes.size();

@@ -25,7 +25,7 @@ bool Encoder::encode_block(ByteView block, bool /*final_block*/, Buffer& out) {
   }
 
   const bool stored = static_cast<std::size_t>(writer_.out - data) >= block.size();
-  if (stored) writer_ = {.out = std::ranges::copy(block, data).out, .literals = block.size()};
+  if (stored) writer_ = {.out = copy_bytes(block, data), .literals = block.size()};
   const auto size = static_cast<std::uint32_t>(writer_.out - data);
   store(data - size_field, stored ? size | stored_block_flag : size);
   out.commit(size_field + size);

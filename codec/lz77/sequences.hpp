@@ -38,7 +38,7 @@ struct SequenceWriter {
   void finish(ByteView rest) {
     std::uint8_t* const token = out++;
     *token = static_cast<std::uint8_t>(put_length(rest.size()) << 4);
-    out = std::ranges::copy(rest, out).out;
+    out = copy_bytes(rest, out);
     literals += rest.size();
   }
 

@@ -67,7 +67,7 @@ Buffer PreparedDictionary::train(ByteView samples, std::span<const std::size_t> 
   if (ZDICT_isError(size) != 0) return dictionary;
   dictionary.commit(size);
   if (const std::size_t at = content_start(dictionary.view()); size - at >= 4 * seal_bytes)
-    std::ranges::copy(seal_for(dictionary.view(), at).view(), dictionary.from(at).begin());
+    copy_bytes(seal_for(dictionary.view(), at).view(), dictionary.from(at).data());
   return dictionary;
 }
 

@@ -39,7 +39,7 @@ Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
 std::size_t Channel::read_some(std::span<std::uint8_t> room) {
   if (reading_ahead_) return 0;
   if (const ByteView bytes = take_front(unread_ahead_, room.size()); !bytes.empty()) {
-    std::ranges::copy(bytes, room.begin());
+    copy_bytes(bytes, room.data());
     if (unread_ahead_.empty()) ahead_ = {};
     earn(bytes.size());
     return bytes.size();

@@ -17,7 +17,7 @@ void Spool::read(std::uint64_t offset, std::span<std::uint8_t> room) const {
   while (!room.empty() && offset < in_memory_) {
     ByteView chunk = chunks_[offset / chunk_bytes].view().subspan(offset % chunk_bytes);
     chunk = take_front(chunk, room.size());
-    std::ranges::copy(chunk, room.begin());
+    copy_bytes(chunk, room.data());
     room = room.subspan(chunk.size());
     offset += chunk.size();
   }
@@ -31,7 +31,7 @@ void Spool::write(std::uint64_t offset, ByteView bytes) {
   while (!bytes.empty() && end - bytes.size() < in_memory_) {
     offset = end - bytes.size();
     const std::span<std::uint8_t> room = chunks_[offset / chunk_bytes].from(offset % chunk_bytes);
-    std::ranges::copy(take_front(bytes, room.size()), room.begin());
+    copy_bytes(take_front(bytes, room.size()), room.data());
   }
   fill_chunks(bytes);
   if (bytes.empty()) return;

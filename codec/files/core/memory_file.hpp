@@ -11,7 +11,7 @@ class MemorySource final : public Source {
 
   [[nodiscard]] std::uint64_t size() const override { return bytes_.size(); }
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override {
-    std::ranges::copy(bytes_.subspan(offset, room.size()), room.begin());
+    copy_bytes(bytes_.subspan(offset, room.size()), room.data());
   }
 
  private:
@@ -25,7 +25,7 @@ class MemoryStore final : public Store {
     MemorySource(bytes).read(offset, room);
   }
   void write(std::uint64_t offset, ByteView more) override {
-    std::ranges::copy(take_front(more, bytes.size() - offset), bytes.data() + offset);
+    copy_bytes(take_front(more, bytes.size() - offset), bytes.data() + offset);
     bytes.insert(bytes.end(), more.begin(), more.end());
   }
   void clear() override { bytes.clear(); }

@@ -42,7 +42,7 @@ void find_room_for_image(BlockWork& work, std::size_t block) {
 
 std::array<std::uint8_t, 4> trailer_for(ByteView block) {
   std::array<std::uint8_t, 4> trailer{};
-  std::ranges::copy(block.last(std::min(block.size(), trailer.size())), trailer.begin());
+  copy_bytes(block.last(std::min(block.size(), trailer.size())), trailer.data());
   return trailer;
 }
 
