@@ -29,14 +29,6 @@ if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# For the code around the codecs, which -O3 only makes slower to compile. What a request or a command runs has level 2.
-# What only builds documents for people has level 1, which compiles in 60% of that time.
-function(lzwd_optimise_less target level)
-  if(CMAKE_CXX_FLAGS_RELEASE MATCHES -O3)
-    target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O${level}>)
-  endif()
-endfunction()
-
 # Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers
 # are precompiled, and a few neighbouring files share each translation unit. CMAKE_UNITY_BUILD makes a whole folder one
 # unit, which is quicker still but slow to rebuild.
@@ -48,7 +40,6 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_UNITY_BUILD)
   add_library(lzwd_headers OBJECT EXCLUDE_FROM_ALL ${PROJECT_BINARY_DIR}/empty.cpp)
   target_precompile_headers(lzwd_headers PRIVATE ${common_headers} <charconv> <chrono> <condition_variable> <filesystem>
     <set> <thread>)
-  lzwd_optimise_less(lzwd_headers 2)
 endif()
 
 function(lzwd_speed_up_build target)

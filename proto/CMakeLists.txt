@@ -1,16 +1,11 @@
 find_package(nlohmann_json 3.11 REQUIRED)
 
-# These build JSON for people to read, and need no speed. They share one translation unit, for nlohmann's sake.
-file(GLOB documents CONFIGURE_DEPENDS explain/*.cpp reply/catalog.cpp reply/run_line.cpp)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(REMOVE_ITEM sources ${documents})
-add_library(lzwd_documents OBJECT ${documents})
-add_library(lzwd_proto STATIC ${sources} $<TARGET_OBJECTS:lzwd_documents>)
-lzwd_optimise_less(lzwd_documents 1)
-lzwd_optimise_less(lzwd_proto 2)
-foreach(target IN ITEMS lzwd_documents lzwd_proto)
-  lzwd_source_target(${target})
-  target_link_libraries(${target} PUBLIC lzwd::codec PRIVATE nlohmann_json::nlohmann_json)
-  lzwd_list_sources(${target})
-endforeach()
-set_source_files_properties(${documents} PROPERTIES UNITY_GROUP documents)
+add_library(lzwd_proto STATIC ${sources})
+lzwd_source_target(lzwd_proto)
+target_link_libraries(lzwd_proto PUBLIC lzwd::codec PRIVATE nlohmann_json::nlohmann_json)
+lzwd_list_sources(lzwd_proto)
+
+# These share one translation unit, so that nlohmann's header is read once for them all.
+file(GLOB json CONFIGURE_DEPENDS explain/*.cpp reply/catalog.cpp reply/run_line.cpp)
+set_source_files_properties(${json} PROPERTIES UNITY_GROUP json)

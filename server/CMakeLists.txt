@@ -30,7 +30,6 @@ set(cli11 commands/command_line.cpp commands/explain_command.cpp commands/flags.
 
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp server.cpp)
 add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_embedded>)
-lzwd_optimise_less(lzwd_server 2)
 
 # gcc warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)

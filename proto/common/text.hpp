@@ -75,7 +75,7 @@ void append_number(std::string& out, Number value, Style... style) {
 // A client's words, cut to a length that suits a message.
 [[nodiscard]] inline std::string in_quotes(std::string_view text) {
   constexpr std::size_t longest = 60;
-  return "'" + std::string(text.substr(0, longest)) + (text.size() > longest ? "...'" : "'");
+  return std::string("'").append(text.substr(0, longest)).append(text.size() > longest ? "...'" : "'");
 }
 
 }  // namespace lzwd

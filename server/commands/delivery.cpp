@@ -20,7 +20,7 @@ std::string unaccepted_warnings(const Command& command, const Outcome& outcome) 
   std::string codes;
   for (const Warning warning : warnings_of(outcome)) {
     const bool is_harmless = command.in_place && warning == Warning::not_recompressed;
-    if (!is_harmless && !command.accepts(warning)) codes += (codes.empty() ? "" : ",") + std::string(code_of(warning));
+    if (!is_harmless && !command.accepts(warning)) codes.append(codes.empty() ? "" : ",").append(code_of(warning));
   }
   return codes;
 }

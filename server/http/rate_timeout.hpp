@@ -15,7 +15,6 @@ class RateTimeout {
   RateTimeout(Duration most, std::int64_t bytes_per_second)
       : most_(most), per_byte_(Duration(std::chrono::seconds(1)) / bytes_per_second), left_(most) {}
 
-  void renew() { left_ = most_; }
   void spend(Duration waited) { left_ = std::max(left_ - waited, Duration::zero()); }
   void earn(std::size_t bytes) { left_ = std::min(most_, left_ + per_byte_ * static_cast<std::int64_t>(bytes)); }
 
