@@ -141,6 +141,7 @@ int stand_in(const std::string& name, int argc, char** argv) try {
 
   Operands files(name, command);
   for (const std::string& operand : operands) files.add(operand, flags.has('r'));
+  if (command.inputs.empty() && !files.any_refused()) throw std::runtime_error("there is no file to work on");
   if (command.inputs.empty()) return 1;
   command.fails_anyway = files.any_refused();
   return run_command(command);

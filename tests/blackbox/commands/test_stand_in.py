@@ -47,6 +47,11 @@ def test_it_follows_posix_where_versions_of_ncompress_do_not(tmp_path):
     assert shell(tmp_path / "3", BINARY, "uncompress -r d") == (0, b"", {**without("d/e/p.Z"), "d/e/p": TEXT})
 
 
+def test_a_folder_with_nothing_to_do_fails_and_says_so(tmp_path):
+    said = b"uncompress: there is no file to work on\n"
+    assert shell(tmp_path, BINARY, "mkdir n; uncompress -r n 2>&1") == (1, said, FILES)
+
+
 def test_where_it_differs_on_purpose(tmp_path):
     assert shell(tmp_path / "1", BINARY, "compress -b 9 a") == (1, b"", FILES)
     assert shell(tmp_path / "2", BINARY, "zcat -f a p - empty <noise") == (0, TEXT * 2 + noise(999), FILES)
