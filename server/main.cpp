@@ -25,14 +25,14 @@ int status_of_answer() {
 // Sets `name` to the command that it finds, if any.
 int run(int argc, char** argv, std::string& name) {
   const std::vector<std::string> arguments(argv + 1, argv + argc);
-  if (!arguments.empty()) check_for_mistyped_command(arguments[0]);
-  if (!arguments.empty() && arguments[0] == "verify") {
-    name = arguments[0];
+  const std::string first = arguments.empty() ? "" : arguments[0];
+  check_for_mistyped_command(first);
+  if (first == "verify" || first == "explain") name = first;
+  if (first == "verify") {
     const std::optional<Command> command = read_verify_command(arguments);
     return command ? run_verify(*command) : status_of_answer();
   }
-  if (!arguments.empty() && arguments[0] == "explain") {
-    name = arguments[0];
+  if (first == "explain") {
     run_explain(arguments);
     return status_of_answer();
   }

@@ -10,6 +10,11 @@ namespace lzwd {
 // Counts uncompressed bytes into `stats`.
 void count_original(Stats& stats, ByteView bytes);
 
+// Whether both are known, and their uncompressed bytes have the same size and checksum.
+[[nodiscard]] inline bool same_content(const std::optional<Stats>& a, const std::optional<Stats>& b) {
+  return a && b && a->original_bytes == b->original_bytes && a->crc32 == b->crc32;
+}
+
 // Adds the counts of bytes that follow those in `stats`.
 void append_stats(Stats& stats, const Stats& next);
 

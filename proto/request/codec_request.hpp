@@ -32,7 +32,7 @@ struct CodecRequest {
   std::string dictionary_name{};
   SharedDictionary dictionary{};  // Filled in by whoever has the dictionary folder.
   std::string name{};             // The file's name, as the client gave it.
-  bool holds_stream = false;      // The response=stream reply is held back until the work has succeeded.
+  bool is_chunked = false;        // The client asked for response=stream, even if `mode` holds the reply back.
   bool url_encoded = false;       // The type that curl -d gives a body.
 };
 

@@ -2,6 +2,7 @@
 
 #include <iostream>
 
+#include "codec/core/stats.hpp"
 #include "codec/files/whole_file.hpp"
 #include "codec/stream/decompressor.hpp"
 #include "codec/stream/detect.hpp"
@@ -74,10 +75,6 @@ Outcome copy_plain(const Command& command, Buffer chunk, InputFile& input, Outpu
   if (!command.force || !command.to_descriptor()) throw std::runtime_error("It is not in compressed format.");
   for (; !chunk.empty(); chunk.clear(), input.read_some(chunk, chunk_bytes)) output.append(chunk.view());
   return {.decoded = CodecResult{}};
-}
-
-bool same_size_and_checksum(const Stats& a, const Stats& b) {
-  return a.original_bytes == b.original_bytes && a.crc32 == b.crc32;
 }
 
 }  // namespace
@@ -163,7 +160,7 @@ Outcome FileRunner::run_here(Plan plan, Buffer chunk, RunPath path, InputFile& i
   const auto write = [&](ByteView bytes) {
     if (run.request().rewrite && !whole_file)
       whole_file = std::make_shared<Spool>(spool_folder_, pool(), MemoryBudget::Lease(budget_));
-    if (whole_file) return whole_file->write(whole_file->size(), bytes);
+    if (whole_file) return whole_file->append(bytes);
     if (!is_large || !output->is_on_disk()) return output->append(bytes);
     // The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file.
     gathered.prepare(chunk_bytes - gathered.size());
@@ -251,7 +248,7 @@ bool FileRunner::holds_same_data(const InputFile& input, const Output& output, c
   if (const std::optional<FileReport>& expected = outcome.file) {
     const FileReport found = decode_images(output);
     const bool was_wrapped = expected->input_bytes != input.size();
-    return found.images == expected->images && same_size_and_checksum(found.samples.stats, expected->samples.stats) &&
+    return found.images == expected->images && same_content(found.samples.stats, expected->samples.stats) &&
            (was_wrapped || same_apart_from_samples(input, *output, *expected));
   }
   std::unique_ptr<Coder> decoder = std::make_unique<PassThrough>();
@@ -265,7 +262,7 @@ bool FileRunner::holds_same_data(const InputFile& input, const Output& output, c
   const auto count = [&found](ByteView bytes) { count_original(found, bytes); };
   SourceRange(*output, 0, output->size()).read_all([&](ByteView chunk) { drain(*decoder, chunk, false, count); });
   drain(*decoder, {}, true, count);
-  return same_size_and_checksum(found, outcome.last()->report.stats);
+  return same_content(found, outcome.last()->report.stats);
 }
 
 }  // namespace lzwd

@@ -1,5 +1,6 @@
 #include "server/commands/inspection.hpp"
 
+#include "codec/core/stats.hpp"
 #include "codec/files/whole_file.hpp"
 #include "codec/stream/content_ending.hpp"
 #include "codec/stream/detect.hpp"
@@ -24,10 +25,6 @@ bool is_named_as_image(const std::string& path) {
 // Plain files often end in _Z too.
 bool is_named_as_stream(const std::string& path) {
   return format_of_name(file_name(path)) && !path.ends_with("_Z");
-}
-
-bool same_content(const std::optional<Stats>& a, const std::optional<Stats>& b) {
-  return a && b && a->original_bytes == b->original_bytes && a->crc32 == b->crc32;
 }
 
 std::shared_ptr<InputFile> open_unwatched(const std::string& path) {

@@ -122,22 +122,17 @@ void check_outputs(const Command& command, FileList& list, OutputFolders& folder
     if (task.samples.empty()) task.size = outputs.note_input(task.input);
     for (const std::string& sample : task.samples) task.size += outputs.note_input(sample);
   }
-  std::vector<FileTask*> due;
+  std::set<const FileTask*> done;
   for (FileTask& task : list.tasks) {
     try {
-      if (task.refusal.empty() && !outputs.check(task)) {
-        list.skipped.push_back({task.input, "its result exists"});
-        continue;
-      }
+      if (!task.refusal.empty() || outputs.check(task)) continue;
+      list.skipped.push_back({task.input, "its result exists"});
+      done.insert(&task);
     } catch (const std::runtime_error& refusal) {
       task.refusal = refusal.what();
     }
-    due.push_back(&task);
   }
-  std::vector<FileTask> tasks;
-  tasks.reserve(due.size());
-  for (FileTask* const task : due) tasks.push_back(std::move(*task));
-  list.tasks = std::move(tasks);
+  std::erase_if(list.tasks, [&done](const FileTask& task) { return done.contains(&task); });
 }
 
 }  // namespace lzwd

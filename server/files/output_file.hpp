@@ -26,7 +26,6 @@ class OutputFile final : public Store {
   [[nodiscard]] std::uint64_t size() const override { return size_; }
   void read(std::uint64_t offset, std::span<std::uint8_t> room) const override;
   void write(std::uint64_t offset, ByteView bytes) override;
-  void append(ByteView bytes) { write(size_, bytes); }
   void clear() override;
 
   // Throws if what was written to a stream did not arrive.

@@ -5,7 +5,6 @@
 #include "proto/reply/catalog.hpp"
 
 namespace lzwd {
-
 namespace {
 
 // It is shared, because the connection may end first.
@@ -15,10 +14,6 @@ struct FolderAnswer {
   bool is_pending = false;
   std::atomic<bool> done = false;
 };
-
-[[noreturn]] void refuse_as_stalled() {
-  throw Problem(Problem::overloaded, "The dictionary folder does not answer (--dictionary-dir). Try again shortly.");
-}
 
 bool has_tag(std::string_view if_none_match, std::string_view tag) {
   return if_none_match == "*" || if_none_match.find(tag) != std::string_view::npos;
@@ -51,7 +46,7 @@ Async<Dictionaries> look_in_folder(Exchange& exchange, const DictionaryLookup& l
     if (Clock::now() >= end) throw DictionaryPending();
     co_await exchange.channel.wait(false);
   }
-  refuse_as_stalled();
+  throw Problem(Problem::overloaded, "The dictionary folder does not answer (--dictionary-dir). Try again shortly.");
 }
 
 Async<> serve_dictionary(Exchange& exchange, const std::optional<std::string>& name_or_id) {

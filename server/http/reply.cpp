@@ -81,21 +81,18 @@ void Reply::begin_chunked(std::string_view type, std::string_view trailer_name) 
 }
 
 void Reply::send_chunk(Buffer bytes) {
-  if (bytes.empty()) return;  // It would read as the last chunk.
-  record_.bytes_out += bytes.size();
-  std::string size;
-  append_number(size, bytes.size(), 16);
-  transport_.send(Buffer(as_bytes(size + "\r\n")));
+  begin_chunk({}, bytes.size());
   transport_.send(std::move(bytes));
-  transport_.send(Buffer(as_bytes("\r\n")));
+  if (is_in_chunk_) transport_.send(Buffer(as_bytes("\r\n")));
+  is_in_chunk_ = false;
 }
 
 void Reply::begin_chunk(ByteView start, std::uint64_t more_bytes) {
-  record_.bytes_out = start.size() + more_bytes;
-  is_in_chunk_ = record_.bytes_out != 0;
+  is_in_chunk_ = start.size() + more_bytes != 0;  // An empty chunk would read as the last one.
   if (!is_in_chunk_) return;
+  record_.bytes_out += start.size() + more_bytes;
   std::string size;
-  append_number(size, record_.bytes_out, 16);
+  append_number(size, start.size() + more_bytes, 16);
   Buffer out;
   put(out, size, "\r\n", as_text(start));
   transport_.send(std::move(out));

@@ -42,7 +42,7 @@ void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& out
   } else if (work.mode == ResponseMode::json) {
     const std::string opening = json_document_opening(std::move(metadata)).append(as_text(start));
     reply.begin(200, json_type, as_bytes(opening), more_bytes + json_document_closing.size());
-  } else if (work.holds_stream) {
+  } else if (work.is_chunked) {
     reply.begin_chunked(bytes_type, metadata_field);
     reply.begin_chunk(start, more_bytes);
   } else {
@@ -52,7 +52,7 @@ void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& out
 }
 
 void end_body(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
-  if (work.holds_stream) end_stream(exchange, work, outcome);
+  if (work.is_chunked) end_stream(exchange, work, outcome);
   if (work.mode == ResponseMode::json) exchange.channel.send(Buffer(as_bytes(json_document_closing)));
 }
 
@@ -115,12 +115,6 @@ Async<> send_file(Exchange& exchange, const std::shared_ptr<SpoolFile>& file) {
 }  // namespace
 
 void send_small_result(Exchange& exchange, const CodecRequest& work, SmallResult result) {
-  if (work.mode == ResponseMode::stream) {
-    begin_stream(exchange, result.outcome.disposition);
-    exchange.reply.send_chunk(std::move(result.bytes));
-    end_stream(exchange, work, result.outcome);
-    return;
-  }
   begin_body(exchange, work, result.outcome, result.bytes.view(), 0);
   end_body(exchange, work, result.outcome);
 }

@@ -115,15 +115,16 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
   } else if (work.decode && work.decode->format) {
     record.format = target_of(*work.decode).name;
   }
-  if (work.mode == ResponseMode::stream && head.is_http_1_0) {
+  work.is_chunked = work.mode == ResponseMode::stream;
+  if (work.is_chunked && head.is_http_1_0) {
     throw Problem(
         Problem::bad_option,
         "The option 'response' cannot be stream on HTTP/1.0, where a truncated reply looks whole. Use HTTP/1.1.");
   }
   // Some proxies drop part of an upload once its reply has begun, and some pass a reply that was cut for a whole one.
-  work.holds_stream =
-      work.mode == ResponseMode::stream && head.is_forwarded && !service.settings.stream_through_proxies;
-  if (work.holds_stream) work.mode = ResponseMode::binary;
+  // So their replies wait for success as a binary one does, and keep only the framing of a stream.
+  if (work.is_chunked && head.is_forwarded && !service.settings.stream_through_proxies)
+    work.mode = ResponseMode::binary;
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;

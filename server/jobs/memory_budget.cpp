@@ -37,13 +37,6 @@ void MemoryBudget::Lease::release() {
   budget_->wake_first();
 }
 
-MemoryBudget::Reserve::~Reserve() {
-  const std::lock_guard lock(budget_.mutex_);
-  budget_.in_use_ -= size_;
-  budget_.reserved_ -= size_;
-  budget_.wake_first();
-}
-
 void MemoryBudget::Reserve::resize(std::size_t bytes) {
   const std::lock_guard lock(budget_.mutex_);
   if (bytes > size_ && budget_.reserved_ + (bytes - size_) > dictionaries_share.of(budget_.total_)) {

@@ -42,7 +42,7 @@ class MemoryBudget {
   class Reserve : NonCopyable {
    public:
     explicit Reserve(MemoryBudget& budget) : budget_(budget) {}
-    ~Reserve();
+    ~Reserve() { resize(0); }  // NOLINT(bugprone-exception-escape): only growing throws.
 
     // Throws a 413 Problem if it grows past the dictionaries' share.
     void resize(std::size_t bytes);

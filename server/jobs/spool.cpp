@@ -49,7 +49,7 @@ void Spool::clear() {
 }
 
 void Spool::append_in_memory(ByteView& bytes) {
-  if (overflowed_) return;  // append_to_file() may hold the lock while it waits for the disk.
+  if (overflowed_) return;  // append() may hold the lock while it waits for the disk.
   const std::lock_guard lock(mutex_);
   fill_chunks(bytes);
 }
@@ -69,13 +69,6 @@ bool Spool::add_chunk() {
   has_loan_ = lease_.size() > assured_bytes;
   chunks_.emplace_back().prepare(chunk_bytes);
   return true;
-}
-
-void Spool::append_to_file(ByteView bytes) {
-  if (bytes.empty()) return;
-  const std::lock_guard lock(mutex_);
-  file_ = file_or_new();
-  file_->append(bytes);
 }
 
 std::shared_ptr<SpoolFile> Spool::file_or_new() const {

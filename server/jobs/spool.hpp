@@ -25,9 +25,8 @@ class Spool final : public Store {
   // For the result of a job that has all its input, and so will soon end: it may use any memory that is free.
   void use_any_free_memory() { ceiling_ = Ceiling::needed; }
 
-  // The two halves of appending, which may be on two threads. The first removes what it takes from `bytes`.
+  // Appends as much as needs no disk, and removes that from `bytes`. Another thread may append() the rest.
   void append_in_memory(ByteView& bytes);
-  void append_to_file(ByteView bytes);
 
   // Moves to the file all that borrowed memory holds, and ends that loan. If the file cannot take it, it stays.
   void give_back();

@@ -30,7 +30,6 @@ class SpoolFile final : public Store {
   [[nodiscard]] static std::shared_ptr<SpoolFile> make_shared(SpoolFolder& folder, WorkerPool& pool,
                                                               std::uint64_t room_in_front = 0);
 
-  void append(ByteView bytes) { write(size_, bytes); }
   void prepend(ByteView bytes);
   void write(std::uint64_t offset, ByteView bytes) override;
   void clear() override;

@@ -24,7 +24,7 @@ class SpoolWriter final : public Stage, public Destination {
   bool advance() override {
     const std::optional<Pipe::Chunk> chunk = to_disk_.pop();
     if (!chunk) return false;
-    result_.append_to_file(chunk->bytes.view());
+    result_.append(chunk->bytes.view());
     if (chunk->last) job().succeed();
     return true;
   }

@@ -13,7 +13,7 @@ class Sink final : public Destination {
  public:
   Sink(JobControl& job, Spool* spool) : job_(job), spool_(spool) {}
   void write(ByteView& bytes) override {
-    if (spool_ != nullptr) spool_->write(spool_->size(), bytes);
+    if (spool_ != nullptr) spool_->append(bytes);
     bytes = {};
   }
   bool close() override {

@@ -17,6 +17,7 @@ class Source : NonCopyable {
 class Store : public Source {
  public:
   virtual void write(std::uint64_t offset, ByteView bytes) = 0;
+  void append(ByteView bytes) { write(size(), bytes); }
   virtual void clear() = 0;
 };
 

@@ -191,7 +191,7 @@ class GifRewriter final : public Rewriter {
 
   void append(ByteView bytes) {
     check_output_limit(result_.size() + bytes.size(), options_.max_output);
-    result_.write(result_.size(), bytes);
+    result_.append(bytes);
   }
 
   void copy_up_to(std::uint64_t end) {

@@ -70,7 +70,7 @@ class CopyTask final : public Rewriter::Task {
   CopyTask(SourceRange& rest, Store& result) : result_(result) { rest.read_into(bytes_, task_bytes); }
 
   bool advance() override { return false; }
-  void commit() override { result_.write(result_.size(), bytes_.view()); }
+  void commit() override { result_.append(bytes_.view()); }
 
  private:
   Store& result_;
