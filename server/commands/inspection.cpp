@@ -43,6 +43,7 @@ bool Inspection::is_worth_checking(const std::string& path) {
 Inspection::Inspection(std::string file_path, const Command& command, FileRunner& runner) : path(std::move(file_path)) {
   try {
     const std::shared_ptr<InputFile> input = open_unwatched(path);
+    if (S_ISDIR(input->status().st_mode)) throw std::runtime_error("It is a folder. Use -r to go into it.");
     std::array<std::uint8_t, detection_bytes> start{};
     const std::span head =
         std::span(start).first(input->is_regular() ? std::min<std::uint64_t>(input->size(), start.size()) : 0);

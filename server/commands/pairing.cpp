@@ -63,7 +63,9 @@ class Pairer {
   void add_alone(const std::string& path) { pairing_.groups.push_back({{path}, {}, {}}); }
 
   void list(const std::string& top, const Take& take) {
-    if (!is_folder(top)) return take(top, file_name(top));
+    // With neither flag, the look at each file is left to the workers, which name a folder as the other commands do.
+    const bool may_be_folder = command_.recursive || command_.against;
+    if (!may_be_folder || !is_folder(top)) return take(top, file_name(top));
     if (!command_.recursive) throw UsageError(top + " is a folder. Use -r to go into it");
     // One side may lie inside the other, as may the file of lines.
     const auto is_other_side = [&](const std::string& path) {

@@ -62,6 +62,7 @@ def take_turns(commands: Mapping[str, Sequence[str | Path]], rounds: int, output
                check: Callable[[], None]) -> dict[str, Timings]:
     """For commands that write `outputs`, which are removed before each run and checked after the first."""
     timings = {who: Timings() for who in commands}
+    os.sync()  # Writing back earlier files would take a core.
     for turn in range(rounds):
         for who, command in commands.items():
             for output in outputs:

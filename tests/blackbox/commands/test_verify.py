@@ -52,6 +52,12 @@ def test_a_call_that_checks_nothing_fails(lzwd, tmp_path):
     assert all("No file was checked" in said(lzwd, *arguments, status=1) for arguments in (["-r", "."], ["notes"]))
 
 
+def test_a_folder_needs_r_and_the_other_files_go_on(lzwd, tmp_path):
+    write(tmp_path, {"a.Z": packed(TEXT), "d/b.Z": packed(TEXT)})
+    assert said(lzwd, "d", "a.Z", status=1).splitlines() == ["lzwd: d: It is a folder. Use -r to go into it.",
+                                                             "1 file is sound; 1 doubtful"]
+
+
 @pytest.mark.parametrize("content", [TEXT, tar_of(mixture(90_000)), (b"SIMPLE  =" + noise(60_000)).ljust(2880 * 21)],
                          ids=["text", "tar", "fits"])
 def test_the_content_shows_truncations_that_the_codes_do_not(lzwd, tmp_path, content):
