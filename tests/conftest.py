@@ -1,8 +1,11 @@
+import os
 import subprocess
 
 import pytest
 
 pytest.register_assert_rewrite("tests.support")
+# With this set, pytest explains a failure with a full diff, and for megabytes of data that outlasts any time limit.
+os.environ.pop("CI", None)
 
 
 @pytest.fixture(scope="session")

@@ -100,8 +100,8 @@ FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned 
 FileResult FileRunner::run(const FileTask& task) {
   const auto start = std::chrono::steady_clock::now();
   const auto input = std::make_shared<InputFile>(task.input, progress_);
-  const Output output = open_output(command_, task);
   Delivery delivery(command_, task, *input, folders_);
+  const Output output = open_output(command_, task);
   FileResult result{transform(input, output)};
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();

@@ -26,6 +26,10 @@ Snapshot InputFile::take_snapshot() {
   Snapshot snapshot = Snapshot::content_of(file_.get());
   status_.st_size = snapshot.status().st_size;
   status_.st_mtim = snapshot.status().st_mtim;
+  // A change of rights up to now is part of the snapshot, and so would go unnoticed if the result got the earlier ones.
+  status_.st_mode = snapshot.status().st_mode;
+  status_.st_uid = snapshot.status().st_uid;
+  status_.st_gid = snapshot.status().st_gid;
   return snapshot;
 }
 
