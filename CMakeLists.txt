@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.22)
-project(lzwd VERSION 0.3.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
+project(lzwd VERSION 0.4.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP" LANGUAGES CXX)
 
 # Through FetchContent or add_subdirectory only the codec library is built, which needs no Boost.
 option(LZWD_SERVER "Build the server" ${PROJECT_IS_TOP_LEVEL})
@@ -18,6 +18,14 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ${PROJECT_IS_TOP_LEVEL})
 include(GNUInstallDirs)
+
+# The source includes its headers by their path from the root. The root itself is not searched, since a file that a user
+# leaves there, such as `numbers`, would hide the standard header of that name.
+set(lzwd_include_root ${PROJECT_BINARY_DIR}/source-root)
+file(MAKE_DIRECTORY ${lzwd_include_root})
+foreach(folder IN ITEMS codec proto server tests)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${lzwd_include_root}/${folder} SYMBOLIC)
+endforeach()
 
 if(LZWD_SANITIZE)
   # The vptr check needs a file descriptor, and so fails the test that uses them all up.
@@ -66,7 +74,7 @@ function(lzwd_speed_up_build target)
 endfunction()
 
 function(lzwd_source_target target)
-  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_include_directories(${target} PRIVATE ${lzwd_include_root})
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wconversion $<$<BOOL:${LZWD_WERROR}>:-Werror>)
   if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 13)
     target_compile_options(${target} PRIVATE -Wno-restrict)  # gcc bug 105329: fires on any "text" + std::string.

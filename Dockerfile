@@ -13,7 +13,7 @@ FROM scratch
 # A label cannot read CMakeLists.txt, which holds the version, so a test checks that the two agree.
 LABEL org.opencontainers.image.title="lzwd" \
       org.opencontainers.image.description="Fast LZW and LZ77 compression over HTTP" \
-      org.opencontainers.image.version="0.3.0"
+      org.opencontainers.image.version="0.4.0"
 COPY --from=build /image /
 USER 65532:65532
 ENV LZWD_LISTEN=0.0.0.0:8080 LZWD_SPOOL_DIR=/spool

@@ -16,7 +16,7 @@ add_custom_command(OUTPUT embedded_files.cpp
 
 # In a target of its own, because a target with a generated file waits until the libraries that it links are built.
 add_library(lzwd_embedded OBJECT embedded_files.cpp)
-target_include_directories(lzwd_embedded PRIVATE ${PROJECT_SOURCE_DIR})
+target_include_directories(lzwd_embedded PRIVATE ${lzwd_include_root})
 set_target_properties(lzwd_embedded PROPERTIES UNITY_BUILD OFF)
 
 # Asio takes longer to compile than all of the files that use it do, so they share one translation unit. So do the users

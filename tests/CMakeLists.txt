@@ -1,4 +1,4 @@
-include_directories(${PROJECT_SOURCE_DIR})
+include_directories(${lzwd_include_root})
 add_library(lzwd_samples STATIC support/samples.cpp)
 target_link_libraries(lzwd_samples PUBLIC lzwd::codec)
 
@@ -60,6 +60,6 @@ endforeach()
 add_library(consumer_object OBJECT EXCLUDE_FROM_ALL shipping/consumer/main.cpp)
 target_link_libraries(consumer_object PRIVATE lzwd::codec)
 add_library(release_consumer_object OBJECT EXCLUDE_FROM_ALL promises/0.1.0/consumer/main.cpp
-  promises/0.1.0-80a1248/consumer/main.cpp promises/0.2.0/consumer/main.cpp)
+  promises/0.1.0-80a1248/consumer/main.cpp promises/0.2.0/consumer/main.cpp promises/0.3.0/consumer/main.cpp)
 set_target_properties(release_consumer_object PROPERTIES UNITY_BUILD OFF)
 target_link_libraries(release_consumer_object PRIVATE lzwd::codec)

@@ -23,7 +23,7 @@ spec:
       terminationGracePeriodSeconds: 35
       containers:
         - name: lzwd
-          image: lzwd:0.3.0
+          image: lzwd:0.4.0
           ports:
             - {name: http, containerPort: 8080}
           env:

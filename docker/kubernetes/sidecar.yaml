@@ -23,7 +23,7 @@ spec:
   # An init container that restarts is a sidecar: it is ready before the application, and stops after it.
   initContainers:
     - name: lzwd
-      image: lzwd:0.3.0
+      image: lzwd:0.4.0
       restartPolicy: Always
       env:
         - {name: LZWD_LISTEN, value: "127.0.0.1:8080"}

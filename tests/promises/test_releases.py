@@ -119,3 +119,19 @@ def test_its_error_codes_and_warnings_remain(server, release, interface):
             assert reply.json["code"] == case["code"]
     described = server.get("/openapi.json").body.decode()
     assert [code for code in interface["error_codes"] if f'"{code}"' not in described] == []
+
+
+@pytest.mark.parametrize("release", RELEASES[3:], ids=lambda folder: folder.name)
+def test_its_lines_still_prove_its_migration_and_keep_their_fields(release, lzwd, tmp_path):
+    shutil.copytree(release / "migration", tmp_path, dirs_exist_ok=True)
+    for old_side in ("run.jsonl", "old"):
+        assert b"4 files are sound" in lzwd("verify", "-r", "new", "--against", old_side).stderr
+    then = [json.loads(line) for line in (tmp_path / "run.jsonl").read_text().splitlines()]
+    printed = b"".join(lzwd(*command.split(), "-T1", "--json", "-fr", "old", "-o", "new").stdout
+                       for command in ("convert --format zstd", "recompress --compression smallest"))
+    for earlier, line in zip(then, map(json.loads, printed.splitlines()), strict=True):
+        assert holds(list(line), list(earlier))
+        assert holds(line, {name: earlier[name] for name in earlier.keys() & {"file", "output", "crc32", "digest"}})
+    scan = tmp_path / "new/scans/scan.tif"
+    scan.write_bytes(scan.read_bytes().replace(b"a private tag", b"another thing"))
+    assert b"scan.tif: Its tags" in lzwd("verify", "-r", "new", "--against", "run.jsonl", status=1).stderr

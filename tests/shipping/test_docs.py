@@ -1,7 +1,9 @@
 """Runs the examples in the README and the manual."""
 
+import json
 import os
 import re
+import shutil
 import sys
 from contextlib import nullcontext
 
@@ -60,6 +62,23 @@ def test_examples_run_and_print_what_the_page_shows(tmp_path, server, page):
                 output = run_block(language, code, running.port, tmp_path)
             ran += 1
     assert ran
+
+
+def test_the_checkout_still_compiles_after_the_readme_s_lines_and_whatever_else_is_left_there(tmp_path, server):
+    for name in ("codec", "proto", "server", "tests"):
+        shutil.copytree(ROOT / name, tmp_path / name)
+    shutil.copy(ROOT / "CMakeLists.txt", tmp_path)
+    configure = ("cmake", "-B", "build", "-G", "Ninja", "-DLZWD_TESTS=ON")
+    run(*configure, cwd=tmp_path)  # The README builds first.
+    test_examples_run_and_print_what_the_page_shows(tmp_path, server, "README.md")
+    assert (tmp_path / "numbers").exists()
+    write(tmp_path, dict.fromkeys(["vector", "unistd.h", "gtest/gtest-message.h", "lzwd/lzwd.hpp"], b"#error hidden"))
+    run(*configure, cwd=tmp_path)
+    units = json.loads((tmp_path / "build/compile_commands.json").read_text())
+    commands = {unit["command"].split(" -o ")[0]: unit["file"] for unit in units if "/build/" not in unit["file"]}
+    assert len(commands) > 4  # One file stands for each set of flags.
+    for flags, file in commands.items():
+        run("sh", "-c", f"{flags} -E -o /dev/null -include numbers {file}", cwd=tmp_path / "build")
 
 
 def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothing(tmp_path, server):
