@@ -6,6 +6,7 @@
 #include "server/commands/mistyped_command.hpp"
 #include "server/commands/run_command.hpp"
 #include "server/commands/stand_in.hpp"
+#include "server/commands/terminal.hpp"
 #include "server/commands/verify_command.hpp"
 #include "server/commands/verify_flags.hpp"
 #include "server/config/process.hpp"
@@ -62,10 +63,11 @@ int main(int argc, char** argv) {
     const std::string own_name = lzwd::file_name(argv[0]);
     return lzwd::is_stand_in_name(own_name) ? lzwd::stand_in(own_name, argc, argv) : lzwd::run(argc, argv, command);
   } catch (const lzwd::UsageError& error) {
-    std::cerr << "lzwd: " << error.what() << " (see lzwd " << command << (command.empty() ? "" : " ") << "--help)\n";
+    const std::string help = command.empty() ? "lzwd --help" : "lzwd " + command + " --help";
+    lzwd::say_line(std::string("lzwd: ") + error.what() + " (see " + help + ")");
     return 2;
   } catch (const std::exception& error) {
-    std::cerr << "lzwd: " << error.what() << '\n';
+    lzwd::say_line(std::string("lzwd: ") + error.what());
     return 1;
   }
 }

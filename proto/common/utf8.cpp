@@ -2,6 +2,8 @@
 
 #include <bit>
 
+#include "proto/common/text.hpp"
+
 namespace lzwd {
 
 std::size_t valid_utf8_length(std::string_view text) {
@@ -35,6 +37,33 @@ std::string utf8_of(const textbook::Symbols& characters) {
     while (following-- > 0) text += static_cast<char>(0x80 | (character >> 6 * following & 0x3F));
   }
   return text;
+}
+
+bool is_control(char32_t character) {
+  const bool marks_direction = character == 0x61C || character == 0x200E || character == 0x200F;
+  const bool changes_direction =
+      (character >= 0x2028 && character <= 0x202E) || (character >= 0x2066 && character <= 0x2069);
+  return character < ' ' || (character >= 0x7F && character <= 0x9F) || marks_direction || changes_direction;
+}
+
+std::string in_brackets(char32_t character) {
+  std::string text = character < 16 ? "<0" : "<";
+  append_number(text, std::uint32_t{character}, 16);
+  return text + '>';
+}
+
+std::string with_controls_shown(std::string_view text) {
+  std::string shown;
+  while (true) {
+    for (const char32_t character : characters_of(text)) {
+      const std::string bytes = utf8_of({character});
+      shown += is_control(character) ? in_brackets(character) : bytes;
+      text.remove_prefix(bytes.size());
+    }
+    if (text.empty()) return shown;
+    shown += in_brackets(static_cast<unsigned char>(text[0]));
+    text.remove_prefix(1);
+  }
 }
 
 }  // namespace lzwd

@@ -14,4 +14,11 @@ namespace lzwd {
 [[nodiscard]] textbook::Symbols characters_of(std::string_view text);
 [[nodiscard]] std::string utf8_of(const textbook::Symbols& characters);
 
+// Whether a terminal would act on the character, or it would change the direction of the text around it.
+[[nodiscard]] bool is_control(char32_t character);
+// Its number, such as <1b>.
+[[nodiscard]] std::string in_brackets(char32_t character);
+// Writes each control character, and each byte that is not UTF-8, in brackets.
+[[nodiscard]] std::string with_controls_shown(std::string_view text);
+
 }  // namespace lzwd

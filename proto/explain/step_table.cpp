@@ -15,17 +15,6 @@ using textbook::Symbols;
 
 constexpr std::size_t longest_cell = 32;  // A window may hold thousands of symbols.
 
-bool is_control(char32_t symbol) {
-  const bool changes_direction = (symbol >= 0x2028 && symbol <= 0x202E) || (symbol >= 0x2066 && symbol <= 0x2069);
-  return symbol < ' ' || (symbol >= 0x7F && symbol <= 0x9F) || changes_direction;
-}
-
-std::string in_brackets(char32_t symbol) {
-  std::string text = symbol < 16 ? "<0" : "<";
-  append_number(text, std::uint32_t{symbol}, 16);
-  return text + '>';
-}
-
 std::string cell_of(std::u32string_view symbols, bool are_bytes = false) {
   std::string text = symbols.size() > longest_cell ? "…" : "";
   for (const char32_t symbol : symbols.substr(symbols.size() - std::min(symbols.size(), longest_cell)))
@@ -100,13 +89,6 @@ std::vector<Row> rows_of(const Lz77Question& question, const Answer& answer, con
 }
 
 }  // namespace
-
-std::string with_controls_shown(std::string_view text) {
-  std::string shown;
-  for (const char32_t symbol : characters_of(text))
-    shown += is_control(symbol) ? in_brackets(symbol) : utf8_of({symbol});
-  return shown;
-}
 
 std::string step_table(const Question& question) {
   const auto table_of = [](const auto& asked) {

@@ -1,6 +1,8 @@
 // What a command that works on files has been asked to do.
 #pragma once
 
+#include <map>
+
 #include "proto/request/codec_request.hpp"
 #include "server/config/settings.hpp"
 
@@ -27,10 +29,11 @@ struct Command {
   unsigned workers = 0;  // 0 is one for each usable CPU.
 
   // No flag sets these. They are how compress, uncompress and zcat differ from lzwd's own commands.
-  bool allows_terminal = false;  // Compressed data may go to one, or come from one.
-  bool must_shrink = false;      // A result that is no smaller is dropped, and the exit status is 2.
-  bool only_detected = false;    // Data with no known magic is refused, or with -cf copied.
-  bool fails_anyway = false;     // An operand has been refused already.
+  bool allows_terminal = false;                     // Compressed data may go to one, or come from one.
+  bool must_shrink = false;                         // A result that is no smaller is dropped, and the exit status is 2.
+  bool only_detected = false;                       // Data with no known magic is refused, or with -cf copied.
+  bool fails_anyway = false;                        // An operand has been refused already.
+  std::map<std::string, std::string> real_folders;  // By input, for those that -r found: see Location.
   std::function<bool(const std::string& path)> confirms_replacing;  // Asked if a result exists, and there is no -f.
 
   [[nodiscard]] bool to_descriptor() const { return descriptor >= 0; }

@@ -206,7 +206,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
     return std::nullopt;
   if (command.inputs.empty()) command.inputs.emplace_back("-");
   if (decompress || operation == Operation::decompress)
-    std::erase_if(query, [](const Parameter& given) { return given.value == "best"; });
+    std::erase_if(query, [](const Parameter& given) { return given.name == "level" && given.value == "best"; });
   if (decompress) {
     operation = Operation::decompress;
     std::erase_if(query, [](const Parameter& given) {

@@ -3,6 +3,7 @@
 #include <spdlog/fmt/fmt.h>
 
 #include "proto/common/problem.hpp"
+#include "server/commands/terminal.hpp"
 #include "server/commands/warning_text.hpp"
 #include "server/files/descriptor.hpp"
 
@@ -21,7 +22,7 @@ std::string in_units(std::uint64_t bytes) {
 }
 
 std::string about(const FileTask& task, const std::string& text) {
-  return printable("lzwd: " + (task.input == "-" ? "standard input" : task.input) + ": " + text);
+  return "lzwd: " + (task.input == "-" ? "standard input" : task.input) + ": " + text;
 }
 
 }  // namespace
@@ -31,7 +32,7 @@ Console::Console(const Command& command, const FileList& files)
   for (const FileTask& task : files.tasks) bytes_due_ += task.size;
   for (const SkippedFile& file : files.skipped) {
     if (command.verbose || file.always_named)
-      say(stderr, about({file.path}, "skipped, because " + std::string(file.reason) + "."));
+      say(about({file.path}, "skipped, because " + std::string(file.reason) + "."));
   }
   const bool shares_terminal = command.to_descriptor() && isatty(command.descriptor) != 0;
   const bool is_quick = files.tasks.size() == 1 && bytes_due_ != 0 && bytes_due_ < 256 * KiB;
@@ -56,22 +57,28 @@ void Console::show_progress(const std::stop_token& stop) {
   }
 }
 
-// An empty line only takes the bar away. False if the line could not be written.
-bool Console::say(std::FILE* stream, const std::string& line) {
+void Console::hide_bar() {
   if (bar_shown_) std::ignore = std::fputs("\r\x1B[K", stderr);
   bar_shown_ = false;
-  return line.empty() || (std::fputs((line + '\n').c_str(), stream) >= 0 && std::fflush(stream) == 0);
 }
 
+void Console::say(const std::string& line) {
+  hide_bar();
+  say_line(line);
+}
+
+// JSON has escapes of its own for all that a terminal would act on.
 void Console::say_json(const std::string& line) {
-  if (!say(json_stream_, line) && json_error_ == 0) json_error_ = errno;
+  hide_bar();
+  const bool is_written = std::fputs((line + '\n').c_str(), json_stream_) >= 0 && std::fflush(json_stream_) == 0;
+  if (!is_written && json_error_ == 0) json_error_ = errno;
 }
 
 void Console::report(const FileTask& task, const FileResult& result) {
   const std::lock_guard lock(mutex_);
   if (result.fate == Fate::skipped) {
     ++skipped_;
-    if (command_.verbose) say(stderr, about(task, "skipped, because its result exists."));
+    if (command_.verbose) say(about(task, "skipped, because its result exists."));
     return;
   }
   ++done_;
@@ -82,11 +89,11 @@ void Console::report(const FileTask& task, const FileResult& result) {
   output_bytes_ += result.is_written() ? result.output_bytes : result.input_bytes;
   const std::vector<Warning> warnings = warnings_of(result.outcome);
   warned_ += warnings.empty() ? 0U : 1U;
-  for (const Warning warning : warnings) say(stderr, about(task, warning_line(warning, result.outcome)));
+  for (const Warning warning : warnings) say(about(task, warning_line(warning, result.outcome)));
   const std::optional<FileReport>& file = result.outcome.file;
   if (file && !file->why_copied.empty() && !command_.quiet &&
       std::ranges::count(warnings, Warning::not_recompressed) == 0)
-    say(stderr, about(task, warning_text(Warning::not_recompressed, result.outcome)));
+    say(about(task, warning_text(Warning::not_recompressed, result.outcome)));
   if (const std::optional<Training>& training = result.outcome.training) {
     const Stats& held_out = training->with_dictionary.stats;
     training_summary_ =
@@ -97,13 +104,11 @@ void Console::report(const FileTask& task, const FileResult& result) {
   }
   const std::string sizes = in_units(result.input_bytes) + " to " + in_units(result.output_bytes);
   const bool has_output = !task.output.empty() && result.is_written();
-  if (command_.verbose && result.is_written())
-    say(stderr, about(task, sizes + (has_output ? ", in " + task.output : "")));
+  if (command_.verbose && result.is_written()) say(about(task, sizes + (has_output ? ", in " + task.output : "")));
   if (command_.verbose && result.fate == Fate::would_not_shrink)
-    say(stderr, about(task, "left alone, because it would not shrink."));
+    say(about(task, "left alone, because it would not shrink."));
   if (!result.why_kept.empty())
-    say(stderr,
-        about(task, (command_.in_place ? "left alone" : "not removed") + (", because " + result.why_kept) + "."));
+    say(about(task, (command_.in_place ? "left alone" : "not removed") + (", because " + result.why_kept) + "."));
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
@@ -119,7 +124,7 @@ void Console::report(const FileTask& task, const std::exception& failure) {
   const std::string detail = in_command_words(problem.message);
   const std::lock_guard lock(mutex_);
   ++failed_;
-  say(stderr, about(task, detail));
+  say(about(task, detail));
   if (!command_.json) return;
   std::string line;
   JsonObject json(line);
@@ -158,15 +163,13 @@ int Console::finish() {
   bar_ = {};
   if (command_.json && json_error_ == 0 && !writes_arrived(fileno(json_stream_))) json_error_ = errno;
   if (json_error_ != 0)
-    say(stderr, "lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
-  const int status = failed_ != 0 || json_error_ != 0 || command_.fails_anyway ? 1
-                     : command_.must_shrink && would_not_shrink_ != 0          ? 2
-                                                                               : 0;
-  if ((command_.quiet || command_.to_descriptor()) && !bar_shown_) return status;
-  const std::string line = training_summary_.empty() ? summary() : training_summary_;
+    say("lzwd: The lines of --json cannot be written: " + std::generic_category().message(json_error_));
+  hide_bar();
   const bool only_an_error = files_.tasks.size() == 1 && failed_ == 1;
-  say(stderr, command_.quiet || command_.to_descriptor() || only_an_error ? "" : line);
-  return status;
+  if (!command_.quiet && !command_.to_descriptor() && !only_an_error)
+    say(training_summary_.empty() ? summary() : training_summary_);
+  if (failed_ != 0 || json_error_ != 0 || command_.fails_anyway) return 1;
+  return command_.must_shrink && would_not_shrink_ != 0 ? 2 : 0;
 }
 
 }  // namespace lzwd

@@ -24,7 +24,8 @@ class Console {
 
  private:
   void show_progress(const std::stop_token& stop);
-  bool say(std::FILE* stream, const std::string& line);
+  void hide_bar();
+  void say(const std::string& line);
   [[nodiscard]] std::string summary() const;
   void say_json(const std::string& line);
 

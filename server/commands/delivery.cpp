@@ -2,14 +2,20 @@
 
 #include <fcntl.h>
 
+#include "server/files/paths.hpp"
+
 namespace lzwd {
 namespace {
 
 using Fate = FileResult::Fate;
 
-void give_name(const FileTask& task, NewFile& file) {
-  if (task.replaces && Snapshot::status_at(task.output)) {
-    file.replace(*task.replaces);
+SyncFolders syncing(const Command& command, OutputFolders& folders, const NewFile& file) {
+  return [&] { folders.sync(file.place(), command.output.has_value()); };
+}
+
+void give_name(const FileTask& task, NewFile& file, const SyncFolders& sync_folders) {
+  if (task.replaces && Snapshot::status_at(file.place())) {
+    file.replace(*task.replaces, sync_folders, std::nullopt);
   } else {
     file.take_name();
   }
@@ -25,28 +31,49 @@ std::string unaccepted_warnings(const Command& command, const Outcome& outcome) 
   return codes;
 }
 
-}  // namespace
-
-std::shared_ptr<OutputFile> open_output(const Command& command, const FileTask& task) {
-  if (command.test) return std::make_shared<OutputFile>();
-  if (command.to_descriptor()) return std::make_shared<OutputFile>(Descriptor(dup(command.descriptor)), "");
-  if (!task.output_is_stream) return std::make_shared<OutputFile>(task.output);
-  return std::make_shared<OutputFile>(Descriptor(open(task.output.c_str(), O_WRONLY | O_CLOEXEC | O_NOCTTY)),
-                                      task.output);
+VerifiedResult verified(const NewFile& file, const std::function<bool()>& holds_same_data) {
+  const Snapshot content = Snapshot::content_of(file.descriptor());
+  if (!holds_same_data()) {
+    throw std::runtime_error(
+        "Its result does not hold the same data when it is read back, so it is left alone. "
+        "This is a fault in lzwd or the disk.");
+  }
+  return {file.place(), content};
 }
 
-void deliver(const FileTask& task, OutputFile& output, const FileAccess& access) {
+}  // namespace
+
+std::shared_ptr<OutputFile> open_output(const Command& command, const FileTask& task, const Location& input,
+                                        const FileAccess& access) {
+  if (command.test) return std::make_shared<OutputFile>();
+  if (command.to_descriptor()) return std::make_shared<OutputFile>(Descriptor(dup(command.descriptor)), "");
+  if (task.stream) {
+    if (!*task.stream) *task.stream = Location(task.output).open(O_WRONLY);
+    if (!*task.stream) fail_to_write(task.output);
+    return std::make_shared<OutputFile>(Descriptor(dup(task.stream->get())), task.output);
+  }
+  const bool is_beside_input = input.was_listed() && !command.output;
+  const Location place = is_beside_input ? input.sibling(file_name(task.output)) : Location(task.output);
+  return std::make_shared<OutputFile>(place, access);
+}
+
+void deliver(const Command& command, const FileTask& task, OutputFile& output, const FileAccess& access,
+             OutputFolders& folders) {
   NewFile* const file = output.new_file();
   if (file == nullptr) return output.close_stream();
   access.apply_to(file->descriptor());
-  file->seal(false);
-  give_name(task, *file);
+  // The next run with --skip-existing will trust the name. Otherwise a new file is as safe as any program's.
+  const bool must_sync = task.replaces || command.skip_existing;
+  file->seal(must_sync);
+  give_name(task, *file, syncing(command, folders, *file));
 }
 
-Delivery::Delivery(const Command& command, const FileTask& task, InputFile& input, OutputFolders& folders)
-    : command_(command), task_(task), input_(input), folders_(folders) {
-  const bool writes_file = !task.output.empty() && !task.output_is_stream;
-  if ((command.remove || command.in_place) && writes_file && task.input != "-") read_ = input.take_snapshot();
+Delivery::Delivery(const Command& command, const FileTask& task, const Location& place, InputFile& input,
+                   OutputFolders& folders)
+    : command_(command), task_(task), place_(place), input_(input), folders_(folders) {
+  if (task.output.empty() || task.stream) return;
+  if ((command.remove || command.in_place) && task.input != "-") read_ = input.take_snapshot();
+  access_ = input.access();
 }
 
 void Delivery::finish(OutputFile& output, FileResult& result, const std::function<bool()>& holds_same_data) {
@@ -65,12 +92,13 @@ void Delivery::finish(OutputFile& output, FileResult& result, const std::functio
   if (command_.in_place || (command_.remove && !command_.test))
     result.why_kept = reason_to_keep(output, result.outcome);
   const bool destroys = (command_.remove || command_.in_place) && !command_.test && result.why_kept.empty();
+  const bool is_rightly_empty = command_.skip_existing && task_.replaces && result.output_bytes == 0;
   if (command_.in_place && !result.why_kept.empty()) {
     result.fate = Fate::left_alone;
-  } else if (!destroys && task_.result_exists) {
+  } else if (!destroys && (task_.result_exists || is_rightly_empty)) {
     result.fate = Fate::skipped;
   } else if (!destroys) {
-    deliver(task_, output, input_.access());
+    deliver(command_, task_, output, access_, folders_);
   } else if (NewFile& file = *output.new_file(); command_.in_place) {
     replace_input(file, verified(file, holds_same_data));
     result.fate = Fate::replaced;
@@ -82,7 +110,7 @@ void Delivery::finish(OutputFile& output, FileResult& result, const std::functio
 // Empty if the input may be destroyed.
 std::string Delivery::reason_to_keep(OutputFile& output, const Outcome& outcome) const {
   if (command_.remove) {
-    const std::optional<Snapshot> named = Snapshot::status_at(task_.input);
+    const std::optional<Snapshot> named = Snapshot::status_at(place_);
     if (task_.input == "-" || !S_ISREG(named ? named->status().st_mode : input_.status().st_mode))
       return "it is not a regular file";
     if (output.new_file() == nullptr) return "its result did not go to a file of its own";
@@ -95,45 +123,36 @@ std::string Delivery::reason_to_keep(OutputFile& output, const Outcome& outcome)
   return stopped_early ? "it goes on past --size" : "";
 }
 
-VerifiedResult Delivery::verified(NewFile& file, const std::function<bool()>& holds_same_data) const {
-  Snapshot content = Snapshot::content_of(file.descriptor());
-  if (!holds_same_data()) {
-    throw std::runtime_error(
-        "Its result does not hold the same data when it is read back, so it is left alone. "
-        "This is a fault in lzwd or the disk.");
-  }
-  return {task_.output, content, [this] { folders_.sync(task_.output, command_.output.has_value()); }};
-}
-
 // An early look, which spares naming a result that is already out of date. The check that counts is in commit.cpp.
-void Delivery::check_untouched(const std::string& path) const {
-  const std::optional<Snapshot> now = Snapshot::status_at(path);
-  if (!now || !read_->has_status_of(*now, path)) fail_as_changed();
-  if (now->status().st_ctim != input_.status().st_ctim && !read_->describes(path)) fail_as_changed();
+void Delivery::check_untouched(const Location& file) const {
+  const std::optional<Snapshot> now = Snapshot::status_at(file);
+  if (!now || !read_->has_status_of(*now, file.path())) fail_as_changed();
+  if (now->status().st_ctim != input_.status().st_ctim && !read_->describes(file)) fail_as_changed();
 }
 
 void Delivery::replace_input(NewFile& file, const VerifiedResult& result) {
-  input_.access().apply_exactly_to(file.descriptor(), input_.descriptor());
+  access_.apply_exactly_to(file.descriptor(), input_.descriptor());
   file.seal(true);
-  check_untouched(task_.output);
+  check_untouched(file.place());
   input_.close();
-  file.replace(*read_, &result);
+  file.replace(*read_, syncing(command_, folders_, file), result.content);
 }
 
 // The work of --rm.
 Fate Delivery::replace_with_new_name(NewFile& file, const VerifiedResult& result) {
+  const SyncFolders sync_folders = syncing(command_, folders_, file);
   if (task_.result_exists) {
-    if (!result.content.content_is_at(task_.output)) return Fate::skipped;
-    const Descriptor existing(open(task_.output.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
+    if (!result.content.content_is_at(file.place())) return Fate::skipped;
+    const Descriptor existing = file.place().open(O_RDONLY | O_NONBLOCK);
     if (!existing || fsync(existing.get()) != 0) fail_to_write(task_.output);
   } else {
-    input_.access().apply_to(file.descriptor());
+    access_.apply_to(file.descriptor());
     file.seal(true);
-    check_untouched(task_.input);
-    give_name(task_, file);
+    check_untouched(place_);
+    give_name(task_, file, sync_folders);
   }
   input_.close();
-  remove_input(task_.input, *read_, result);
+  remove_input(place_, *read_, result, sync_folders);
   return Fate::removed;
 }
 

@@ -51,7 +51,7 @@ void run_explain(std::span<const std::string> arguments) {
   try {
     if (fields) std::cout << step_table(question_of(*fields));
   } catch (const std::runtime_error& failure) {
-    const std::string message = with_controls_shown(failure.what());
+    const std::string message = failure.what();
     if (Problem::from(failure).status() == 400) throw UsageError(message);
     const bool names_position = message.find("position") != std::string::npos;
     throw std::runtime_error(message + (names_position ? " Positions count from 0." : ""));

@@ -9,17 +9,14 @@
 #include "proto/reply/result_name.hpp"
 #include "server/commands/folder_walk.hpp"
 #include "server/commands/output_check.hpp"
-#include "server/files/commit.hpp"
 #include "server/files/folder_entries.hpp"
+#include "server/files/leftovers.hpp"
 #include "server/files/paths.hpp"
-#include "server/files/temporary_name.hpp"
 
 namespace lzwd {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view is_leftover = "another run of lzwd made it, and is still at work or was killed";
 
 // Some camera raw formats are TIFF files with no sign of what they are, and only their extension tells.
 bool has_image_extension(const std::string& path) {
@@ -40,8 +37,8 @@ class Lister {
     std::error_code ignored;
     const fs::file_status output = fs::status(*command.output, ignored);
     const bool several = !training() && (command.inputs.size() > 1 || !input_folders_.empty());
-    to_stream_ = is_other(output);
-    into_folder_ = is_directory(output) || command.output->ends_with('/') || (several && !to_stream_);
+    if (is_other(output)) stream_ = std::make_shared<Descriptor>();
+    into_folder_ = is_directory(output) || command.output->ends_with('/') || (several && !stream_);
     if (into_folder_ && command.inputs[0] == "-")
       throw UsageError("standard input has no name, so -o must name a file");
     if (into_folder_ && is_regular_file(output)) throw UsageError("with several files, -o must name a folder");
@@ -53,13 +50,15 @@ class Lister {
     for (const std::string& input : command_.inputs) {
       if (!input_folders_.contains(input)) {
         if (input != "-") tidy(folder_of(input));
-        add(input, file_name(input));
+        const auto listed = command_.real_folders.find(input);
+        add({input, file_name(input), listed != command_.real_folders.end() ? listed->second : ""});
       } else if (command_.recursive || training()) {
         folder_walk.walk(input);
       } else {
         list_.tasks.push_back({.input = input, .refusal = "It is a folder. Use -r to go into it."});
       }
     }
+    note_leftovers_outside_walk();
     if (training()) join_samples();
     check_outputs(command_, list_, folders_);
     return std::move(list_);
@@ -71,46 +70,52 @@ class Lister {
   // Only a run that is meant to be repeated clears up after a killed one, since that means reading each folder.
   [[nodiscard]] bool tidies() const { return (command_.skip_existing || command_.in_place) && !command_.test; }
 
-  void tidy(const std::string& folder) {
-    if (!tidies() || !tidied_.insert(folder_of(folder + '/')).second) return;
-    for (const std::string& name : names_in(folder).value_or(std::vector<std::string>())) {
-      const std::string path = joined(folder, name);
-      if (TemporaryName::parse(name) && !tidy_leftover(path)) list_.skipped.push_back({path, is_leftover, true});
+  void tidy(const std::string& folder, const std::string& real_folder = {}) {
+    if (!tidies()) return;
+    const auto [entry, is_new] = tidied_.try_emplace(folder_of(folder + '/'), false);
+    if (is_new) clear_leftovers(folder, real_folder);
+    if (!real_folder.empty()) entry->second = true;
+  }
+
+  void note_leftovers_outside_walk() {
+    for (const auto& [folder, is_walked] : tidied_) {
+      if (is_walked) continue;
+      for (const std::string& name : names_in(folder).value_or(std::vector<std::string>()))
+        note_leftover(joined(folder, name), list_);
     }
   }
 
   void join_samples() {
-    FileTask all{.input = command_.inputs[0], .output = command_.output.value_or(""), .output_is_stream = to_stream_};
+    FileTask all{.input = command_.inputs[0], .output = command_.output.value_or(""), .stream = stream_};
     if (list_.tasks.size() == 1) {
       all.output = list_.tasks[0].output;
     } else if (into_folder_ || command_.writes_beside_input()) {
       throw UsageError("with several samples, train needs -c, or -o with a file's name");
     }
     for (const FileTask& task : list_.tasks) {
-      all.samples.push_back(task.input);
+      all.samples.push_back(task);
       if (!task.refusal.empty()) all.refusal = task.input + ": " + task.refusal;
     }
     list_.tasks = {all};
   }
 
-  bool enters(const std::string& folder, const std::string& relative) {
+  bool enters(const FolderEntry& folder) {
     std::error_code ignored;
-    if (into_folder_ && !relative.empty() && fs::equivalent(folder, *command_.output, ignored)) return false;
-    if (into_folder_) folders_.mirror(joined(*command_.output, relative), folder);
-    tidy(folder);
+    if (into_folder_ && !folder.relative.empty() && fs::equivalent(folder.path, *command_.output, ignored))
+      return false;
+    if (into_folder_) folders_.mirror(joined(*command_.output, folder.relative), folder.path);
+    tidy(folder.path, folder.real_folder);
     return true;
   }
 
   // For a file that was found in a folder.
-  void consider(const std::string& path, const std::string& relative) {
-    if (TemporaryName::parse(path)) {
-      if (!tidies()) list_.skipped.push_back({path, is_leftover, true});
-    } else if (const std::string_view reason = reason_to_skip(path); !reason.empty()) {
-      list_.skipped.push_back({path, reason});
-    } else if (command_.in_place && !has_image_extension(path)) {
-      list_.skipped.push_back({path, "it may be a camera raw file. Name it to have it replaced", true});
+  void consider(const FolderEntry& file) {
+    if (const std::string_view reason = reason_to_skip(file.path); !reason.empty()) {
+      list_.skipped.push_back({file.path, reason});
+    } else if (command_.in_place && !has_image_extension(file.path)) {
+      list_.skipped.push_back({file.path, "it may be a camera raw file. Name it to have it replaced", true});
     } else {
-      add(path, relative);
+      add(file);
     }
   }
 
@@ -131,27 +136,29 @@ class Lister {
     return is_own_result ? "it already has the format asked for" : "";
   }
 
-  void add(const std::string& input, const std::string& relative) {
-    FileTask& task = list_.tasks.emplace_back(FileTask{input});
+  void add(const FolderEntry& file) {
+    const std::string& input = file.path;
+    FileTask& task = list_.tasks.emplace_back(FileTask{input, file.real_folder});
     const std::string name = file_name(input);
     const bool nameless = request_.operation == Operation::decompress && !decompressed_name(name);
     std::error_code ignored;
     if (command_.in_place && !command_.test) {
-      task.output = fs::is_symlink(input, ignored) ? fs::canonical(input, ignored).string() : input;
+      const bool is_named_link = file.real_folder.empty() && fs::is_symlink(input, ignored);
+      task.output = is_named_link ? fs::canonical(input, ignored).string() : input;
       if (!fs::is_regular_file(input, ignored) && fs::exists(input, ignored))
         task.refusal = "It is not a regular file, so it cannot be replaced.";
     } else if (into_folder_) {
       const bool keeps_name = nameless && is_whole_file(Format::tiff, as_bytes(head_of(input).value_or("")));
-      task.output = joined(*command_.output, beside(relative, keeps_name ? name : result_name(request_, name)));
+      task.output = joined(*command_.output, beside(file.relative, keeps_name ? name : result_name(request_, name)));
     } else if (command_.output) {
       task.output = *command_.output;
-      task.output_is_stream = to_stream_;
+      task.stream = stream_;
     } else if (command_.writes_beside_input()) {
       task.output = beside(input, result_name(request_, name));
       if (nameless && access(input.c_str(), F_OK) == 0)
         task.refusal = "Its name has no extension such as .Z to take off. Use -o or -c.";
     }
-    if (!task.output.empty() && !task.output_is_stream) tidy(folder_of(task.output));
+    if (!task.output.empty() && !task.stream) tidy(folder_of(task.output));
   }
 
   const Command& command_;
@@ -159,9 +166,10 @@ class Lister {
   OutputFolders& folders_;
   std::set<std::string> input_folders_;
   bool into_folder_ = false;
-  bool to_stream_ = false;
+  std::shared_ptr<Descriptor> stream_;  // See FileTask.
   FileList list_;
-  std::set<std::string> tidied_;
+  std::map<std::string, bool>
+      tidied_;  // With each folder, whether the walk goes through it and so notes its leftovers.
 };
 
 }  // namespace

@@ -1,11 +1,10 @@
 #include "server/commands/file_runner.hpp"
 
-#include <iostream>
-
 #include "codec/core/stats.hpp"
 #include "codec/files/whole_file.hpp"
 #include "codec/stream/decompressor.hpp"
 #include "codec/stream/detect.hpp"
+#include "server/commands/terminal.hpp"
 #include "server/config/process.hpp"
 #include "server/jobs/stream_job.hpp"
 
@@ -88,7 +87,7 @@ FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned 
       budget_(resource_limit()),
       spool_folder_{temporary_folder(), UINT64_MAX},
       dictionaries_(command.dictionary_dir, budget_,
-                    [](const std::string& text) { std::cerr << "lzwd: warning: " + text + '\n'; }),
+                    [](const std::string& text) { say_line("lzwd: warning: " + text); }),
       request_(command.request) {
   request_.dictionary = once_settled([this] { return dictionaries_.named(request_.dictionary_name); });
 } catch (const std::system_error&) {
@@ -99,9 +98,10 @@ FileRunner::FileRunner(const Command& command, OutputFolders& folders, unsigned 
 
 FileResult FileRunner::run(const FileTask& task) {
   const auto start = std::chrono::steady_clock::now();
-  const auto input = std::make_shared<InputFile>(task.input, progress_);
-  Delivery delivery(command_, task, *input, folders_);
-  const Output output = open_output(command_, task);
+  const Location place(task.input, task.real_folder);
+  const auto input = std::make_shared<InputFile>(place, progress_);
+  Delivery delivery(command_, task, place, *input, folders_);
+  const Output output = delivery.open();
   FileResult result{transform(input, output)};
   output->write(0, as_bytes(result.outcome.revised_head));
   result.input_bytes = input->is_regular() ? input->size() : input->bytes_read();

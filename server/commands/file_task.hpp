@@ -8,14 +8,17 @@ namespace lzwd {
 
 struct FileTask {
   std::string input;
-  std::string output{};  // Empty if the result goes to the command's descriptor, or nowhere.
+  std::string real_folder{};  // For an input that -r found: see Location.
+  std::string output{};       // Empty if the result goes to the command's descriptor, or nowhere.
   std::uint64_t size = 0;
   std::string refusal{};               // Why the task fails before it starts, or else empty.
-  std::optional<Snapshot> replaces{};  // The file that -f may replace, as it was when the command began.
-  bool output_is_stream = false;       // -o names a pipe or a device.
-  bool result_exists = false;          // --skip-existing found it, so only the work of --rm is left.
-  bool shares_output = false;          // Another input gives the same name, and has been refused.
-  std::vector<std::string> samples{};  // All the inputs of train, which makes one result of them.
+  std::optional<Snapshot> replaces{};  // The file that the result may replace, as it was when the command began.
+  // Set if -o names a pipe or a device. The tasks share it, and the first opens it, since a reader would take a
+  // close for the end.
+  std::shared_ptr<Descriptor> stream{};
+  bool result_exists = false;       // --skip-existing found it, so only the work of --rm is left.
+  bool shares_output = false;       // Another input gives the same name, and has been refused.
+  std::vector<FileTask> samples{};  // All the inputs of train, which makes one result of them.
 };
 
 struct SkippedFile {

@@ -6,16 +6,26 @@
 
 namespace lzwd {
 
+struct FolderEntry {
+  std::string path;
+  std::string relative;     // The same path, from the top folder on.
+  std::string real_folder;  // The folder itself, or the one that holds the file, as a path with no links.
+};
+
 // Goes through a folder and all below it, in the order of their names, and follows no link. What it cannot read becomes
-// a refused task of the list, and what is no regular file a skipped one.
+// a refused task of the list, and what is no regular file a skipped one. It notes leftovers as note_leftover() does.
 struct FolderWalk {
-  // Each gets a path, and the same path from the top folder on.
-  std::function<bool(const std::string& path, const std::string& relative)> enters_folder;
-  std::function<void(const std::string& path, const std::string& relative)> takes_file;
+  std::function<bool(const FolderEntry& folder)> enters_folder;
+  std::function<void(const FolderEntry& file)> takes_file;
   FileList& list;
 
-  void walk(const std::string& folder, const std::string& relative = {}) const;
+  void walk(const std::string& top) const;
+  void walk_into(const FolderEntry& folder) const;
 };
+
+// If `path` has the name of another run's temporary file, this notes it in the list and returns true. One that may hold
+// the only copy of a file becomes a refused task, so that the command fails.
+bool note_leftover(const std::string& path, FileList& list);
 
 // The first bytes of a file, enough to tell its format. Empty if it cannot be read, which its task will then report.
 [[nodiscard]] std::optional<std::string> head_of(const std::string& path);

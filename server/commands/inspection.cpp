@@ -29,7 +29,7 @@ bool is_named_as_stream(const std::string& path) {
 
 std::shared_ptr<InputFile> open_unwatched(const std::string& path) {
   static std::atomic<std::uint64_t> no_progress_bar = 0;
-  return std::make_shared<InputFile>(path, no_progress_bar);
+  return std::make_shared<InputFile>(Location(path), no_progress_bar);
 }
 
 }  // namespace

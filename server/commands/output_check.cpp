@@ -26,7 +26,7 @@ class OutputCheck {
 
   // False if the task is done already. Throws why it is refused.
   bool check(FileTask& task) {
-    if (task.output.empty() || task.output_is_stream) {
+    if (task.output.empty() || task.stream) {
       check_stream(task);
       return true;
     }
@@ -38,18 +38,23 @@ class OutputCheck {
       refuse_clash(task, "which another file gives.");
     }
     if (command_.in_place) return true;
-    const std::optional<Snapshot> existing = Snapshot::status_at(task.output);
+    const std::optional<Snapshot> existing = Snapshot::status_at(Location(task.output));
     if (!existing) return true;
     struct stat target = existing->status();
     if (S_ISLNK(target.st_mode)) stat(task.output.c_str(), &target);
-    if (command_.skip_existing && S_ISREG(target.st_mode) && (has_input || command_.remove)) {
+    // A power failure can leave a new file empty. Only its input can show that it is meant to be, so that is read
+    // again.
+    const bool is_suspect = command_.skip_existing && S_ISREG(target.st_mode) && target.st_size == 0 &&
+                            (has_input || command_.request.operation != Operation::decompress);
+    if (command_.skip_existing && S_ISREG(target.st_mode) && !is_suspect && (has_input || command_.remove)) {
       // A run with --rm may have been killed before it removed the input, or after.
       task.result_exists = command_.remove && has_input && !is_input(target);
       return task.result_exists;
     }
     if (!has_input) return true;  // That is the failure to report.
     if (is_input(target)) refuse_clash(task, "which is an input. Use -o.");
-    if (!command_.force && !(command_.confirms_replacing && command_.confirms_replacing(task.output)))
+    const bool holds_nothing = is_suspect && S_ISREG(existing->status().st_mode);
+    if (!command_.force && !holds_nothing && !(command_.confirms_replacing && command_.confirms_replacing(task.output)))
       fail_as_existing(task.output);
     check_replaceable(task, *existing);
     task.replaces = existing;
@@ -120,7 +125,7 @@ void check_outputs(const Command& command, FileList& list, OutputFolders& folder
   OutputCheck outputs(command, folders);
   for (FileTask& task : list.tasks) {
     if (task.samples.empty()) task.size = outputs.note_input(task.input);
-    for (const std::string& sample : task.samples) task.size += outputs.note_input(sample);
+    for (const FileTask& sample : task.samples) task.size += outputs.note_input(sample.input);
   }
   std::set<const FileTask*> done;
   for (FileTask& task : list.tasks) {

@@ -9,7 +9,6 @@
 #include "server/commands/inspection.hpp"
 #include "server/files/folder_entries.hpp"
 #include "server/files/paths.hpp"
-#include "server/files/temporary_name.hpp"
 
 namespace lzwd {
 namespace {
@@ -73,13 +72,9 @@ class Pairer {
       const std::string& other = top == command_.against ? command_.inputs[0] : *command_.against;
       return path != top && std::filesystem::equivalent(path, other, ignored);
     };
-    const auto enters = [&](const std::string& path, const std::string&) {
-      return !command_.against || !is_other_side(path);
-    };
-    const auto takes = [&](const std::string& path, const std::string& relative) {
-      if (TemporaryName::parse(path))
-        return pairing_.left_out.skipped.push_back({path, "another run of lzwd left it", true});
-      if (enters(path, relative)) take(path, relative);
+    const auto enters = [&](const FolderEntry& entry) { return !command_.against || !is_other_side(entry.path); };
+    const auto takes = [&](const FolderEntry& file) {
+      if (enters(file)) take(file.path, file.relative);
     };
     FolderWalk{enters, takes, pairing_.left_out}.walk(top);
   }

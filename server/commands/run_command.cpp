@@ -34,16 +34,30 @@ bool is_joinable(CodecRequest request, const FileList& files) {
   return !format.magics.empty() && format.algorithm != "lzw";
 }
 
-// The number of files that are worked on at once.
-unsigned count_callers(const Command& command, const FileList& files) {
-  const bool in_order = command.to_descriptor() || std::ranges::any_of(files.tasks, &FileTask::output_is_stream);
-  return in_order ? 1 : command.callers_for(files.tasks.size());
+// Whether the results go one after the other to a pipe, a device or a descriptor.
+bool writes_in_order(const Command& command, const FileList& files) {
+  return command.to_descriptor() ||
+         std::ranges::any_of(files.tasks, [](const FileTask& task) { return task.stream != nullptr; });
 }
 
-void run_task(const Command& command, const FileTask& task, FileRunner& runner, Console& console) try {
+void check_joining(const Command& command, const FileList& files) {
+  if (files.tasks.size() < 2 || !writes_in_order(command, files)) return;
+  if (command.output && without_links(*command.output) == "/dev/null") return;  // Nobody reads these back.
+  if (is_joinable(command.request, files)) return;
+  throw UsageError("results in this format cannot be read back once they are joined, so " +
+                   command.output.value_or("-c") + " takes one file");
+}
+
+// The number of files that are worked on at once.
+unsigned count_callers(const Command& command, const FileList& files) {
+  return writes_in_order(command, files) ? 1 : command.callers_for(files.tasks.size());
+}
+
+void run_task(const Command& command, const FileTask& task, FileRunner& runner, OutputFolders& folders,
+              Console& console) try {
   if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
   const bool trains = command.request.operation == Operation::train;
-  console.report(task, trains ? train(command, task, console.progress()) : runner.run(task));
+  console.report(task, trains ? train(command, task, folders, console.progress()) : runner.run(task));
 } catch (const std::exception& failure) {
   // Bad data is no failure of a file that --skip-existing would have skipped but for --rm.
   if (task.result_exists && dynamic_cast<const Error*>(&failure) != nullptr) {
@@ -60,15 +74,14 @@ int run_command(const Command& command) {
   clean_up_on_stop_signals();
   OutputFolders folders;
   const FileList files = list_files(command, folders);
-  if (command.to_descriptor() && files.tasks.size() > 1 && !is_joinable(command.request, files))
-    throw UsageError("results in this format cannot be read back once they are joined, so -c takes one file");
+  check_joining(command, files);
   const unsigned callers = count_callers(command, files);
   if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
 
   Console console(command, files);
   FileRunner runner(command, folders, callers, console.progress());
   share_out(files.tasks.size(), callers,
-            [&](std::size_t index) { run_task(command, files.tasks[index], runner, console); });
+            [&](std::size_t index) { run_task(command, files.tasks[index], runner, folders, console); });
   folders.finish();
   const int status = console.finish();
   // Freeing everything takes as long as a small file does. After a failure, the pool must first drop any partial file.

@@ -7,11 +7,10 @@
 #include "proto/common/text.hpp"
 #include "server/commands/folder_walk.hpp"
 #include "server/commands/run_command.hpp"
-#include "server/commands/warning_text.hpp"
+#include "server/commands/terminal.hpp"
 #include "server/files/descriptor.hpp"
 #include "server/files/folder_entries.hpp"
 #include "server/files/paths.hpp"
-#include "server/files/temporary_name.hpp"
 
 namespace lzwd {
 namespace {
@@ -29,7 +28,7 @@ constexpr const char* stand_in_usage = R"( [-cdfhknqrvV] [-b BITS] [--] [FILE...
 
 bool asks_to_replace(const std::string& path) {
   if (isatty(STDIN_FILENO) == 0 || tcgetpgrp(STDIN_FILENO) != getpgrp()) return false;
-  std::cerr << printable(path) << " already exists. Do you wish to overwrite it (y or n)? ";
+  say_line(path + " already exists. Do you wish to overwrite it (y or n)? ", "");
   std::string answer;
   return std::getline(std::cin, answer) && (answer.starts_with('y') || answer.starts_with('Y'));
 }
@@ -55,10 +54,12 @@ class Operands {
  private:
   void add_folder(const std::string& folder) {
     FileList unread;
-    const auto take = [this](const std::string& path, const std::string& /*relative*/) {
-      if (path.ends_with(".Z") == command_.request.decode.has_value() && !TemporaryName::parse(path)) add_file(path);
+    const auto take = [this](const FolderEntry& file) {
+      if (file.path.ends_with(".Z") != command_.request.decode.has_value()) return;
+      command_.real_folders[file.path] = file.real_folder;
+      add_file(file.path);
     };
-    FolderWalk{[](const std::string&, const std::string&) { return true; }, take, unread}.walk(folder);
+    FolderWalk{[](const FolderEntry&) { return true; }, take, unread}.walk(folder);
     for (const FileTask& task : unread.tasks) refuse(task.input, task.refusal);
   }
 
@@ -74,7 +75,7 @@ class Operands {
   }
 
   void refuse(const std::string& path, const std::string& why) {
-    std::cerr << printable(name_ + ": " + path + ": " + why) << '\n';
+    say_line(name_ + ": " + path + ": " + why);
     any_refused_ = true;
   }
 
@@ -97,9 +98,14 @@ StandInFlags read_stand_in_flags(const std::string& name, int argc, char** argv)
   if (name != "compress") flags.letters = name == "zcat" ? "cd" : "d";
   constexpr std::array long_flags{option{"help", no_argument, nullptr, 'h'},
                                   option{"version", no_argument, nullptr, 'V'}, option{}};
+  opterr = 0;  // getopt would print an unknown flag as it is.
   // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
   for (int flag = 0; (flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr)) != -1;) {
     if (flag == 'b') flags.query = {{"max_bits", parse_number<unsigned>(optarg) > 16U ? "16" : optarg}};
+    if (flag == '?' && optopt == 'b') say_line(name + ": -b needs a number");
+    if (flag == '?' && optopt != 'b')
+      say_line(name + ": there is no flag " +
+               (optopt != 0 ? std::string{'-', static_cast<char>(optopt)} : argv[optind - 1]));
     if (flag == 'v' || flag == 'q') flags.verbose = flag == 'v';
     flags.letters += flag == 'V' ? 'V' : to_lower(static_cast<char>(flag));
   }
@@ -146,7 +152,7 @@ int stand_in(const std::string& name, int argc, char** argv) try {
   command.fails_anyway = files.any_refused();
   return run_command(command);
 } catch (const std::exception& error) {
-  std::cerr << name << ": " << in_command_words(message_of(error)) << '\n';
+  say_line(name + ": " + in_command_words(message_of(error)));
   return 1;
 }
 

@@ -5,6 +5,7 @@
 namespace lzwd {
 
 // Makes one dictionary of all the task's samples.
-[[nodiscard]] FileResult train(const Command& command, const FileTask& task, std::atomic<std::uint64_t>& progress);
+[[nodiscard]] FileResult train(const Command& command, const FileTask& task, OutputFolders& folders,
+                               std::atomic<std::uint64_t>& progress);
 
 }  // namespace lzwd

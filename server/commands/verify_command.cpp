@@ -1,10 +1,8 @@
 #include "server/commands/verify_command.hpp"
 
-#include <iostream>
-
 #include "server/commands/inspection.hpp"
 #include "server/commands/pairing.hpp"
-#include "server/commands/warning_text.hpp"
+#include "server/commands/terminal.hpp"
 #include "server/config/process.hpp"
 
 namespace lzwd {
@@ -41,8 +39,8 @@ class Verifier {
                                       {left_out.skipped.size(), " skipped"}}) {
       if (count != 0) line += "; " + std::to_string(count) + what;
     }
-    if (checked_ + doubtful_ == 0) std::cerr << "lzwd: No file was checked.\n";
-    if (!command_.quiet) std::cerr << line + '\n';
+    if (checked_ + doubtful_ == 0) say_line("lzwd: No file was checked.");
+    if (!command_.quiet) say_line(line);
     return doubtful_ == 0 && checked_ != 0 ? 0 : 1;
   }
 
@@ -91,9 +89,7 @@ class Verifier {
     if (file.doubts.empty() && file.unchecked.empty() && command_.verbose) say(file.path, "sound.");
   }
 
-  static void say(const std::string& path, const std::string& text) {
-    std::cerr << printable("lzwd: " + path + ": " + text) + '\n';
-  }
+  static void say(const std::string& path, const std::string& text) { say_line("lzwd: " + path + ": " + text); }
 
   const Command& command_;
   OutputFolders no_folders_;

@@ -1,77 +1,66 @@
 #include "server/files/commit.hpp"
 
-#include <fcntl.h>
-
-#include <csignal>
-#include <mutex>
-#include <set>
-
 #include "server/files/file_access.hpp"
-#include "server/files/paths.hpp"
 #include "server/files/stop_signals.hpp"
-#include "server/files/temporary_name.hpp"
 
 namespace lzwd {
 namespace {
-
-// The results that have a temporary name. They change only under a StopDeferral, so a signal handler can read them. The
-// set is never destroyed, since a signal may come during the exit.
-std::set<std::string>* const unnamed_results = new std::set<std::string>;
-std::mutex unnamed_results_mutex;
-
-bool is_vacant(const std::string& path) {
-  struct stat status{};
-  return lstat(path.c_str(), &status) != 0 && errno == ENOENT;
-}
 
 // Whether errno says that the file system, the kernel or a container's filter lacks the call.
 bool is_unsupported() {
   return errno == EINVAL || errno == ENOSYS || errno == EOPNOTSUPP || errno == EPERM;
 }
 
+bool rename_with(unsigned flags, const Location& from, const Location& to) {
+  if (flags == 0) return renameat(from.base(), from.name(), to.base(), to.name()) == 0;
+  return renameat2(from.base(), from.name(), to.base(), to.name(), flags) == 0;
+}
+
+bool remove_name(const Location& file) {
+  return unlinkat(file.base(), file.name(), 0) == 0;
+}
+
 // Renames a file that has a temporary name, unless `to` is taken. Sets errno if it fails.
-bool move_to_vacant(const std::string& from, const std::string& to) {
-  if (renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_NOREPLACE) == 0) return true;
+bool move_to_vacant(const Location& from, const Location& to) {
+  if (rename_with(RENAME_NOREPLACE, from, to)) return true;
   if (!is_unsupported()) return false;
-  if (link(from.c_str(), to.c_str()) == 0) {
-    unlink(from.c_str());  // If this fails, the file only has a name too many.
+  if (linkat(from.base(), from.name(), to.base(), to.name(), 0) == 0) {
+    remove_name(from);  // If this fails, the file only has a name too many.
     return true;
   }
-  if (!is_unsupported()) return false;
-  // With neither call, a program that creates `to` between these two loses its file.
-  if (is_vacant(to)) return rename(from.c_str(), to.c_str()) == 0;
+  // A file system with no hard links may give any error, as rclone's gives EIO. With neither call, a program that
+  // creates `to` between the next two loses its file.
+  if (errno != EEXIST && to.is_vacant()) return rename_with(0, from, to);
   errno = EEXIST;
   return false;
 }
 
 // Moves a file to the fresh name `aside`. Sets errno if it fails.
-bool move_aside(const std::string& path, const std::string& aside) {
-  if (rename(path.c_str(), aside.c_str()) == 0) return true;
+bool move_aside(const Location& place, const Location& aside) {
+  if (rename_with(0, place, aside)) return true;
   // A server can do the rename and still report a failure, if its first answer was lost.
   const int error = errno;
   struct stat status{};
-  const bool moved = lstat(aside.c_str(), &status) == 0;
+  const bool moved = aside.get_status(status);
   errno = error;
   return moved;
 }
 
-[[noreturn]] void fail_and_say_where(const std::string& cause, const std::string& path, const std::string& aside) {
-  throw std::runtime_error(cause + (cause.ends_with('.') ? " " : ". ") + "The file that was " + path + " is now " +
-                           aside + ".");
+std::string and_then(const std::string& cause, const std::string& sentence) {
+  if (sentence.empty()) return cause;
+  return cause + (cause.ends_with('.') ? " " : ". ") + sentence;
 }
 
-[[noreturn]] void put_back_and_fail(const std::string& cause, const std::string& path, const std::string& aside) {
-  if (!move_to_vacant(aside, path)) fail_and_say_where(cause, path, aside);
-  throw std::runtime_error(cause);
+std::string where_it_is(const Location& place, const Location& aside) {
+  return aside.is_vacant() ? "" : "The file that was " + place.path() + " is now " + aside.path() + ".";
 }
 
-void check_in_place(const VerifiedResult& result) {
-  if (!result.content.content_is_at(result.path))
-    throw std::runtime_error("Its result was changed, replaced or removed meanwhile.");
+std::string not_written(const Location& place, int error) {
+  return place.path() + " cannot be written: " + why_not_written(error);
 }
 
-bool is_running(int process) {
-  return process != getpid() && (kill(process, 0) == 0 || errno == EPERM);
+void check_in_place(const Snapshot& content, const Location& place) {
+  if (!content.content_is_at(place)) throw std::runtime_error("Its result was changed, replaced or removed meanwhile.");
 }
 
 }  // namespace
@@ -84,167 +73,182 @@ void fail_as_existing(const std::string& path) {
   throw std::runtime_error(path + " exists. Use -f to replace it.");
 }
 
-void clean_up_on_stop_signals() {
-  on_stop_signal([] {
-    for (const std::string& name : *unnamed_results) unlink(name.c_str());
-  });
-}
-
-NewFile::NewFile(std::string path) : path_(std::move(path)) {
+NewFile::NewFile(Location place, mode_t mode) : place_(std::move(place)) {
   static const bool can_link_descriptors = access("/proc/self/fd", X_OK) == 0;
-  if (can_link_descriptors) file_ = Descriptor(open(folder_of(path_).c_str(), O_TMPFILE | O_RDWR | O_CLOEXEC, 0600));
+  if (can_link_descriptors) file_ = place_.open_folder(O_TMPFILE | O_RDWR, mode);
   if (file_) return;
   const StopDeferral deferral;
-  std::string name = partial_name(path_);
-  file_ = Descriptor(open(name.c_str(), O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0600));
-  if (!file_) fail_to_write(path_);
-  set_temporary_name(std::move(name));
-}
-
-NewFile::~NewFile() {
-  file_ = Descriptor();  // NFS would keep an open file under yet another name.
-  if (temporary_.empty()) return;
-  const StopDeferral deferral;
-  unlink(temporary_.c_str());
-  set_temporary_name({});
-}
-
-void NewFile::set_temporary_name(std::string name) {
-  if (name == temporary_) return;
-  const std::lock_guard lock(unnamed_results_mutex);
-  unnamed_results->erase(temporary_);
-  temporary_ = std::move(name);
-  if (!temporary_.empty()) unnamed_results->insert(temporary_);
+  temporary_ = claim_.emplace(place_).partial();
+  file_ = temporary_->open(O_CREAT | O_EXCL | O_RDWR, mode);
+  if (!file_) fail_to_write(place_.path());
 }
 
 void NewFile::seal(bool sync) {
-  if ((sync && fsync(file_.get()) != 0) || fstat(file_.get(), &sealed_) != 0) fail_to_write(path_);
+  if (sync && fsync(file_.get()) != 0) fail_to_write(place_.path());
+  if (fstat(file_.get(), &sealed_) != 0) fail_to_write(place_.path());
   // SMB renames no open file, but a nameless one lasts only while it is open.
-  if (temporary_.empty() ? !writes_arrived(file_.get()) : !file_.close()) fail_to_write(path_);
+  const bool arrived = temporary_ ? file_.close() : writes_arrived(file_.get());
+  if (!arrived) fail_to_write(place_.path());
 }
 
 // Gives the file a name that is vacant. Sets errno if it fails.
-bool NewFile::move_to(const std::string& name) {
-  const std::string link_to_file = "/proc/self/fd/" + std::to_string(file_.get());
-  if (file_ ? linkat(AT_FDCWD, link_to_file.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) != 0
-            : !move_to_vacant(temporary_, name))
-    return false;
+bool NewFile::move_to(const Location& target) {
+  if (temporary_) {
+    if (!move_to_vacant(*temporary_, target)) return false;
+  } else {
+    const std::string link_to_file = "/proc/self/fd/" + std::to_string(file_.get());
+    if (linkat(AT_FDCWD, link_to_file.c_str(), target.base(), target.name(), AT_SYMLINK_FOLLOW) != 0) return false;
+  }
   file_ = Descriptor();
-  set_temporary_name(name == path_ ? "" : name);
+  temporary_ = target.path() == place_.path() ? std::nullopt : std::optional(target);
   return true;
 }
 
 void NewFile::take_name() {
   const StopDeferral deferral;
-  if (move_to(path_)) return;
-  if (errno == EEXIST) fail_as_existing(path_);
-  fail_to_write(path_);
+  if (move_to(place_)) return claim_.reset();
+  if (errno == EEXIST) fail_as_existing(place_.path());
+  fail_to_write(place_.path());
 }
 
-// Puts the result at its path, and returns the name that the file which was there now has. That is empty if a failed
+void NewFile::replace(const Snapshot& old, const SyncFolders& sync_folders, const std::optional<Snapshot>& verified) {
+  const StopDeferral deferral;
+  if (!claim_) claim_.emplace(place_);
+  try {
+    swap_and_check(old, sync_folders, verified);
+  } catch (const std::exception&) {
+    if (temporary_) remove_name(*temporary_);
+    claim_.reset();
+    throw;
+  }
+  claim_.reset();
+}
+
+// If this throws, temporary_ is set only if the old file has its name, so that the result can go.
+void NewFile::swap_and_check(const Snapshot& old, const SyncFolders& sync_folders,
+                             const std::optional<Snapshot>& verified) {
+  const Snapshot sealed(sealed_);
+  const Snapshot& own = verified ? *verified : sealed;
+  const std::uint64_t pair = old.digest() + own.digest();
+  const std::optional<Location> aside = swap_in(pair);
+  if (!aside) return;
+  try {
+    sync_folders();
+    if (verified) check_in_place(*verified, place_);
+    if (!old.describes(*aside)) {
+      if (verified) fail_as_changed();
+      throw std::runtime_error(place_.path() + " was changed meanwhile, so it is not replaced.");
+    }
+    const bool is_removed = remove_name(*aside) || errno == ENOENT;
+    if (!is_removed) fail_call(place_.path() + " cannot be replaced");
+  } catch (const std::exception& failure) {
+    // If the old file has gone despite the failure, the result is the only copy, and stays.
+    if (aside->is_vacant()) throw;
+    const std::string note = withdraw(own, pair);
+    restore_and_fail(*aside, and_then(failure.what(), note));
+  }
+}
+
+// Puts the result in its place, and returns the name that the file which was there now has. That is empty if a failed
 // call has destroyed it.
-std::string NewFile::swap_in(std::uint64_t pair) {
+std::optional<Location> NewFile::swap_in(std::uint64_t pair) {
   // An exchange leaves the old file under this name, which therefore must not say that it is partial.
-  std::string staged = aside_name(path_, pair);
-  if (!move_to(staged)) fail_to_write(path_);
-  if (renameat2(AT_FDCWD, staged.c_str(), AT_FDCWD, path_.c_str(), RENAME_EXCHANGE) == 0) {
-    set_temporary_name({});
+  const Location staged = claim_->new_aside(pair);
+  if (!move_to(staged)) fail_to_write(place_.path());
+  if (rename_with(RENAME_EXCHANGE, staged, place_)) {
+    temporary_.reset();
     return staged;
   }
   if (errno != ENOENT && !is_unsupported()) {
     // The failed call may have removed the old file, and then the result is the only copy.
-    if (move_to(path_)) return {};
+    if (move_to(place_)) return std::nullopt;
     if (const int error = errno; error != EEXIST) {
-      set_temporary_name({});
-      throw std::runtime_error(path_ + " cannot be written: " + why_not_written(error) + ". The result is " + staged);
+      temporary_.reset();
+      throw std::runtime_error(not_written(place_, error) + ". The result is " + staged.path());
     }
   }
-  std::string aside = aside_name(path_, pair);
-  if (!move_aside(path_, aside)) {
+  const Location aside = claim_->new_aside(pair);
+  if (!move_aside(place_, aside)) {
     if (errno == ENOENT) fail_as_changed();
-    fail_call(path_ + " cannot be replaced");
+    fail_call(place_.path() + " cannot be replaced");
   }
-  if (!move_to(path_)) put_back_and_fail(path_ + " cannot be written: " + why_not_written(errno), path_, aside);
+  if (!move_to(place_)) restore_and_fail(aside, not_written(place_, errno));
   return aside;
 }
 
-// Undoes swap_in(), and throws `cause`. The result is withdrawn as carefully as any file, since another program may
-// have saved over it.
-void NewFile::swap_back(const std::string& aside, const Snapshot& own, const std::string& cause) {
-  const auto is_own = [&own](const std::string& path) {
+// Takes the result out of its place again, as carefully as any file, since another program may have saved over it.
+// Returns a sentence if such a save is left under another name.
+std::string NewFile::withdraw(const Snapshot& own, std::uint64_t pair) {
+  const auto is_own = [&own](const Location& file) {
     try {
-      return own.has_content() ? own.content_is_at(path) : own.describes(path);
+      return own.has_content() ? own.content_is_at(file) : own.describes(file);
     } catch (const std::system_error&) {
       return false;
     }
   };
-  const std::string withdrawn = aside_name(path_);
-  if (is_own(path_) && move_aside(path_, withdrawn)) {
-    if (is_own(withdrawn)) {
-      set_temporary_name(withdrawn);
-    } else if (!move_to_vacant(withdrawn, path_)) {
-      fail_and_say_where(cause + " Its newest version is " + withdrawn, path_, aside);
-    }
+  if (!is_own(place_)) return {};
+  const Location withdrawn = claim_->new_aside(pair);
+  if (!move_aside(place_, withdrawn)) return {};
+  if (is_own(withdrawn)) {
+    temporary_ = withdrawn;
+    return {};
   }
-  put_back_and_fail(cause, path_, aside);
+  return move_to_vacant(withdrawn, place_) ? "" : "Its newest version is " + withdrawn.path() + ".";
 }
 
-void NewFile::replace(const Snapshot& old, const VerifiedResult* result) {
-  const Snapshot own = result != nullptr ? result->content : Snapshot(sealed_);
-  const StopDeferral deferral;
-  const std::string aside = swap_in(old.digest() + own.digest());
-  if (aside.empty()) return;
-  try {
-    if (result != nullptr) {
-      result->sync_folders();
-      check_in_place(*result);
-    }
-    if (!old.describes(aside)) {
-      if (result != nullptr) fail_as_changed();
-      throw std::runtime_error(path_ + " was changed meanwhile, so it is not replaced.");
-    }
-    if (unlink(aside.c_str()) != 0 && errno != ENOENT) fail_call(path_ + " cannot be replaced");
-  } catch (const std::exception& failure) {
-    // If the old file has gone despite the failure, the result is the only copy, and stays.
-    if (is_vacant(aside)) throw;
-    swap_back(aside, own, failure.what());
-  }
+// The result may go only once the old file is back. Failing that it takes the name itself, or else stays where it is.
+void NewFile::restore_and_fail(const Location& aside, const std::string& cause) {
+  if (move_to_vacant(aside, place_)) throw std::runtime_error(cause);
+  std::string message = and_then(cause, where_it_is(place_, aside));
+  if (temporary_) std::ignore = move_to(place_);
+  if (temporary_) message = and_then(message, "The result is " + temporary_->path() + ".");
+  temporary_.reset();
+  throw std::runtime_error(message);
 }
 
-void remove_input(const std::string& path, const Snapshot& input, const VerifiedResult& result) {
+void remove_input(const Location& place, const Snapshot& input, const VerifiedResult& result,
+                  const SyncFolders& sync_folders) {
   const std::string refusal = "Its result is written, but it cannot be removed";
-  result.sync_folders();
+  sync_folders();
   const StopDeferral deferral;
-  const std::string aside = aside_name(path);
-  if (!move_aside(path, aside)) fail_call(refusal);
+  std::optional<Claim> claim;
+  try {
+    claim.emplace(place);
+  } catch (const std::runtime_error& failure) {
+    throw std::runtime_error(and_then(refusal, failure.what()));
+  }
+  const Location aside = claim->new_aside(0);
+  if (!move_aside(place, aside)) fail_call(refusal);
   try {
     // Of two runs that would each remove the other's result, at least one now misses its own.
-    check_in_place(result);
+    check_in_place(result.content, result.place);
     if (!input.describes(aside)) fail_as_changed();
-    if (unlink(aside.c_str()) != 0) fail_call(refusal);
+    if (!remove_name(aside)) fail_call(refusal);
   } catch (const std::exception& failure) {
-    if (is_vacant(aside)) throw;
-    put_back_and_fail(failure.what(), path, aside);
+    if (move_to_vacant(aside, place)) throw;
+    throw std::runtime_error(and_then(failure.what(), where_it_is(place, aside)));
   }
 }
 
-bool tidy_leftover(const std::string& path) try {
-  const std::optional<TemporaryName> name = TemporaryName::parse(path);
-  if (!name || is_running(name->process)) return false;
+bool put_back(const Location& aside, const Location& home) {
   const StopDeferral deferral;
-  if (name->is_partial) return unlink(path.c_str()) == 0;
-  if (name->home.empty()) return false;
-  if (move_to_vacant(path, name->home)) return true;
-  const std::optional<Snapshot> left = Snapshot::content_at(path);
-  const std::optional<Snapshot> home = Snapshot::content_at(name->home);
-  if (!left || !home) return false;
-  const bool is_pair = left->digest() + home->digest() == name->pair ||
-                       Snapshot(left->status()).digest() + Snapshot(home->status()).digest() == name->pair;
-  if (!is_pair && !left->has_content_of(*home)) return false;
-  const Descriptor kept(open(name->home.c_str(), O_RDONLY | O_CLOEXEC));
-  return kept && syncfs(kept.get()) == 0 && unlink(path.c_str()) == 0;
-} catch (const std::system_error&) {
-  return false;
+  return move_to_vacant(aside, home);
+}
+
+void remove_partial(const Location& partial) {
+  remove_name(partial);
+}
+
+void remove_if_redundant(const Location& aside, const Location& home, std::uint64_t pair) {
+  const std::optional<Snapshot> left = Snapshot::content_at(aside);
+  const std::optional<Snapshot> kept = Snapshot::content_at(home);
+  if (!left || !kept) return;
+  // -f does not read the file that it replaces, so its digests are of the size and the time.
+  const std::uint64_t sum_by_status = Snapshot(left->status()).digest() + Snapshot(kept->status()).digest();
+  const bool is_pair = left->digest() + kept->digest() == pair || sum_by_status == pair;
+  if (!is_pair && !left->has_content_of(*kept)) return;
+  const Descriptor on_same_disk = home.open(O_RDONLY | O_NONBLOCK);
+  if (on_same_disk && syncfs(on_same_disk.get()) == 0) remove_name(aside);
 }
 
 }  // namespace lzwd

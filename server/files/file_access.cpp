@@ -9,6 +9,7 @@
 #include <optional>
 
 #include "server/files/descriptor.hpp"
+#include "server/files/paths.hpp"
 
 namespace lzwd {
 namespace {
@@ -109,7 +110,7 @@ bool is_in_container() {
 }  // namespace
 
 FileAccess::FileAccess() {
-  status_.st_mode = 0666 & ~creation_mask;
+  status_.st_mode = 0666;
 }
 
 FileAccess::FileAccess(const AttributeReader& read, const struct stat& status) : status_(status), has_owner_(true) {
@@ -151,25 +152,42 @@ void FileAccess::restrict_to(const FileAccess& input) {
   status_.st_mode &= allowed | ~static_cast<mode_t>(ACCESSPERMS);
 }
 
+FileAccess FileAccess::for_its_maker() const {
+  FileAccess access = *this;
+  access.status_.st_uid = geteuid();
+  access.status_.st_mode |= owner_bits;
+  return access;
+}
+
+mode_t FileAccess::creation_mode(const std::string& path) const {
+  if (has_owner_) return 0600;
+  // A default ACL takes the place of the umask. Before Linux 6.0, some file systems forgot the umask for O_TMPFILE.
+  const bool has_default_acl = getxattr(folder_of(path).c_str(), "system.posix_acl_default", nullptr, 0) > 0;
+  return has_default_acl ? status_.st_mode : status_.st_mode & ~creation_mask;
+}
+
 void FileAccess::apply_to(int target) const {
   mode_t mode = status_.st_mode & ACCESSPERMS;
-  const bool is_default = !has_owner_ && mode == (0666 & ~creation_mask);
-  if (!is_default && !drop_inherited_acl(target)) mode &= owner_bits;
-  mode_t folder_bits = S_ISDIR(status_.st_mode) ? status_.st_mode & (S_ISVTX | S_ISGID) : 0;
-  if (has_owner_) {
-    const auto same_user = static_cast<uid_t>(-1);
-    const bool same_group =
-        fchown(target, status_.st_uid, status_.st_gid) == 0 || fchown(target, same_user, status_.st_gid) == 0;
-    if (!same_group) {
-      mode = without_group(mode);
-      folder_bits &= S_ISVTX;
-    }
-    // With an ACL, the mode's group bits are its mask, and mean something else without it.
-    if (acl_name_ != nullptr &&
-        (!same_group || acl_.empty() || fsetxattr(target, acl_name_, acl_.data(), acl_.size(), 0) != 0))
-      mode &= owner_bits;
-    if (S_ISREG(status_.st_mode)) futimens(target, std::array{status_.st_atim, status_.st_mtim}.data());
+  if (!has_owner_) {
+    // The file was created with its mode, but the folder's ACL may name readers whom an input keeps out.
+    if ((mode & S_IROTH) == 0 && !drop_inherited_acl(target)) fchmod(target, mode & owner_bits);
+    return;
   }
+  if (!drop_inherited_acl(target)) mode &= owner_bits;
+  mode_t folder_bits = S_ISDIR(status_.st_mode) ? status_.st_mode & (S_ISVTX | S_ISGID) : 0;
+  const auto same_user = static_cast<uid_t>(-1);
+  const bool same_group =
+      fchown(target, status_.st_uid, status_.st_gid) == 0 || fchown(target, same_user, status_.st_gid) == 0;
+  if (!same_group) {
+    mode = without_group(mode);
+    folder_bits &= S_ISVTX;
+  }
+  if (acl_name_ != nullptr) {
+    const bool has_acl = same_group && !acl_.empty() && fsetxattr(target, acl_name_, acl_.data(), acl_.size(), 0) == 0;
+    // With an ACL, the mode's group bits are its mask, and mean something else without it.
+    if (!has_acl) mode &= owner_bits;
+  }
+  if (S_ISREG(status_.st_mode)) futimens(target, std::array{status_.st_atim, status_.st_mtim}.data());
   fchmod(target, mode | folder_bits);  // Some file systems have no permissions.
 }
 

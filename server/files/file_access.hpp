@@ -10,7 +10,7 @@ namespace lzwd {
 // Who may use a file: its owner, group, mode and access control list (ACL). A result gets those of its input.
 class FileAccess {
  public:
-  // For a result whose input is no file: what the umask allows.
+  // For a result whose input is no file: what any program's new file gets.
   FileAccess();
 
   // Those of an open file, with its times.
@@ -22,6 +22,11 @@ class FileAccess {
   // For a result of several inputs: takes away the rights that `input` does not give.
   void restrict_to(const FileAccess& input);
 
+  // For a folder that is still being filled: its maker keeps it, and may write to it.
+  [[nodiscard]] FileAccess for_its_maker() const;
+
+  // The mode to create the file `path` with, which is private if apply_to() is to give it an owner.
+  [[nodiscard]] mode_t creation_mode(const std::string& path) const;
   // Gives them to the file or folder `target`. What cannot be carried over leaves it less open, and never more.
   void apply_to(int target) const;
 

@@ -10,26 +10,30 @@ namespace {
   fail_call("It cannot be read");
 }
 
+Descriptor open_input(const Location& place) {
+  if (place.path() == "-") return Descriptor(dup(STDIN_FILENO));
+  // What was listed as a regular file may have become a link since, or a pipe that has no writer.
+  return place.open(place.was_listed() ? O_RDONLY | O_NOFOLLOW | O_NONBLOCK : O_RDONLY);
+}
+
 }  // namespace
 
-InputFile::InputFile(const std::string& path, std::atomic<std::uint64_t>& progress)
-    : file_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY)),
-      progress_(progress) {
+InputFile::InputFile(const Location& place, std::atomic<std::uint64_t>& progress)
+    : file_(open_input(place)), progress_(progress) {
   if (!file_ || fstat(file_.get(), &status_) != 0) fail_to_read();
+  if (place.was_listed() && !S_ISREG(status_.st_mode)) throw std::runtime_error("It is no longer a regular file.");
   // Files of /proc and /sys have contents, but no blocks and no true size.
   const bool has_true_size = status_.st_size > 0 && (status_.st_blocks > 0 || status_.st_size != 4096);
-  const bool is_at_start = path != "-" || lseek(file_.get(), 0, SEEK_CUR) == 0;
+  const bool is_at_start = place.path() != "-" || lseek(file_.get(), 0, SEEK_CUR) == 0;
   regular_ = S_ISREG(status_.st_mode) && has_true_size && is_at_start;
 }
 
 Snapshot InputFile::take_snapshot() {
   Snapshot snapshot = Snapshot::content_of(file_.get());
-  status_.st_size = snapshot.status().st_size;
-  status_.st_mtim = snapshot.status().st_mtim;
   // A change of rights up to now is part of the snapshot, and so would go unnoticed if the result got the earlier ones.
-  status_.st_mode = snapshot.status().st_mode;
-  status_.st_uid = snapshot.status().st_uid;
-  status_.st_gid = snapshot.status().st_gid;
+  const timespec last_read = status_.st_atim;
+  status_ = snapshot.status();
+  status_.st_atim = last_read;
   return snapshot;
 }
 

@@ -13,7 +13,7 @@ namespace lzwd {
 class InputFile final : public Source {
  public:
   // "-" is standard input. Each byte that is read adds to `progress`.
-  InputFile(const std::string& path, std::atomic<std::uint64_t>& progress);
+  InputFile(const Location& place, std::atomic<std::uint64_t>& progress);
 
   // Whether it is a regular file with a size, read from its start.
   [[nodiscard]] bool is_regular() const { return regular_; }

@@ -2,11 +2,10 @@
 
 #include <sys/sysmacros.h>
 
-#include "server/files/file_access.hpp"
-
 namespace lzwd {
 
-OutputFile::OutputFile(const std::string& path) : name_(path), file_(path), on_disk_(true) {}
+OutputFile::OutputFile(const Location& place, const FileAccess& access)
+    : name_(place.path()), file_(std::in_place, place, access.creation_mode(place.path())), on_disk_(true) {}
 
 OutputFile::OutputFile(Descriptor stream, std::string name) : name_(std::move(name)) {
   struct stat status{};

@@ -2,6 +2,7 @@
 
 #include "codec/files/core/rewriter.hpp"
 #include "server/files/commit.hpp"
+#include "server/files/file_access.hpp"
 
 namespace lzwd {
 
@@ -13,7 +14,7 @@ class OutputFile final : public Store {
   // Shows the bytes to `observer`, in order, and keeps none.
   explicit OutputFile(std::function<void(ByteView)> observer) : observer_(std::move(observer)) {}
   // A new file, which has yet to be given its name.
-  explicit OutputFile(const std::string& path);
+  OutputFile(const Location& place, const FileAccess& access);
   // A pipe, a device or a file that the caller opened. It is written as it is, and only in order. `name` is for
   // messages.
   OutputFile(Descriptor stream, std::string name);

@@ -41,18 +41,18 @@ bool has_late_times(const std::string& path) {
 
 }  // namespace
 
-std::optional<Snapshot> Snapshot::status_at(const std::string& path) {
+std::optional<Snapshot> Snapshot::status_at(const Location& file) {
   struct stat status{};
-  if (current_status(AT_FDCWD, path.c_str(), AT_SYMLINK_NOFOLLOW, status)) return Snapshot(status);
-  if (errno != ENOENT && errno != ENOTDIR) fail_call(path + " cannot be reached");
+  if (current_status(file.base(), file.name(), AT_SYMLINK_NOFOLLOW, status)) return Snapshot(status);
+  if (errno != ENOENT && errno != ENOTDIR) fail_call(file.path() + " cannot be reached");
   return std::nullopt;
 }
 
-std::optional<Snapshot> Snapshot::content_at(const std::string& path) {
+std::optional<Snapshot> Snapshot::content_at(const Location& file) {
   // Without O_NONBLOCK, opening a pipe that has taken the name would wait for a writer.
-  const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK | O_NOCTTY));
-  if (file) return content_of(file.get());
-  if (errno != ENOENT && errno != ELOOP) fail_call(path + " cannot be read");
+  const Descriptor opened = file.open(O_RDONLY | O_NOFOLLOW | O_NONBLOCK);
+  if (opened) return content_of(opened.get());
+  if (errno != ENOENT && errno != ELOOP) fail_call(file.path() + " cannot be read");
   return std::nullopt;
 }
 
@@ -89,13 +89,17 @@ bool Snapshot::has_content_of(const Snapshot& other) const {
   return checksum_ && checksum_ == other.checksum_;
 }
 
-bool Snapshot::describes(const std::string& path) const {
-  const std::optional<Snapshot> now = has_content() ? content_at(path) : status_at(path);
-  return now && has_status_of(*now, path) && checksum_ == now->checksum_;
+bool Snapshot::describes(const Location& file) const {
+  if (has_content()) {
+    const std::optional<Snapshot> now = content_at(file);
+    return now && has_status_of(*now, file.path()) && has_content_of(*now);
+  }
+  const std::optional<Snapshot> now = status_at(file);
+  return now && has_status_of(*now, file.path());
 }
 
-bool Snapshot::content_is_at(const std::string& path) const {
-  const std::optional<Snapshot> now = content_at(path);
+bool Snapshot::content_is_at(const Location& file) const {
+  const std::optional<Snapshot> now = content_at(file);
   return now && has_content_of(*now);
 }
 

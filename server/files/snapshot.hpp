@@ -6,6 +6,8 @@
 #include <optional>
 #include <string>
 
+#include "server/files/location.hpp"
+
 namespace lzwd {
 
 // What a file was like at one moment, to tell later whether a name leads to that file, unchanged. It holds no inode
@@ -17,9 +19,9 @@ class Snapshot {
   explicit Snapshot(const struct stat& status) : status_(status) {}
 
   // Empty if there is no such file. A link is not followed.
-  [[nodiscard]] static std::optional<Snapshot> status_at(const std::string& path);
+  [[nodiscard]] static std::optional<Snapshot> status_at(const Location& file);
   // These two also read all of the file, and keep a checksum.
-  [[nodiscard]] static std::optional<Snapshot> content_at(const std::string& path);
+  [[nodiscard]] static std::optional<Snapshot> content_at(const Location& file);
   [[nodiscard]] static Snapshot content_of(int descriptor);
 
   [[nodiscard]] const struct stat& status() const { return status_; }
@@ -27,10 +29,10 @@ class Snapshot {
   [[nodiscard]] bool has_status_of(const Snapshot& other, const std::string& path) const;  // `other` is of `path`.
   [[nodiscard]] bool has_content_of(const Snapshot& other) const;
 
-  // Whether all that it knows is true of the file at `path`.
-  [[nodiscard]] bool describes(const std::string& path) const;
+  // Whether all that it knows is true of `file`.
+  [[nodiscard]] bool describes(const Location& file) const;
   // Whether that file has its bytes. A server may set a new file's time and mode as it likes.
-  [[nodiscard]] bool content_is_at(const std::string& path) const;
+  [[nodiscard]] bool content_is_at(const Location& file) const;
 
   // One number for its content, or, if that was not read, for its size and time.
   [[nodiscard]] std::uint64_t digest() const;

@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
-#include <charconv>
 #include <chrono>
-#include <tuple>
+#include <ranges>
+#include <vector>
 
 #include "proto/common/text.hpp"
 #include "server/files/paths.hpp"
@@ -12,10 +12,10 @@
 namespace lzwd {
 namespace {
 
-constexpr std::string_view partial_mark = ".lzwd-partial-";
-constexpr std::string_view aside_mark = ".lzwd-aside-";
-constexpr std::size_t longest_kept_name = 200;  // With the rest, that stays within the usual limit of 255 bytes.
+constexpr std::string_view mark = ".lzwd-";
+constexpr std::size_t longest_whole_name = 200;  // With the rest, that stays within the usual limit of 255 bytes.
 constexpr std::size_t longest_character = 4;
+constexpr std::size_t token_size = 16;
 
 std::string in_hex(std::uint64_t number) {
   std::string digits;
@@ -23,54 +23,74 @@ std::string in_hex(std::uint64_t number) {
   return digits;
 }
 
-std::string marked(const std::string& path, std::string_view mark) {
-  std::string name = file_name(path);
-  if (name.size() > longest_kept_name) {
-    // A cut name stays longer than any whole one, and ends between two UTF-8 characters, as SMB requires.
-    std::size_t cut = std::min(name.size(), longest_kept_name + longest_character);
-    while (cut > longest_kept_name + 1 && (name[cut] & 0xC0) == 0x80) --cut;
-    name.resize(cut);
-  }
-  // Process numbers repeat between containers and hosts. The clock serves if there is no random source.
-  auto random = static_cast<std::uint32_t>(std::chrono::steady_clock::now().time_since_epoch().count());
-  std::ignore = getentropy(&random, sizeof random);
-  return beside(path, name + std::string(mark) + std::to_string(getpid()) + '-' + in_hex(random));
+bool is_hex(std::string_view field) {
+  return parse_number<std::uint64_t>(field, 16).has_value();
 }
 
-// Takes a number off the front of `rest`, and then the dash, unless the number is the last.
-template <class Number>
-bool take_field(std::string_view& rest, Number& number, int base, bool is_last) {
-  const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), number, base);
-  rest.remove_prefix(static_cast<std::size_t>(end - rest.data()));
-  if (error != std::errc() || (is_last ? !rest.empty() : !rest.starts_with('-'))) return false;
-  rest.remove_prefix(is_last ? 0 : 1);
-  return true;
+std::vector<std::string_view> split_at_dashes(std::string_view text) {
+  std::vector<std::string_view> fields;
+  for (const auto field : std::views::split(text, '-')) fields.emplace_back(field.begin(), field.end());
+  return fields;
 }
 
 }  // namespace
 
-std::string partial_name(const std::string& path) {
-  return marked(path, partial_mark);
-}
-
-std::string aside_name(const std::string& path, std::uint64_t pair) {
-  return marked(path, aside_mark) + '-' + in_hex(pair);
+TemporaryName TemporaryName::make_for(const std::string& file_name) {
+  // A cut name stays longer than any whole one, and ends between two UTF-8 characters, as SMB requires.
+  std::size_t cut = std::min(file_name.size(), longest_whole_name + longest_character);
+  while (cut > longest_whole_name + 1 && (file_name[cut] & 0xC0) == 0x80) --cut;
+  // The clock serves if there is no random source.
+  auto random = static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch().count());
+  std::ignore = getentropy(&random, sizeof random);
+  constexpr std::uint64_t top_bit = std::uint64_t{1} << 63;  // It gives each token all of its digits.
+  return {.stem = file_name.substr(0, cut), .token = in_hex(random | top_bit)};
 }
 
 std::optional<TemporaryName> TemporaryName::parse(const std::string& path) {
   const std::string name = file_name(path);
-  const std::size_t mark_at = name.rfind(".lzwd-");
+  const std::size_t mark_at = name.rfind(mark);
   if (mark_at == std::string::npos || mark_at == 0) return std::nullopt;
-  std::string_view rest = std::string_view(name).substr(mark_at);
-  TemporaryName found{rest.starts_with(partial_mark), {}, 0, 0};
-  if (!found.is_partial && !rest.starts_with(aside_mark)) return std::nullopt;
-  rest.remove_prefix((found.is_partial ? partial_mark : aside_mark).size());
-  std::uint32_t random = 0;
-  if (!take_field(rest, found.process, 10, false) || found.process <= 0 ||
-      !take_field(rest, random, 16, found.is_partial) || (!found.is_partial && !take_field(rest, found.pair, 16, true)))
+  const std::vector<std::string_view> words = split_at_dashes(std::string_view(name).substr(mark_at + mark.size()));
+  if (words.size() < 2) return std::nullopt;
+  const std::span fields = std::span(words).subspan(1);
+  if (!std::ranges::all_of(fields, is_hex)) return std::nullopt;
+
+  const bool has_token = fields[0].size() == token_size;
+  if (!has_token && !parse_number<unsigned>(fields[0])) return std::nullopt;
+  TemporaryName found{.stem = name.substr(0, mark_at), .token = std::string(has_token ? fields[0] : "")};
+  if (words[0] == "lock" && has_token && fields.size() == 1) {
+    found.kind = Kind::lock;
+  } else if (words[0] == "partial" && fields.size() == (has_token ? 1 : 2)) {
+    found.kind = Kind::partial;
+  } else if (words[0] == "aside" && fields.size() == 3) {
+    found.kind = Kind::aside;
+    found.pair = parse_number<std::uint64_t>(fields[has_token ? 1 : 2], 16).value();
+  } else {
     return std::nullopt;
-  if (mark_at <= longest_kept_name) found.home = beside(path, name.substr(0, mark_at));
+  }
   return found;
+}
+
+std::string TemporaryName::lock_name() const {
+  return stem + std::string(mark) + "lock-" + token;
+}
+
+std::string TemporaryName::partial_name() const {
+  return stem + std::string(mark) + "partial-" + token;
+}
+
+std::string TemporaryName::aside_name(std::uint64_t digests, std::size_t number) const {
+  return stem + std::string(mark) + "aside-" + token + '-' + in_hex(digests) + '-' + in_hex(number);
+}
+
+bool TemporaryName::may_be_cut() const {
+  return stem.size() > longest_whole_name;
+}
+
+bool TemporaryName::is_aside_of_old_release() const {
+  // A real pair is 0, or a hash of 64 bits. A date or a version that a person wrote is neither.
+  const bool is_real_pair = pair == 0 || pair > UINT32_MAX;
+  return kind == Kind::aside && !has_lock() && is_real_pair && !may_be_cut();
 }
 
 }  // namespace lzwd

@@ -1,14 +1,19 @@
 // For LD_PRELOAD. It numbers a process's file-system calls, and makes something happen at one of them.
 //
 //   FAULT_AT      the call's number, from 1. Its name then goes to the file FAULT_LOG
-//   FAULT         fail (with EIO), lie (do it, and report EIO), kill, stop (SIGTERM), or save, which first renames
+//   FAULT         fail (with EIO), lie (do it, and report EIO), kill, stop (SIGTERM), pause (SIGSTOP), or save, which
+//   first renames
 //                 SAVE_FROM to SAVE_TO
-//   FILE_SYSTEM   nfs lacks O_TMPFILE and renameat2, and fuse hard links too. smb lacks O_TMPFILE and RENAME_EXCHANGE,
+//   FILE_SYSTEM   nfs lacks O_TMPFILE and renameat2, and fuse hard links too, for which rclone answers EIO. smb lacks
+//   O_TMPFILE and RENAME_EXCHANGE,
 //                 and its rename removes a target that exists, and then fails. hostile does that even in an exchange
+//   PAUSE_AGAIN_AT  the number of a later call, at which it pauses too
+//   CALL_LOG      each call's name is appended to this file
 //   STALL_WHILE   a folder cannot be opened while this file exists
 #include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>
+#include <sys/file.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/xattr.h>
@@ -43,12 +48,21 @@ int refuse(int error) {
 // What is to happen at this call, if anything.
 std::string_view fault_at(const char* name) {
   static std::atomic<long> calls = 0;
-  if (++calls != std::strtol(setting("FAULT_AT"), nullptr, 10)) return {};
+  if (*setting("CALL_LOG") != 0) {
+    const long all = syscall(SYS_openat, AT_FDCWD, setting("CALL_LOG"), O_WRONLY | O_CREAT | O_APPEND, 0600);
+    syscall(SYS_write, all, name, std::strlen(name));
+    syscall(SYS_write, all, " ", 1);
+    syscall(SYS_close, all);
+  }
+  const long number = ++calls;
+  if (number == std::strtol(setting("PAUSE_AGAIN_AT"), nullptr, 10)) kill(getpid(), SIGSTOP);
+  if (number != std::strtol(setting("FAULT_AT"), nullptr, 10)) return {};
   const long log = syscall(SYS_openat, AT_FDCWD, setting("FAULT_LOG"), O_WRONLY | O_CREAT, 0600);
   syscall(SYS_write, log, name, std::strlen(name));
   syscall(SYS_close, log);
   const std::string_view fault = setting("FAULT");
   if (fault == "kill" || fault == "stop") kill(getpid(), fault == "kill" ? SIGKILL : SIGTERM);
+  if (fault == "pause") kill(getpid(), SIGSTOP);
   if (fault == "save") syscall(SYS_renameat2, AT_FDCWD, setting("SAVE_FROM"), AT_FDCWD, setting("SAVE_TO"), 0);
   return fault;
 }
@@ -71,12 +85,12 @@ Result real(const char* name, Arguments... arguments) {
   return reinterpret_cast<Result (*)(Arguments...)>(dlsym(RTLD_NEXT, name))(arguments...);
 }
 
-int rename_on_file_system(const char* from, const char* to, unsigned flags) {
-  if (flags != 0 && (is_on("nfs") || is_on("fuse"))) return refuse(EINVAL);
+int rename_on_file_system(int from_at, const char* from, int to_at, const char* to, unsigned flags) {
+  if (flags != 0 && (is_on("nfs") || is_on("fuse") || is_on("rclone"))) return refuse(EINVAL);
   if (flags == RENAME_EXCHANGE && is_on("smb")) return refuse(EINVAL);
-  if (flags != RENAME_NOREPLACE && (is_on("smb") || is_on("hostile")) && real<int>("unlink", to) == 0)
+  if (flags != RENAME_NOREPLACE && (is_on("smb") || is_on("hostile")) && real<int>("unlinkat", to_at, to, 0) == 0)
     return refuse(EACCES);
-  return real<int>("renameat2", AT_FDCWD, from, AT_FDCWD, to, flags);
+  return real<int>("renameat2", from_at, from, to_at, to, flags);
 }
 
 }  // namespace
@@ -97,7 +111,9 @@ COUNT(int, dup, (int file) noexcept, file)
 COUNT(int, fsync, (int file), file)
 COUNT(int, syncfs, (int file) noexcept, file)
 COUNT(int, ftruncate, (int file, off_t size) noexcept, file, size)
-COUNT(int, unlink, (const char* path) noexcept, path)
+COUNT(int, unlinkat, (int at, const char* path, int flags) noexcept, at, path, flags)
+COUNT(int, flock, (int file, int operation) noexcept, file, operation)
+COUNT(int, fstatat, (int at, const char* path, struct stat* status, int flags) noexcept, at, path, status, flags)
 COUNT(int, mkdir, (const char* path, mode_t mode) noexcept, path, mode)
 COUNT(int, stat, (const char* path, struct stat* status) noexcept, path, status)
 COUNT(int, lstat, (const char* path, struct stat* status) noexcept, path, status)
@@ -110,17 +126,22 @@ COUNT(int, futimens, (int file, const timespec times[2]) noexcept, file, times)
 COUNT(ssize_t, flistxattr, (int file, char* room, size_t size) noexcept, file, room, size)
 COUNT(ssize_t, fgetxattr, (int file, const char* name, void* room, size_t size) noexcept, file, name, room, size)
 COUNT(int, fremovexattr, (int file, const char* name) noexcept, file, name)
-COUNT(int, linkat, (int at, const char* from, int to_at, const char* to, int flags) noexcept, at, from, to_at, to,
-      flags)
-
 int open(const char* path, int flags, ...) {
+  va_list rest;
+  va_start(rest, flags);
+  const mode_t mode = (flags & O_TMPFILE) == O_TMPFILE || (flags & O_CREAT) != 0 ? va_arg(rest, mode_t) : 0;
+  va_end(rest);
+  return openat(AT_FDCWD, path, flags, mode);
+}
+
+int openat(int at, const char* path, int flags, ...) {
   const bool is_nameless = (flags & O_TMPFILE) == O_TMPFILE;
   va_list rest;
   va_start(rest, flags);
   const mode_t mode = is_nameless || (flags & O_CREAT) != 0 ? va_arg(rest, mode_t) : 0;
   va_end(rest);
   if (is_nameless && !is_on("local")) return refuse(EOPNOTSUPP);
-  return counted("open", [&] { return static_cast<int>(syscall(SYS_openat, AT_FDCWD, path, flags, mode)); });
+  return counted("open", [&] { return static_cast<int>(syscall(SYS_openat, at, path, flags, mode)); });
 }
 
 DIR* fdopendir(int descriptor) {
@@ -132,14 +153,16 @@ DIR* opendir(const char* path) {
   return counted("opendir", [&] { return real<DIR*>("opendir", path); });
 }
 
-int link(const char* from, const char* to) noexcept {
-  return is_on("fuse") ? refuse(EPERM) : counted("link", [&] { return real<int>("link", from, to); });
+int linkat(int from_at, const char* from, int to_at, const char* to, int flags) noexcept {
+  if (is_on("fuse")) return refuse(EPERM);
+  if (is_on("rclone")) return refuse(EIO);
+  return counted("linkat", [&] { return real<int>("linkat", from_at, from, to_at, to, flags); });
 }
 
-int rename(const char* from, const char* to) noexcept {
-  return counted("rename", [&] { return rename_on_file_system(from, to, 0); });
+int renameat(int from_at, const char* from, int to_at, const char* to) noexcept {
+  return counted("rename", [&] { return rename_on_file_system(from_at, from, to_at, to, 0); });
 }
 
-int renameat2(int /*from_at*/, const char* from, int /*to_at*/, const char* to, unsigned flags) noexcept {
-  return counted("renameat2", [&] { return rename_on_file_system(from, to, flags); });
+int renameat2(int from_at, const char* from, int to_at, const char* to, unsigned flags) noexcept {
+  return counted("renameat2", [&] { return rename_on_file_system(from_at, from, to_at, to, flags); });
 }

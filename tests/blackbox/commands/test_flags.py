@@ -109,3 +109,25 @@ def test_a_stale_unix_socket_is_replaced_and_a_live_one_respected(tmp_path):
     path.write_text("precious")
     assert attempt("--listen", f"unix:{path}").returncode == 1
     assert path.read_text() == "precious"
+
+
+def test_no_message_lets_a_name_act_on_the_terminal(tmp_path):
+    name = "a\x1b[2J\u202e\u009b".encode() + b"\x9bz"
+    (tmp_path / "dictionaries").mkdir()
+    with open(os.fsencode(tmp_path) + b"/dictionaries/" + name + b".dict", "wb") as file:
+        file.write(b"no dictionary")
+    os.utime(file.name, (0, 0))
+    (tmp_path / "compress").symlink_to(BINARY)
+    for command in ([BINARY, "compress", name], [BINARY, "compress", b"--" + name], [BINARY, "verify", name],
+                    [BINARY, "compress", "--format", name], [BINARY, "--listen", name], ["./compress", name],
+                    [BINARY, "compress", "--dictionary-dir", "dictionaries", "--dictionary", name],
+                    [BINARY, "compress", "--dictionary-dir", name], ["./compress", b"--" + name]):
+        said = subprocess.run(command, cwd=tmp_path, capture_output=True, stdin=subprocess.DEVNULL).stderr
+        assert b"a<1b>[2J<202e><9b><9b>z" in said and b"\x1b" not in said, command
+
+
+def test_only_the_level_best_is_ignored_when_decompressing(lzwd):
+    packed = lzwd("compress", "--format", "zstd", data=b"text").stdout
+    assert lzwd("decompress", "--best", data=packed).stdout == b"text"
+    for flag in ("--dictionary", "--crc32"):
+        assert b"'best'" in lzwd("decompress", flag, "best", data=packed, status=2).stderr

@@ -39,7 +39,7 @@ def test_output_that_was_not_written_is_a_failure(tmp_path, line):
 def test_descriptors_that_run_out_are_named(lzwd, tmp_path, arguments):
     dictionary = run(BINARY, "train", data=b"\n".join(messages(300)))
     statuses = set()
-    for limit in range(4, 9):
+    for limit in range(4, 12):
         write(tmp_path, {"a": grey(64, 64, [bytes(4096)]), "b": TEXT, "d/d.dict": dictionary})
         ended = subprocess.run([BINARY, *arguments.split(), "-f"], cwd=tmp_path, capture_output=True,
                                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_NOFILE, (limit, limit)))
@@ -80,7 +80,7 @@ def test_a_clash_of_names_is_reported_by_every_run(lzwd, tmp_path):
 
 
 def test_skip_existing_with_rm_keeps_an_input_whose_result_is_another(lzwd, tmp_path):
-    files = {"a.gz": gzip.compress(TEXT), "a": b"edited since", "b.gz": b"not gzip", "b": b""}
+    files = {"a.gz": gzip.compress(TEXT), "a": b"edited since", "b.gz": b"not gzip", "b": b"other"}
     write(tmp_path, files)
     assert b"2 skipped" in lzwd("decompress", "--rm", "--skip-existing", "a.gz", "b.gz").stderr
     assert tree(tmp_path) == files

@@ -181,3 +181,21 @@ def test_in_place_leaves_other_hard_links_with_the_old_content(lzwd, tmp_path):
     os.link(tmp_path / "scan.tif", tmp_path / "other")
     lzwd("recompress", "--in-place", "scan.tif")
     assert tree(tmp_path)["other"] == SCAN != tree(tmp_path)["scan.tif"]
+
+
+@pytest.mark.parametrize("arguments", ["compress", "train", "train events"])
+def test_a_result_of_no_one_file_is_as_private_as_the_folder_s_default_acl_makes_the_shell_s(lzwd, tmp_path, arguments):
+    write(tmp_path, {"events": b"\n".join(messages(300))})
+    set_or_skip(tmp_path, "system.posix_acl_default", acl(6))
+    lzwd(*arguments.split(), "-o", "result", data=(tmp_path / "events").read_bytes())
+    assert (tmp_path / "result").stat().st_mode & 0o777 == (0o640 if "events" in arguments else 0o660)
+
+
+def test_a_fifo_takes_several_results_only_if_they_can_be_read_back(lzwd, tmp_path):
+    write(tmp_path, {"a": SCAN, "b": b"second"})
+    os.mkfifo(tmp_path / "fifo")
+    assert b"fifo takes one file" in lzwd("compress", "a", "b", "-o", "fifo", status=2, timeout=20).stderr
+    with subprocess.Popen(["cat", "fifo"], cwd=tmp_path, stdout=subprocess.PIPE) as reader:
+        lzwd("compress", "--format", "gzip", "a", "b", "-o", "fifo", timeout=20)
+        assert gzip.decompress(reader.stdout.read()) == SCAN + b"second"
+    lzwd("compress", "a", "b", "-o", "/dev/null")
