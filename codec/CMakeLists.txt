@@ -23,13 +23,13 @@ if(LZWD_ISAL)
 endif()
 # The hot loops are compiled alone, so that their neighbours cannot change what gets inlined into them.
 if(NOT CMAKE_UNITY_BUILD)
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp lzw/expander.cpp
-    lzw/frozen_table.cpp lzw/phrase_table.cpp lzw/unpack.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp lzw/decoding/expander.cpp
+    lzw/encoding/frozen_table.cpp lzw/encoding/phrase_table.cpp lzw/decoding/unpack.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/phrase_table.cpp
-    lzw/unpack.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/encoding/phrase_table.cpp
+    lzw/decoding/unpack.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

@@ -11,8 +11,8 @@ find_package(Threads REQUIRED)
 file(GLOB playground CONFIGURE_DEPENDS playground/*)
 add_custom_command(OUTPUT embedded_files.cpp
   COMMAND ${CMAKE_COMMAND} -DROOT=${PROJECT_SOURCE_DIR} -DVERSION=${PROJECT_VERSION} -DOUTPUT=embedded_files.cpp
-          -P ${CMAKE_CURRENT_SOURCE_DIR}/http/embed.cmake
-  DEPENDS http/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
+          -P ${CMAKE_CURRENT_SOURCE_DIR}/service/routes/embed.cmake
+  DEPENDS service/routes/embed.cmake ${playground} ${PROJECT_SOURCE_DIR}/proto/openapi.json VERBATIM)
 
 # In a target of its own, because a target with a generated file waits until the libraries that it links are built.
 add_library(lzwd_embedded OBJECT embedded_files.cpp)
@@ -21,14 +21,15 @@ set_target_properties(lzwd_embedded PROPERTIES UNITY_BUILD OFF)
 
 # Asio takes longer to compile than all of the files that use it do, so they share one translation unit. So do the users
 # of fmt, and of CLI11.
-set(asio commands/healthcheck.cpp server.cpp http/admission.cpp http/dictionary_route.cpp http/channel.cpp
-  http/codec_route.cpp http/connection.cpp http/io_thread.cpp http/listener.cpp http/metrics_route.cpp
-  http/result_reply.cpp)
-set(fmt commands/console.cpp telemetry/log.cpp telemetry/metrics.cpp)
-set(cli11 commands/command_line.cpp commands/explain_command.cpp commands/flags.cpp commands/verify_flags.cpp
+set(asio cli/healthcheck.cpp service/server.cpp service/connection.cpp service/io_thread.cpp service/http/channel.cpp
+  service/http/listener.cpp service/routes/admission.cpp service/routes/codec_route.cpp
+  service/routes/dictionary_route.cpp service/routes/metrics_route.cpp service/routes/result_reply.cpp)
+set(fmt cli/work/console.cpp service/telemetry/log.cpp service/telemetry/metrics.cpp)
+set(cli11 cli/explain_command.cpp cli/flags/command_line.cpp cli/flags/flags.cpp cli/verify/verify_flags.cpp
   config/settings.cpp)
 
-file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */*.cpp server.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} cli/*.cpp config/*.cpp service/*.cpp
+  system/*.cpp)
 add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_embedded>)
 
 # gcc warns of Asio's fences, which TSan does not need.

@@ -1,18 +1,18 @@
 #include <iostream>
 
-#include "server/commands/command_line.hpp"
-#include "server/commands/explain_command.hpp"
-#include "server/commands/healthcheck.hpp"
-#include "server/commands/mistyped_command.hpp"
-#include "server/commands/run_command.hpp"
-#include "server/commands/stand_in.hpp"
-#include "server/commands/terminal.hpp"
-#include "server/commands/verify_command.hpp"
-#include "server/commands/verify_flags.hpp"
-#include "server/config/process.hpp"
-#include "server/files/descriptor.hpp"
-#include "server/files/paths.hpp"
-#include "server/server.hpp"
+#include "server/cli/explain_command.hpp"
+#include "server/cli/files/paths.hpp"
+#include "server/cli/flags/command_line.hpp"
+#include "server/cli/flags/mistyped_command.hpp"
+#include "server/cli/healthcheck.hpp"
+#include "server/cli/stand_in.hpp"
+#include "server/cli/verify/verify_command.hpp"
+#include "server/cli/verify/verify_flags.hpp"
+#include "server/cli/work/run_command.hpp"
+#include "server/cli/work/terminal.hpp"
+#include "server/service/server.hpp"
+#include "server/system/descriptor.hpp"
+#include "server/system/process.hpp"
 
 namespace lzwd {
 namespace {

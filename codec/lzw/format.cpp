@@ -1,9 +1,9 @@
 #include "codec/lzw/format.hpp"
 
-#include "codec/lzw/advice.hpp"
-#include "codec/lzw/best_encoder.hpp"
-#include "codec/lzw/framer.hpp"
-#include "codec/lzw/parallel_decoder.hpp"
+#include "codec/lzw/decoding/advice.hpp"
+#include "codec/lzw/decoding/parallel_decoder.hpp"
+#include "codec/lzw/encoding/best_encoder.hpp"
+#include "codec/lzw/encoding/framer.hpp"
 
 namespace lzwd::lzw {
 namespace {

@@ -7,9 +7,9 @@
 #include <CLI/Formatter.hpp>
 
 #include "proto/common/text.hpp"
-#include "server/config/cgroup.hpp"
 #include "server/config/tokens.hpp"
 #include "server/config/units.hpp"
+#include "server/system/cgroup.hpp"
 
 namespace lzwd {
 namespace {

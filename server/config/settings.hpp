@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "server/telemetry/log.hpp"
+#include "server/service/telemetry/log.hpp"
 
 namespace lzwd {
 

@@ -57,7 +57,7 @@ def test_it_is_valid_openapi_and_is_what_the_server_serves(server):
 
 
 def test_it_has_every_route_and_problem_code():
-    routes = re.findall(r'Route(?: \w+)?{"(/.*?)"', (ROOT / "server/http/routes.cpp").read_text())
+    routes = re.findall(r'Route(?: \w+)?{"(/.*?)"', (ROOT / "server/service/routes/routes.cpp").read_text())
     assert {path.removesuffix("/{name}") for path in routes} == {path.removesuffix("/{name}") for path in PATHS}
     codes = re.findall(r'Kind \w+{\d+, "(\w+)"}', (ROOT / "proto/common/problem.hpp").read_text())
     assert codes == SCHEMAS["Problem"]["properties"]["code"]["enum"]

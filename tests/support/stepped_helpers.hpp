@@ -3,7 +3,7 @@
 
 #include "codec/core/stats.hpp"
 #include "codec/lz77/parallel_decoder.hpp"
-#include "codec/lzw/parallel_decoder.hpp"
+#include "codec/lzw/decoding/parallel_decoder.hpp"
 #include "tests/support/samples.hpp"
 
 namespace lzwd::test {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/tiff/images.hpp"
+#include "codec/files/tiff/structure/images.hpp"
 
 namespace lzwd::tiff {
 

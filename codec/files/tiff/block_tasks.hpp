@@ -4,8 +4,8 @@
 #include <atomic>
 
 #include "codec/files/tiff/block_reader.hpp"
-#include "codec/files/tiff/conventions.hpp"
 #include "codec/files/tiff/layout.hpp"
+#include "codec/files/tiff/structure/conventions.hpp"
 
 namespace lzwd::tiff {
 

@@ -1,7 +1,7 @@
 #include "codec/files/tiff/comparison.hpp"
 
-#include "codec/files/tiff/conventions.hpp"
-#include "codec/files/tiff/read_images.hpp"
+#include "codec/files/tiff/structure/conventions.hpp"
+#include "codec/files/tiff/structure/read_images.hpp"
 
 namespace lzwd::tiff {
 namespace {

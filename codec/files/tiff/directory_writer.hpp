@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/tiff/conventions.hpp"
+#include "codec/files/tiff/structure/conventions.hpp"
 
 namespace lzwd::tiff {
 

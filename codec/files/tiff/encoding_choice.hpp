@@ -1,7 +1,7 @@
 // Which compression and predictor each image gets.
 #pragma once
 
-#include "codec/files/tiff/conventions.hpp"
+#include "codec/files/tiff/structure/conventions.hpp"
 
 namespace lzwd::tiff {
 

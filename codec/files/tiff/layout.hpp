@@ -1,6 +1,6 @@
 #pragma once
 
-#include "codec/files/tiff/ranges.hpp"
+#include "codec/files/tiff/structure/ranges.hpp"
 
 namespace lzwd::tiff {
 

@@ -1,7 +1,7 @@
 // The valid results for which a common reader shows wrong values, with no error.
 #pragma once
 
-#include "codec/files/tiff/images.hpp"
+#include "codec/files/tiff/structure/images.hpp"
 
 namespace lzwd::tiff {
 

@@ -14,7 +14,7 @@
 #include "codec/files/tiff/directory_writer.hpp"
 #include "codec/files/tiff/encoding_choice.hpp"
 #include "codec/files/tiff/misreading.hpp"
-#include "codec/files/tiff/read_images.hpp"
+#include "codec/files/tiff/structure/read_images.hpp"
 #include "codec/stream/formats.hpp"
 
 namespace lzwd::tiff {

@@ -1,5 +1,5 @@
 // Holds the fast LZW code to the textbook form, and its vector paths to the portable ones.
-#include "codec/lzw/decoder.hpp"
+#include "codec/lzw/decoding/decoder.hpp"
 #include "codec/stream/compressor.hpp"
 #include "codec/textbook/lzw.hpp"
 #include "tests/codec/lzw/code_stream.hpp"

@@ -1,7 +1,7 @@
 // Holds FrozenTable to the table that it stands in for.
-#include "codec/lzw/frozen_table.hpp"
+#include "codec/lzw/encoding/frozen_table.hpp"
 
-#include "codec/lzw/phrase_table.hpp"
+#include "codec/lzw/encoding/phrase_table.hpp"
 #include "tests/support/expect.hpp"
 
 namespace lzwd::test {

@@ -1,4 +1,4 @@
-#include "server/commands/run_path.hpp"
+#include "server/cli/work/run_path.hpp"
 
 #include <gtest/gtest.h>
 

@@ -3,9 +3,9 @@
 
 #include <fstream>
 
-#include "server/config/cgroup.hpp"
 #include "server/config/settings.hpp"
 #include "server/config/units.hpp"
+#include "server/system/cgroup.hpp"
 
 namespace lzwd {
 namespace {

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "server/cli/files/output_folders.hpp"
+#include "server/cli/listing/command.hpp"
+#include "server/cli/listing/file_task.hpp"
+
+namespace lzwd {
+
+// Looks at each task's input, and at what lies where its result is to go. It refuses a task whose result would replace
+// an input or another result, skips those that are done, notes what -f may replace, and creates the folders.
+void check_outputs(const Command& command, FileList& list, OutputFolders& folders);
+
+}  // namespace lzwd

@@ -1,0 +1,98 @@
+#pragma once
+
+#include <deque>
+
+#include "codec/core/coder.hpp"
+#include "server/service/workers/stage.hpp"
+
+namespace lzwd {
+
+// The size of the buffers that data moves in. They are all alike, so the allocator reuses them.
+inline constexpr std::size_t chunk_bytes = 256 * KiB;
+
+// Where a stage puts its output. When a call cannot finish, the stage is woken once it is worth repeating.
+class Destination : NonCopyable {
+ public:
+  virtual ~Destination() = default;
+
+  // Removes from `bytes` what it takes.
+  virtual void write(ByteView& bytes) = 0;
+  [[nodiscard]] virtual bool close() = 0;
+  // The stage calls this whenever it runs, so that a destination can pass on what it has had to hold.
+  virtual void catch_up() {}
+};
+
+// A bounded queue of bytes from one thread to another. Once its last chunk is taken it can carry another stream.
+class Pipe final : public Destination {
+ public:
+  struct Chunk {
+    Buffer bytes;
+    bool last = false;
+  };
+
+  // Waking a thread can cost as much as a chunk does, so a reader in no hurry may sleep until there are `batch`.
+  Pipe(Wakeable& writer, Wakeable& reader, std::size_t max_chunks, std::size_t batch = 1)
+      : writer_(writer), reader_(reader), batch_(batch), max_chunks_(max_chunks) {}
+
+  // A pipe's memory, counting the chunk that the reader holds.
+  [[nodiscard]] static constexpr std::size_t memory(std::size_t max_chunks) { return (max_chunks + 1) * chunk_bytes; }
+
+  void write(ByteView& bytes) override;
+  bool close() override;
+
+  // Hands over a whole buffer, if fewer than `max_queued` are waiting.
+  [[nodiscard]] bool try_push(Buffer& bytes, std::size_t max_queued = SIZE_MAX);
+
+  // If it gives nothing, the reader is woken when there is something.
+  [[nodiscard]] std::optional<Chunk> pop();
+
+  [[nodiscard]] bool has_chunk();
+  // If the pipe is full, the writer is woken once it has room.
+  [[nodiscard]] bool has_room();
+  void resize(std::size_t max_chunks);
+
+ private:
+  void deliver(std::unique_lock<std::mutex>& lock);
+
+  Wakeable& writer_;
+  Wakeable& reader_;
+  std::size_t batch_;
+  std::mutex mutex_;
+  std::size_t max_chunks_;
+  std::deque<Buffer> chunks_;
+  bool closed_ = false;
+  bool writer_waits_ = false;
+  bool reader_waits_ = true;
+};
+
+// Moves one stream from whatever `pop` gives, through a coder, to a destination, which it leaves open.
+class Pump {
+ public:
+  enum class Result : std::uint8_t { moved, blocked, done };
+
+  // `coder` is asked for only when there is input, so that an idle stage need not have one.
+  template <class Pop, class GetCoder>
+  Result advance(Pop pop, GetCoder coder, Destination& to) {
+    if (!step_.output.empty()) {
+      to.write(step_.output);
+      return step_.output.empty() ? Result::moved : Result::blocked;
+    }
+    if (step_.next == Step::Next::done) return Result::done;
+    if (step_.next == Step::Next::needs_input) {
+      chunk_ = {};
+      std::optional<Pipe::Chunk> next = pop();
+      if (!next) return Result::blocked;
+      chunk_ = std::move(*next);
+      input_ = chunk_.bytes.view();
+    }
+    step_ = coder().step(input_, chunk_.last);
+    return Result::moved;
+  }
+
+ private:
+  Pipe::Chunk chunk_;
+  ByteView input_;
+  Step step_{{}, Step::Next::needs_input};
+};
+
+}  // namespace lzwd

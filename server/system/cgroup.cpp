@@ -1,0 +1,83 @@
+#include "server/system/cgroup.hpp"
+
+#include <sched.h>
+
+#include <fstream>
+#include <thread>
+
+#include "proto/common/text.hpp"
+
+namespace lzwd {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool lists(const std::string& controllers, const std::string& controller) {
+  return (',' + controllers + ',').find(',' + controller + ',') != std::string::npos;
+}
+
+// For cgroup version 1. The folder's name may list its controllers in another order than /proc does.
+fs::path mount_of(const fs::path& mounts, const std::string& controller) {
+  std::error_code error;
+  for (fs::directory_iterator at(mounts, error), end; at != end; at.increment(error)) {
+    if (lists(at->path().filename(), controller)) return at->path();
+  }
+  return mounts / controller;
+}
+
+// The least that `limit_in` finds in the process's cgroup for `controller` and in those above it.
+std::uint64_t least_limit(const fs::path& root, const std::string& controller,
+                          std::uint64_t (*limit_in)(const fs::path&)) {
+  std::uint64_t least = UINT64_MAX;
+  std::ifstream memberships(root / "proc/self/cgroup");
+  for (std::string line; std::getline(memberships, line);) {
+    std::string_view fields = line;
+    take_until(fields, ':');
+    const std::string controllers(take_until(fields, ':'));
+    if (!controllers.empty() && !lists(controllers, controller)) continue;
+    fs::path group = root / "sys/fs/cgroup";
+    if (!controllers.empty()) group = mount_of(group, controller);
+    least = std::min(least, limit_in(group));
+    for (const fs::path& part : fs::path(fields).relative_path()) least = std::min(least, limit_in(group /= part));
+  }
+  return least;
+}
+
+// Each of these two tries the files of cgroup version 2, and then those of version 1.
+std::uint64_t cpus_in(const fs::path& group) {
+  long long quota = 0;
+  long long period = 0;
+  if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
+    std::ifstream(group / "cpu.cfs_quota_us") >> quota;
+    std::ifstream(group / "cpu.cfs_period_us") >> period;
+  }
+  return quota > 0 && period > 0 ? static_cast<std::uint64_t>((quota + period - 1) / period) : UINT64_MAX;
+}
+
+std::uint64_t memory_in(const fs::path& group) {
+  std::uint64_t bytes = 0;
+  if (!(std::ifstream(group / "memory.max") >> bytes)) std::ifstream(group / "memory.limit_in_bytes") >> bytes;
+  if (bytes == 0) bytes = UINT64_MAX;
+  // In a container, version 1 hides the groups above, and shows their limit only here.
+  std::ifstream statistics(group / "memory.stat");
+  std::uint64_t value = 0;
+  for (std::string name; statistics >> name >> value;) {
+    if (name == "hierarchical_memory_limit" && value > 0) bytes = std::min(bytes, value);
+  }
+  return bytes;
+}
+
+}  // namespace
+
+unsigned usable_cpus(const fs::path& root) {
+  cpu_set_t allowed;
+  const unsigned cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? static_cast<unsigned>(CPU_COUNT(&allowed))
+                                                                            : std::thread::hardware_concurrency();
+  return static_cast<unsigned>(std::min<std::uint64_t>(least_limit(root, "cpu", cpus_in), std::max(cpus, 1U)));
+}
+
+std::uint64_t memory_limit(const fs::path& root) {
+  return least_limit(root, "memory", memory_in);
+}
+
+}  // namespace lzwd

@@ -1,0 +1,71 @@
+// A job gives the same bytes however often its loans are recalled.
+#include <gtest/gtest.h>
+
+#include "codec/files/core/memory_file.hpp"
+#include "server/service/jobs/stream_job.hpp"
+#include "tests/support/libtiff_files.hpp"
+#include "tests/support/samples.hpp"
+
+namespace lzwd::test {
+namespace {
+
+class Recall : public testing::Test {
+ protected:
+  std::shared_ptr<JobMemory> admit(const Plan& plan) {
+    MemoryBudget::Lease lease(budget);
+    EXPECT_TRUE(lease.try_add(JobMemory::forecast(plan), Ceiling::needed));
+    return std::make_shared<JobMemory>(JobResources{budget, folder, dictionaries, {}, pool}, plan, std::move(lease));
+  }
+
+  void pause_and_maybe_recall(JobControl& job, bool recalls) {
+    std::this_thread::sleep_for(std::chrono::microseconds(random() % 500));
+    job.recall_loans(recalls && random() % 2 == 0);
+  }
+
+  Bytes run_stream(Operation operation, const Bytes& input, bool recalls) {
+    CodecRequest request = parse_request(operation, {});
+    request.mode = ResponseMode::stream;
+    const Plan plan = make_plan(request, input, input.size());
+    const auto job = std::make_shared<StreamJob>(admit(plan), plan, [] {});
+    job->start_with(std::make_shared<MemorySource>(input), true);
+    Bytes output;
+    while (!job->succeeded()) {
+      pause_and_maybe_recall(*job, recalls);
+      const std::optional<Pipe::Chunk> chunk = random() % 4 == 0 ? job->stream().pop() : std::nullopt;
+      if (!chunk) continue;
+      output.insert(output.end(), chunk->bytes.view().begin(), chunk->bytes.view().end());
+      if (chunk->last) break;
+    }
+    return output;
+  }
+
+  Bytes run_file(const Bytes& file, bool recalls) {
+    const Plan plan = make_plan(parse_request(Operation::recompress, {}), file, file.size());
+    const auto result = std::make_shared<MemoryStore>();
+    const auto job = std::make_shared<FileJob>(
+        admit(plan), WholeFile{plan.request, std::make_shared<MemorySource>(file)}, result, [] {});
+    for (job->start(); !job->succeeded();) pause_and_maybe_recall(*job, recalls);
+    return result->bytes;
+  }
+
+  Bytes plain = prose(10 * MiB);
+  Random random{1};
+  MemoryBudget budget{512 * MiB};
+  SpoolFolder folder{testing::TempDir(), 512 * MiB};
+  DictionaryFolder dictionaries{"", budget, {}};
+  WorkerPool pool{3};
+};
+
+TEST_F(Recall, LeavesAStreamAsItWouldHaveBeen) {
+  const Bytes packed = run_stream(Operation::compress, plain, true);
+  EXPECT_TRUE(packed == run_stream(Operation::compress, plain, false));
+  EXPECT_TRUE(run_stream(Operation::decompress, packed, true) == plain);
+}
+
+TEST_F(Recall, LeavesAWholeFileAsItWouldHaveBeen) {
+  const Bytes file = peers::write_tiff_file({2000, 3000, 16, 0, 8, 1, false, false, false, false, false, 1, 1, 2}, 1);
+  EXPECT_TRUE(run_file(file, true) == run_file(file, false));
+}
+
+}  // namespace
+}  // namespace lzwd::test
