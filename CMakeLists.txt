@@ -3,6 +3,7 @@ project(lzwd VERSION 0.4.0 DESCRIPTION "Fast LZW and LZ77 compression over HTTP"
 
 # Through FetchContent or add_subdirectory only the codec library is built, which needs no Boost.
 option(LZWD_SERVER "Build the server" ${PROJECT_IS_TOP_LEVEL})
+option(LZWD_PYTHON "Build the Python module, as pip does" OFF)
 option(LZWD_TESTS "Build the tests" OFF)
 option(LZWD_BENCH "Build the codec benchmark" OFF)
 option(LZWD_FUZZ "Build the fuzzers (needs clang)" OFF)
@@ -35,6 +36,24 @@ if(LZWD_SANITIZE)
 endif()
 if(LZWD_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# The program reads untrusted data, so it has the flags of Debian's packages, full RELRO, and the standard library's
+# bounds checks. The usual compilers make it position-independent by themselves. A project that builds only the library
+# chooses its own flags.
+if(PROJECT_IS_TOP_LEVEL)
+  add_compile_options(-fstack-protector-strong -fstack-clash-protection -Wformat -Wformat-security)
+  add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  add_link_options(LINKER:-z,relro,-z,now)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
+    add_compile_options(-fcf-protection)
+  elseif(CMAKE_SYSTEM_PROCESSOR MATCHES aarch64)
+    add_compile_options(-mbranch-protection=standard)
+  endif()
+  # The fortified functions need an optimised build, and hide accesses from a sanitizer.
+  if(NOT LZWD_SANITIZE)
+    add_compile_options("$<$<NOT:$<CONFIG:Debug>>:-U_FORTIFY_SOURCE;-D_FORTIFY_SOURCE=2>")
+  endif()
 endif()
 
 # Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers
@@ -115,6 +134,9 @@ if(LZWD_SERVER OR LZWD_FUZZ)
   add_subdirectory(proto)
 endif()
 add_subdirectory(codec)
+if(LZWD_PYTHON)
+  add_subdirectory(codec/python)
+endif()
 if(LZWD_SERVER)
   include(server/package/package.cmake)
 endif()

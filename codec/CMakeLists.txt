@@ -8,6 +8,7 @@ endif()
 include(cmake/lzwd-dependencies.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "/python/[^/]*$")
 add_library(lzwd_codec STATIC ${sources})
 add_library(lzwd::codec ALIAS lzwd_codec)
 lzwd_source_target(lzwd_codec)
@@ -16,20 +17,21 @@ target_compile_features(lzwd_codec PUBLIC cxx_std_20)
 target_compile_options(lzwd_codec PRIVATE -fno-semantic-interposition)
 target_include_directories(lzwd_codec PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(lzwd_codec PRIVATE lzwd::deflate lzwd::xxhash lzwd::z lzwd::zstd)
+target_link_libraries(lzwd_codec PRIVATE lzwd::deflate lzwd::xxhash lzwd::z lzwd::zstd Threads::Threads)
 if(LZWD_ISAL)
   target_link_libraries(lzwd_codec PRIVATE lzwd::isal)
   target_compile_definitions(lzwd_codec PRIVATE LZWD_ISAL)
 endif()
 # The hot loops are compiled alone, so that their neighbours cannot change what gets inlined into them.
 if(NOT CMAKE_UNITY_BUILD)
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp lzw/decoding/expander.cpp
-    lzw/encoding/frozen_table.cpp lzw/encoding/phrase_table.cpp lzw/decoding/unpack.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp
+    lz77/two_pass_matcher.cpp lzw/decoding/expander.cpp lzw/decoding/unpack.cpp lzw/encoding/frozen_table.cpp
+    lzw/encoding/lanes.cpp lzw/encoding/phrase_table.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lzw/encoding/phrase_table.cpp
-    lzw/decoding/unpack.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/two_pass_matcher.cpp
+    lzw/decoding/unpack.cpp lzw/encoding/lanes.cpp lzw/encoding/phrase_table.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

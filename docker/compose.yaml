@@ -1,6 +1,6 @@
 # One instance on port 8080:          docker compose -f docker/compose.yaml up
 # Two behind HAProxy, on port 8081:   docker compose -f docker/compose.yaml up haproxy
-# Stop either:                        docker compose -f docker/compose.yaml --profile replicas down
+# Stop either:                        docker compose -f docker/compose.yaml --profile replicas down -v
 x-lzwd: &lzwd
   build: ..
   read_only: true
@@ -8,8 +8,12 @@ x-lzwd: &lzwd
   cap_drop: [ALL]
   security_opt: ["no-new-privileges:true"]
   mem_limit: 1g
-  environment:
+  environment: &settings
     LZWD_MAX_CONNECTIONS: "1024"
+    # The spool has room for four results of the largest size.
+    LZWD_SPOOL_LIMIT: 16GiB
+    LZWD_MAX_OUTPUT: 4GiB
+    LZWD_MAX_WORK_TIME: 2m
     LZWD_TOKEN: # With no value here, it is passed on if it is set.
   stop_grace_period: 30s
   restart: unless-stopped
@@ -19,8 +23,7 @@ x-replica: &replica
   <<: *lzwd
   profiles: [replicas]
   environment:
-    LZWD_MAX_CONNECTIONS: "1024"
-    LZWD_TOKEN:
+    <<: *settings
     LZWD_DRAIN_DELAY: 2s
 
 services:
@@ -33,7 +36,8 @@ services:
   lzwd-b: *replica
 
   haproxy:
-    image: haproxy:2.6
+    # Before 3.0, HAProxy can pass on a stream that was cut as if it were whole.
+    image: haproxy:3.0
     profiles: [replicas]
     depends_on: [lzwd-a, lzwd-b]
     ports: ["127.0.0.1:8081:8080"]

@@ -40,7 +40,8 @@ int run(int argc, char** argv, std::string& name) {
   if (const std::optional<Operation> operation = command_in(arguments)) {
     name = name_of(*operation);
     const std::optional<Command> command = read_command(*operation, arguments);
-    return command ? run_command(*command) : status_of_answer();
+    if (command) run_command(*command);
+    return status_of_answer();
   }
   const std::optional<Settings> settings = read_settings(argc, argv);
   if (!settings) return status_of_answer();

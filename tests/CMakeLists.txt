@@ -14,6 +14,8 @@ if(LZWD_BENCH)
   find_package(benchmark REQUIRED)
   add_executable(codec_bench bench/codec_bench.cpp)
   target_link_libraries(codec_bench PRIVATE lzwd_peers benchmark::benchmark)
+  add_executable(library_bench bench/library_bench.cpp)
+  target_link_libraries(library_bench PRIVATE lzwd::codec)
 endif()
 
 if(LZWD_TESTS)
@@ -28,10 +30,16 @@ if(LZWD_TESTS)
   endfunction()
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS codec/*.cpp interop/*.cpp proto/*.cpp)
+  list(FILTER sources EXCLUDE REGEX "/codec/library/")
   lzwd_tests(codec_tests ${sources})
   set_target_properties(codec_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
   target_link_libraries(codec_tests PRIVATE lzwd_peers)
   target_compile_definitions(codec_tests PRIVATE LZWD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
+
+  # These are the codec's only tests that start threads, and so the only ones that TSan needs.
+  file(GLOB sources CONFIGURE_DEPENDS codec/library/*.cpp)
+  lzwd_tests(library_tests ${sources})
+  target_link_libraries(library_tests PRIVATE lzwd_peers)
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS server/*.cpp)
   lzwd_tests(server_tests ${sources} support/running_server.cpp)
@@ -42,12 +50,17 @@ if(LZWD_TESTS)
   lzwd_list_sources(server_tests)
   add_library(pause_after_send MODULE support/pause_after_send.cpp)
   add_library(file_faults MODULE support/file_faults.cpp)
+  add_library(confinement_probe MODULE support/confinement_probe.cpp)
+  # These replace functions that _FORTIFY_SOURCE would define inline.
   target_compile_options(file_faults PRIVATE -U_FORTIFY_SOURCE)
-  add_dependencies(server_tests lzwd pause_after_send file_faults)
+  target_compile_options(confinement_probe PRIVATE -U_FORTIFY_SOURCE)
+  add_custom_target(test_preloads DEPENDS pause_after_send file_faults confinement_probe)
+  add_dependencies(server_tests lzwd test_preloads library_tests)
 endif()
 
 # The object libraries tell the linter how to read sources that this configuration does not build.
-set(fuzzers explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip tiff_file)
+set(fuzzers branch_free explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip threads
+  tiff_file)
 foreach(name IN LISTS fuzzers ITEMS entry)
   add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
   target_link_libraries(fuzz_${name}_object PUBLIC lzwd::codec)

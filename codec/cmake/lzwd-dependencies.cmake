@@ -8,11 +8,16 @@ foreach(lzwd_pair IN ITEMS deflate:libdeflate.h xxhash:xxhash.h z:zlib.h zstd:zs
     if(";${LZWD_PREFER_STATIC};" MATCHES ";${lzwd_name};")
       list(PREPEND lzwd_files lib${lzwd_name}.a)
     endif()
-    find_library(LZWD_${lzwd_name}_LIBRARY NAMES ${lzwd_files} REQUIRED)
-    find_path(LZWD_${lzwd_name}_INCLUDE ${lzwd_header} REQUIRED)
+    find_library(LZWD_${lzwd_name}_LIBRARY NAMES ${lzwd_files})
+    find_path(LZWD_${lzwd_name}_INCLUDE ${lzwd_header})
+    if(NOT LZWD_${lzwd_name}_LIBRARY OR NOT LZWD_${lzwd_name}_INCLUDE)
+      string(REPLACE libz-dev zlib1g-dev lzwd_package lib${lzwd_name}-dev)
+      message(FATAL_ERROR "lzwd needs the library of ${lzwd_header}. Debian has it in the package ${lzwd_package}.")
+    endif()
     add_library(lzwd::${lzwd_name} UNKNOWN IMPORTED GLOBAL)
     set_target_properties(lzwd::${lzwd_name} PROPERTIES
       IMPORTED_LOCATION ${LZWD_${lzwd_name}_LIBRARY}
       INTERFACE_INCLUDE_DIRECTORIES ${LZWD_${lzwd_name}_INCLUDE})
   endif()
 endforeach()
+find_package(Threads REQUIRED)

@@ -20,6 +20,9 @@ static_assert(std::endian::native == std::endian::little, "the codecs assume a l
 inline constexpr std::size_t KiB = 1024;
 inline constexpr std::size_t MiB = 1024 * KiB;
 
+// The size of the buffers that data moves in. They are all alike, so the allocator reuses them.
+inline constexpr std::size_t chunk_bytes = 256 * KiB;
+
 // A base for objects that others point into.
 struct NonCopyable {
   NonCopyable() = default;

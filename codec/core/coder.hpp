@@ -19,6 +19,9 @@ struct FormatDetails {
   std::optional<std::uint64_t> trailing_bytes{};
   std::string dictionary{};  // The name of the trained dictionary that was used.
   std::vector<Warning> warnings{};
+  // These two are for the option `verify` on a .Z file.
+  std::string_view why_cut{};  // A clause on why the content raised maybe_cut, or else empty.
+  bool lacks_proof = false;    // Nothing speaks against the file, but neither a checksum nor its content speaks for it.
   bool stopped_early = false;  // The decoder stopped at `size`, and more than padding was left.
 };
 
@@ -119,7 +122,7 @@ class Framer : NonCopyable {
  public:
   virtual ~Framer() = default;
 
-  // Sees all the uncompressed input in order. May run at the same time as the calls below, other than finish().
+  // Sees all the uncompressed input in order, perhaps several segments ahead of the calls below.
   virtual void observe(ByteView /*plain*/) {}
 
   virtual void begin_segment(Buffer& /*out*/) {}

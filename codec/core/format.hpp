@@ -49,6 +49,7 @@ struct EncoderContext {
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
   SharedDictionary dictionary{};
+  Helpers* helpers = nullptr;  // They encode later segments.
 };
 
 // What the program supplies to a decoder.
@@ -90,8 +91,7 @@ struct FormatInfo {
   EncoderPlan (*plan)(const Options&, const EncoderContext&) = nullptr;
   std::unique_ptr<FormatDecoder> (*make_decoder)(const DecoderSetup&) = nullptr;
   std::size_t (*decoder_memory)(ByteView head) = nullptr;
-  // For a decoder that can share one stream among threads: whether it would share the one that `head` begins.
-  bool (*uses_helpers)(ByteView head) = nullptr;
+  bool shares_decoding = false;  // Its decoder can use helpers.
   // If `head`, of 8 bytes, opens a frame that readers skip: how many more bytes it has.
   std::optional<std::uint64_t> (*skippable)(ByteView head) = nullptr;
   // For data that failed to decode and begins with `start`: a sentence on what would read it, or nothing.

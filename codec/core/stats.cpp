@@ -61,8 +61,8 @@ void check_expected(const Options& options, const Stats& stats) {
 void check_output_limit(std::uint64_t output_bytes, std::uint64_t limit) {
   if (output_bytes <= limit) return;
   throw AdvisedError(Error::Kind::too_large, "The output is larger than the limit of " + std::to_string(limit) +
-                                                 " bytes. Send less, or raise the limit (" +
-                                                 setting_term("max_output") + ").");
+                                                 " bytes. Send less, or raise the limit (" + option_term("max_output") +
+                                                 ").");
 }
 
 std::string crc_in_hex(std::uint32_t crc) {

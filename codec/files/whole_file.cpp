@@ -50,16 +50,6 @@ std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, con
   return (is_whole_file(Format::gif, head.view()) ? gif::open : tiff::open)(source, result, options, context);
 }
 
-FileReport run_to_end(Rewriter& rewriter) {
-  for (;;) {
-    while (const std::unique_ptr<Rewriter::Task> task = rewriter.next_task()) {
-      while (task->advance()) continue;
-      task->commit();
-    }
-    if (std::optional<FileReport> report = rewriter.end_round()) return std::move(*report);
-  }
-}
-
 Fingerprint fingerprint(const Source& file, std::string_view container) {
   return container == "gif" ? gif::fingerprint(file) : tiff::fingerprint(file);
 }

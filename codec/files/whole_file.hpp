@@ -21,9 +21,6 @@ void validate(const FileOptions& options);
 [[nodiscard]] std::unique_ptr<Rewriter> open_rewriter(const Source& source, Store& result, const FileOptions& options,
                                                       const FileContext& context);
 
-// Runs every task on the caller's thread.
-FileReport run_to_end(Rewriter& rewriter);
-
 // Reads both files afresh, and tells whether all but their samples agree: tags, palettes, copied images and kept bytes.
 [[nodiscard]] bool same_apart_from_samples(const Source& input, const Source& result, const FileReport& report);
 

@@ -24,11 +24,6 @@ std::unique_ptr<FormatDecoder> make_decoder(const DecoderSetup& setup) {
   return std::make_unique<ParallelDecoder>(setup.offset, *setup.context.helpers);
 }
 
-bool has_independent_blocks(ByteView head) {
-  return head.size() > 4 && load<std::uint32_t>(head.data()) == frame_magic &&
-         (head[4] & flag::independent_blocks) != 0;
-}
-
 std::optional<std::uint64_t> skippable(ByteView head) {
   if (!is_skippable_magic(load<std::uint32_t>(head.data()))) return std::nullopt;
   return load<std::uint32_t>(&head[4]);
@@ -48,7 +43,7 @@ FormatInfo format() {
           .plan = plan,
           .make_decoder = make_decoder,
           .decoder_memory = [](ByteView) { return BlockDecoder::memory; },
-          .uses_helpers = has_independent_blocks,
+          .shares_decoding = true,
           .skippable = skippable};
 }
 

@@ -11,27 +11,23 @@ constexpr std::size_t word = sizeof(std::uint32_t);
 
 }  // namespace
 
-ParallelDecoder::~ParallelDecoder() {
-  if (shared_) shared_->withdraw_all();
-}
-
 Step ParallelDecoder::step(ByteView& input, bool last) {
-  if (!shared_) try_to_borrow();
-  if (!shared_) return step_alone(input, last);
+  if (closed_.helpers() == 0) try_to_borrow();
+  if (closed_.helpers() == 0) return step_alone(input, last);
   read_ahead(input);
   if (reads_ahead_ && input.empty()) {
     const bool more_is_near = !last && helpers_.input_is_waiting();
     if (more_is_near && has_room()) return {{}, Step::Next::needs_input};
-    if (!more_is_near && (last || closed_.empty())) reads_ahead_ = false;
+    if (!more_is_near && (last || closed_.size() == 0)) reads_ahead_ = false;
   }
   // The last run may end inside a block, which the main decoder then finishes.
   if (!reads_ahead_ && open_) close_run();
-  if (!closed_.empty()) {
+  if (closed_.size() != 0) {
     const ByteView output = next_output();
     main_.add_to_checksum(output);
     return {output, Step::Next::call_again};
   }
-  shared_.reset();
+  closed_.end_loan();
   sent_ = {};
   return step_alone(input, last);
 }
@@ -56,9 +52,9 @@ void ParallelDecoder::try_to_borrow() {
   if (!helpers_.input_is_waiting()) return;
   // A fifth of each window is history, and a run may leave two of them nearly empty.
   const std::size_t output = (usual_ratio * run_size_ + layout->max_block) * 5 / 4 + 2 * BlockDecoder::memory;
-  Helpers::Loan loan = helpers_.borrow(2 * runs_per_thread * (run_size_ + layout->max_block + output));
-  if (loan.helpers == 0) return;
-  shared_ = std::make_shared<BlockRuns>(std::move(loan));
+  const std::size_t memory_each = 2 * runs_per_thread * (run_size_ + layout->max_block + output);
+  closed_.borrow({.memory_each = memory_each, .most = Helpers::most_for_a_decoder});
+  if (closed_.helpers() == 0) return;
   layout_ = *layout;
   open_offset_ = main_.offset();
   block_due_ = 0;
@@ -68,7 +64,7 @@ void ParallelDecoder::try_to_borrow() {
 bool ParallelDecoder::has_room() const {
   // A run of one large block holds megabytes, and touching fresh memory costs more than the caller's spare run gains.
   const std::size_t callers_runs = layout_.max_block > run_size_ ? 1 : runs_per_thread;
-  return closed_.size() < shared_->helpers() * runs_per_thread + callers_runs;
+  return closed_.size() < closed_.helpers() * runs_per_thread + callers_runs;
 }
 
 void ParallelDecoder::read_ahead(ByteView& input) {
@@ -89,7 +85,7 @@ void ParallelDecoder::begin_block(std::uint32_t size_field) {
   if (!reads_ahead_) return;
   block_due_ = size + ((layout_.flags & flag::block_checksums) != 0 ? word : 0);
   if (!open_) {
-    open_ = std::make_shared<BlockRun>(layout_, open_offset_);
+    open_ = std::make_unique<BlockRun>(layout_, open_offset_);
     if (size < run_size_) open_->input.prepare(run_size_ + std::min(layout_.max_block, run_size_) + 2 * word);
     most_output_ = 0;
   }
@@ -101,29 +97,24 @@ void ParallelDecoder::begin_block(std::uint32_t size_field) {
 
 void ParallelDecoder::close_run() {
   open_offset_ += open_->input.size();
-  closed_.push_back(open_);
-  if (shared_->offer(std::move(open_)))
-    helpers_.run([shared = shared_, current = std::shared_ptr<BlockRun>()]() mutable { return shared->help(current); });
+  closed_.add(std::move(open_));
 }
 
 // May be empty, since decoding a later run is progress too.
 ByteView ParallelDecoder::next_output() {
-  BlockRun& first = *closed_.front();
-  bool done = false;
-  if (std::optional<HeldOutput> held = shared_->take_output(first, done)) {
+  const bool is_finished = closed_.first_is_finished();  // Asked first, so that no output can come after the look.
+  auto& first = static_cast<BlockRun&>(closed_.first());
+  if (std::optional<HeldOutput> held = first.take_output()) {
     sent_ = std::move(*held);
     return sent_.bytes;
   }
-  if (done) {
-    const std::shared_ptr<BlockRun> ended = std::move(closed_.front());
-    closed_.pop_front();
-    main_.continue_as(std::move(ended->decoder));
-    if (ended->fault) std::rethrow_exception(ended->fault);
+  if (!is_finished) {
+    closed_.work();
     return {};
   }
-  // If the helpers have all the runs, this waits for at most one step of theirs, and then takes the next itself.
-  const std::shared_ptr<BlockRun> spare = shared_->next_without_helper();
-  shared_->advance(spare ? *spare : first);
+  const OrderedTasks::Finished finished = closed_.take_first();
+  main_.continue_as(std::move(first.decoder));
+  if (finished.fault) std::rethrow_exception(finished.fault);
   return {};
 }
 

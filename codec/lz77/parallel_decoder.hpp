@@ -8,7 +8,8 @@
 // after a fault, and reads for itself whatever is not a block.
 #pragma once
 
-#include "codec/lz77/block_runs.hpp"
+#include "codec/core/ordered_tasks.hpp"
+#include "codec/lz77/block_run.hpp"
 
 namespace lzwd::lz77 {
 
@@ -16,8 +17,7 @@ class ParallelDecoder final : public FormatDecoder {
  public:
   // A run ends with the block that brings its input to `run_size`, or may bring its output to four times that.
   ParallelDecoder(std::uint64_t offset, Helpers& helpers, std::size_t run_size = 256 * KiB)
-      : helpers_(helpers), run_size_(run_size), is_first_frame_(offset == 0), main_(offset) {}
-  ~ParallelDecoder() override;
+      : helpers_(helpers), run_size_(run_size), is_first_frame_(offset == 0), main_(offset), closed_(&helpers) {}
 
   Step step(ByteView& input, bool last) override;
   [[nodiscard]] FormatDetails details() const override { return main_.details(); }
@@ -41,10 +41,9 @@ class ParallelDecoder final : public FormatDecoder {
   Buffer size_field_;           // Read ahead, but in no run. The main decoder gets it once the runs are done.
 
   // These are in use while there are helpers.
-  std::shared_ptr<BlockRuns> shared_;
   FrameDecoder::Layout layout_{};
-  std::deque<std::shared_ptr<BlockRun>> closed_;
-  std::shared_ptr<BlockRun> open_;
+  OrderedTasks closed_;  // The runs whose input is whole.
+  std::unique_ptr<BlockRun> open_;
   std::uint64_t open_offset_ = 0;
   std::size_t block_due_ = 0;    // The input that the open run's last block still lacks.
   std::size_t most_output_ = 0;  // What the open run can decode to.

@@ -48,7 +48,7 @@ template <Dialect (*DialectOf)(const Options&)>
 FormatInfo in_dialect(FormatInfo row) {
   row.algorithm = "lzw";
   row.dictionary_unit = "entries";
-  row.uses_helpers = [](ByteView) { return true; };
+  row.shares_decoding = true;
   row.plan = [](const Options& options, const EncoderContext&) { return plan(DialectOf(options), options.best); };
   row.make_decoder = [](const DecoderSetup& setup) -> std::unique_ptr<FormatDecoder> {
     const Dialect dialect = DialectOf(setup.options);

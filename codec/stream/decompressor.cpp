@@ -34,6 +34,7 @@ Step Decompressor::step(ByteView& input, bool last) {
   const auto count_input = [&] {
     ByteView taken = take_front(offered, offered.size() - input.size());
     stats_.compressed_bytes += taken.size();
+    if (judge_) judge_->see_input(taken);
     start_.fill_from(taken, phase_ == Phase::detecting ? detection_bytes : start_wanted_);
   };
   Step step{{}, Step::Next::needs_input};
@@ -96,14 +97,17 @@ void Decompressor::choose_decoder(ByteView& input, bool last) {
   if (format_ == nullptr || format_->weak_magic) start_wanted_ = description_bytes;
   if (format_ != nullptr && format_->advise != nullptr) start_wanted_ = bytes_for_advice;
   phase_ = format_ != nullptr ? Phase::decoding : Phase::diagnosing;
-  if (format_ != nullptr) decoder_ = format_->make_decoder({options_, skipped_, context_});
+  if (format_ == nullptr) return;
+  decoder_ = format_->make_decoder({options_, skipped_, context_});
+  // The other formats mark their own end, and a checksum from the caller says more than the content can.
+  if (options_.verify && format_->format == Format::z && !options_.crc32) judge_.emplace();
 }
 
 Step Decompressor::decode(ByteView& input, bool last) {
   Step step = unread_head_.empty() ? decoder_->step(input, last)
                                    : Step{decoder_->step(unread_head_, false).output, Step::Next::call_again};
   // The output's first bytes are needed in any case, to tell whether it is still compressed.
-  if (context_.discards_output && output_head_.size() == detection_bytes)
+  if (context_.discards_output && !judge_ && output_head_.size() == detection_bytes)
     append_stats(stats_, decoder_->take_omitted_output(needs_crc32()));
   step.output = accept(step.output, decoder_->output_crc32());
   if (!decoder_->can_fail() && !options_.size && !options_.crc32) start_wanted_ = 0;
@@ -116,10 +120,14 @@ Step Decompressor::decode(ByteView& input, bool last) {
 }
 
 ByteView Decompressor::accept(ByteView output, std::optional<std::uint32_t> crc32) {
-  if (complete_at_) surplus_ += std::exchange(output, {}).size();
+  if (complete_at_) {
+    surplus_ += output.size();
+    output = {};
+  }
   stats_.original_bytes += output.size();
   if (needs_crc32()) stats_.crc32 = crc32 && !output.empty() ? *crc32 : update_crc32(stats_.crc32, output);
   check_output_limit(stats_.original_bytes + surplus_, options_.max_output);
+  if (judge_) judge_->see_output(output);
   ByteView front = output;
   output_head_.fill_from(front, detection_bytes);
   return output;
@@ -135,7 +143,7 @@ Step Decompressor::meet_fault(const Error& error) {
   fault_ = {error.kind(), message_of(error)};
   phase_ = Phase::diagnosing;
   // Where a step begins depends on the helpers. So output that has begun goes on to the fault, which does not.
-  const bool gives_rest = options_.recover || (stats_.original_bytes != 0 && format_->uses_helpers != nullptr);
+  const bool gives_rest = options_.recover || (stats_.original_bytes != 0 && format_->shares_decoding);
   return {gives_rest && decoder_ ? accept(decoder_->partial_output()) : ByteView(), Step::Next::call_again};
 }
 
@@ -169,6 +177,18 @@ void Decompressor::throw_with_advice(const Fault& fault) const {
                                      option_term("recover", "true") + " you get all that can be decoded.");
 }
 
+void Decompressor::add_verdict(FormatDetails& details) const {
+  const ContentJudge::Verdict verdict = judge_->verdict();
+  std::vector<Warning>& warnings = details.warnings;
+  if (verdict.is_whole_blocks) std::erase(warnings, Warning::zero_padding);
+  if (verdict.has_hole) warnings.push_back(Warning::maybe_damaged);
+  if (options_.size) return;  // The caller knows where it ends.
+  details.why_cut = verdict.why_cut;
+  details.lacks_proof = !verdict.is_vouched_for;
+  if (!verdict.why_cut.empty() && std::ranges::count(warnings, Warning::maybe_cut) == 0)
+    warnings.push_back(Warning::maybe_cut);
+}
+
 StreamReport Decompressor::report() const {
   StreamReport report{format_ != nullptr ? format_->format : Format::z, stats_,
                       decoder_ ? decoder_->details() : FormatDetails{}, fault_};
@@ -182,6 +202,7 @@ StreamReport Decompressor::report() const {
     report.details.trailing_bytes.reset();
     if (report.details.end_code) warnings.clear();
   }
+  if (judge_ && !fault_) add_verdict(report.details);
   if (looks_compressed(output_head_.view())) warnings.push_back(Warning::still_compressed);
   if (fault_) warnings.push_back(Warning::incomplete);
   return report;

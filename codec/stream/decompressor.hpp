@@ -1,5 +1,6 @@
 #pragma once
 
+#include "codec/judge/content_judge.hpp"
 #include "codec/stream/formats.hpp"
 
 namespace lzwd {
@@ -36,6 +37,7 @@ class Decompressor final : public Coder {
   Step meet_fault(const Error& error);
   void diagnose();
   void check_end();
+  void add_verdict(FormatDetails& details) const;
   [[noreturn]] void throw_with_advice(const Fault& fault) const;
 
   Options options_;
@@ -47,6 +49,7 @@ class Decompressor final : public Coder {
   std::uint64_t skip_due_ = 0;
   const FormatInfo* format_ = nullptr;
   std::unique_ptr<FormatDecoder> decoder_;
+  std::optional<ContentJudge> judge_;
   Stats stats_;
   Buffer output_head_;
 

@@ -126,7 +126,7 @@ std::string_view describe_text(ByteView head) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
   std::string lower(text);
   for (char& c : lower) c = is_letter(c) ? static_cast<char>(c | 0x20) : c;
-  for (const std::string_view mark : {"<!doctype html", "<html", "<head", "<body", "<title"}) {
+  for (const std::string_view mark : {"<!doctype html", "<html", "<head", "<body", "<title", "<h1", "<error"}) {
     if (lower.starts_with('<') && lower.find(mark) != std::string::npos) {
       return "an HTML page, most likely a login or error page that was saved in place of the file. Fetch it again";
     }

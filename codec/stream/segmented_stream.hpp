@@ -5,8 +5,7 @@
 namespace lzwd {
 
 // One compressed stream, made in segments: it hands out segment encoders, joins what they make, and keeps the counts.
-// The segments may be encoded on any threads. The cutting and the joining calls may also run beside each other, each
-// side in order.
+// The segments may be encoded on any threads, but these calls are for one thread at a time.
 class SegmentedStream {
  public:
   SegmentedStream(const Options& options, const EncoderContext& context);
@@ -16,6 +15,7 @@ class SegmentedStream {
   // The cutting. next_part() gives the front of `input` that belongs to the current segment, up to `most` bytes, and
   // take() removes what its encoder has read of that. True if that fills the segment, and so the next one begins.
   [[nodiscard]] ByteView next_part(ByteView input, std::size_t most);
+  [[nodiscard]] std::uint64_t room() const { return room_; }
   [[nodiscard]] bool fills_segment(ByteView part) const { return part.size() == room_; }
   bool take(ByteView& input, std::size_t count);
 

@@ -48,8 +48,10 @@ void validate(const Options& options, Direction direction) {
   }
   if (direction == Direction::decompress) {
     if (options.best) reject("level", "applies only to compressing");
-  } else if (options.size || options.crc32 || options.recover) {
-    reject(options.size ? "size" : options.crc32 ? "crc32" : "recover", "applies only to decompressing");
+  } else if (options.size || options.crc32) {
+    reject(options.size ? "size" : "crc32", "applies only to decompressing");
+  } else if (options.recover || options.verify) {
+    reject(options.recover ? "recover" : "verify", "applies only to decompressing");
   } else if (options.best && options.level) {
     reject("level", "cannot be both a number and best");
   }

@@ -88,7 +88,7 @@ class Decoder final : public MemberReader {
                                                                      : nullptr;
     if (id != 0 && !found) {
       throw AdvisedError(Error::Kind::wrong_format, "The zstd frame needs the dictionary with id " +
-                                                        std::to_string(id) + ", which is not in any file of " +
+                                                        std::to_string(id) + ". It is not in any file of " +
                                                         setting_term("dictionary_dir") + ".");
     }
     std::ignore =

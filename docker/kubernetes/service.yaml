@@ -30,6 +30,9 @@ spec:
             - {name: LZWD_MEMORY_BUDGET, value: 256MiB}
             - {name: LZWD_MAX_CONNECTIONS, value: "1024"}
             - {name: LZWD_SPOOL_LIMIT, value: 16GiB}
+            # The spool has room for four results of the largest size.
+            - {name: LZWD_MAX_OUTPUT, value: 4GiB}
+            - {name: LZWD_MAX_WORK_TIME, value: 2m}
             - {name: LZWD_TOKEN_FILE, value: /secrets/tokens}
             - {name: LZWD_DICTIONARY_DIR, value: /dictionaries}
             # Time for every node to stop sending requests here.

@@ -30,6 +30,9 @@ spec:
         - {name: LZWD_MEMORY_BUDGET, value: 64MiB}
         - {name: LZWD_MAX_CONNECTIONS, value: "256"}
         - {name: LZWD_SPOOL_LIMIT, value: 2GiB}
+        # The spool has room for four results of the largest size.
+        - {name: LZWD_MAX_OUTPUT, value: 512MiB}
+        - {name: LZWD_MAX_WORK_TIME, value: 30s}
         - {name: LZWD_TOKEN_FILE, value: /secrets/tokens}
         - {name: LZWD_DICTIONARY_DIR, value: /dictionaries}
       # The kubelet cannot reach loopback, so the probes run inside.

@@ -25,7 +25,9 @@ std::unique_ptr<Coder> make_watched(const Kind*& seen, Arguments&&... arguments)
 }  // namespace
 
 BodyRun::BodyRun(Plan plan, DecoderContext context, MoreMemory grow)
-    : Pipeline(plan.layers, std::move(grow)), plan_(std::move(plan)), context_(std::move(context)) {}
+    : Pipeline(plan.layers, std::move(grow)), plan_(std::move(plan)), context_(std::move(context)) {
+  plan_.context.helpers = context_.helpers;
+}
 
 std::size_t BodyRun::head_bytes(const Layer& layer, ByteView head) const {
   using enum Layer::Kind;
@@ -47,7 +49,7 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
     case Layer::Kind::decoder:
       if (take_as_whole_file(work, head)) return nullptr;
       context_.claim = claim;
-      context_.discards_output = work.mode == ResponseMode::metadata && work.operation == Operation::decompress;
+      if (work.encode) context_.discards_output = false;
       context_.dictionary = work.encode ? nullptr : work.dictionary;
       return make_watched(decoder_, *work.decode, std::move(context_));
     case Layer::Kind::file_check:

@@ -14,7 +14,8 @@ class Trainer;
 // from its first byte on.
 class BodyRun final : public Pipeline {
  public:
-  // `context` is for the decoder, and this adds the claim and the named dictionary to it.
+  // `context` is for the decoder, and this adds the claim and the named dictionary to it. The encoder shares its
+  // helpers.
   explicit BodyRun(Plan plan, DecoderContext context = {}, MoreMemory grow = {});
 
   [[nodiscard]] const Plan& plan() const { return plan_; }

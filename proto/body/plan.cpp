@@ -43,15 +43,15 @@ void plan_encoder(Plan& plan, std::uint64_t most_bytes, EncoderContext context) 
   const std::uint64_t busy_threads = encodes_body_itself ? most_bytes / input_for_a_thread + 1 : UINT64_MAX;
   context.threads = is_short ? 0 : static_cast<unsigned>(std::clamp<std::uint64_t>(context.threads, 1, busy_threads));
   context.dictionary = request.dictionary;
-  context.can_revise_head = context.can_revise_head || (request.mode != ResponseMode::stream && !request.is_chunked);
   if (!encodes_body_itself) context.input_size.reset();
   plan.context = std::move(context);
 
   const Options& options = *request.encode;
   const EncoderPlan encoder = target_of(options).plan(options, plan.context);
   plan.layers.push_back({Layer::Kind::encoder, encoder.memory});
-  plan.segment_size = encoder.segment_size;
-  plan.cheap = plan.cheap && !options.best && options.level <= 6;
+  constexpr std::int64_t highest_cheap_level = 6;
+  const bool has_costly_level = options.best || options.level.value_or(0) > highest_cheap_level;
+  if (has_costly_level) plan.cheap = false;
   plan.has_long_steps = options.best || (target_of(options).has_long_steps && !(is_short && plan.cheap));
 }
 
@@ -80,7 +80,6 @@ Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_b
     plan.layers.push_back({Layer::Kind::decoder, Decompressor::memory(*request.decode, start)});
     const FormatInfo* const format = request.decode->format ? &info_of(*request.decode->format) : detect(start);
     plan.cheap = plan.cheap && !plan.may_hide_file && format != nullptr;
-    plan.decoder_uses_helpers = format != nullptr && format->uses_helpers != nullptr && format->uses_helpers(start);
     if (format != nullptr && format->dictionary_id != nullptr) plan.dictionary_id = format->dictionary_id(start);
   }
   if (request.operation == Operation::train)

@@ -32,13 +32,11 @@ struct Plan {
   EncoderContext context;  // `memory` counts the library threads that it allows.
   std::vector<Layer> layers{};
   std::size_t memory = 0;
-  std::uint64_t segment_size = 0;   // The encoder's.
   std::uint32_t dictionary_id = 0;  // The trained dictionary that the start of the data names, if any.
   bool cheap = true;                // Each KiB that goes in or comes out takes only microseconds.
   bool has_long_steps = false;      // Its encoder cannot keep to a time slice.
-  bool is_large = false;            // The input is known to be.
+  bool is_large = false;            // The input is known to be large.
   bool may_hide_file = false;       // A whole file may show only once the wrappers are off.
-  bool decoder_uses_helpers = false;
 
   [[nodiscard]] bool has_wrappers() const { return !request.boundary.empty() || !request.content_encodings.empty(); }
 };

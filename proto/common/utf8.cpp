@@ -39,6 +39,19 @@ std::string utf8_of(const textbook::Symbols& characters) {
   return text;
 }
 
+std::string with_bytes_escaped(std::string_view text) {
+  constexpr std::string_view digits = "0123456789ABCDEF";
+  std::string escaped;
+  while (true) {
+    const std::size_t plain = valid_utf8_length(text.substr(0, text.find('%')));
+    escaped += text.substr(0, plain);
+    if (plain == text.size()) return escaped;
+    const auto byte = static_cast<unsigned char>(text[plain]);
+    escaped += {'%', digits[byte >> 4U], digits[byte & 15U]};
+    text.remove_prefix(plain + 1);
+  }
+}
+
 bool is_control(char32_t character) {
   const bool marks_direction = character == 0x61C || character == 0x200E || character == 0x200F;
   const bool changes_direction =

@@ -14,6 +14,9 @@ namespace lzwd {
 [[nodiscard]] textbook::Symbols characters_of(std::string_view text);
 [[nodiscard]] std::string utf8_of(const textbook::Symbols& characters);
 
+// Writes % and each byte that is not UTF-8 as % and two hex digits, so that JSON can hold any file's name.
+[[nodiscard]] std::string with_bytes_escaped(std::string_view text);
+
 // Whether a terminal would act on the character, or it would change the direction of the text around it.
 [[nodiscard]] bool is_control(char32_t character);
 // Its number, such as <1b>.

@@ -54,9 +54,10 @@ void describe_training(const Training& training, JsonObject& json) {
 }
 
 // In the order of the enum.
-constexpr std::array<std::string_view, 12> warning_codes{
-    "trailing_data", "zero_padding",     "maybe_cut",      "still_compressed", "whole_file", "incomplete",
-    "larger",        "not_recompressed", "irregular_file", "reader_support",   "not_lines",  "unknown_content"};
+constexpr std::array<std::string_view, 13> warning_codes{
+    "trailing_data", "zero_padding",    "maybe_cut",        "still_compressed", "whole_file",
+    "incomplete",    "larger",          "not_recompressed", "irregular_file",   "reader_support",
+    "not_lines",     "unknown_content", "maybe_damaged"};
 
 }  // namespace
 

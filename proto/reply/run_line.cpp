@@ -9,6 +9,9 @@ namespace lzwd {
 std::optional<RunLine> RunLine::parse(std::string_view text) try {
   const auto fields = nlohmann::json::parse(text);
   RunLine line;
+  line.input = fields.at("file");
+  if (fields.contains("name")) line.name = percent_decoded(fields.at("name").get<std::string>());
+  line.warnings = fields.value("warnings", std::vector<std::string>());
   line.path = fields.at(fields.contains("output") ? "output" : "file");
   if (!fields.contains("operation")) {
     line.problem = fields.at("problem").at("detail");

@@ -1,4 +1,4 @@
-// A line that a command's --json wrote, read back. Users store these, so every release must read those of earlier ones.
+// Reads back a line that a command's --json wrote. Users store these, so every release must read those of earlier ones.
 #pragma once
 
 #include <optional>
@@ -9,6 +9,9 @@
 namespace lzwd {
 
 struct RunLine {
+  std::string input;
+  std::optional<std::string> name;  // The result's path below the run's folder. Release 0.3.0 did not write it.
+  std::vector<std::string> warnings;
   std::string path;     // The result's path, or the input's if no result was written.
   std::string problem;  // Why the run failed on it, or else empty.
   bool is_image = false;

@@ -69,6 +69,17 @@ void read_level(const Parameter& given, const OptionSpec* numbers, AnyOptions& o
   if (!options.level) reject(given, numbers != nullptr ? "default, best or " + numbers->range() : "default or best");
 }
 
+std::uint64_t parse_byte_count(const Parameter& given) {
+  const auto bytes = parse_number<std::uint64_t>(given.value);
+  if (!bytes) reject(given, "a whole number of bytes");
+  return *bytes;
+}
+
+bool parse_truth(const Parameter& given) {
+  constexpr std::array<std::string_view, 2> truths{"false", "true"};
+  return parse_choice<bool>(given, truths);
+}
+
 std::uint32_t parse_crc(const Parameter& given) {
   std::string_view digits = given.value;
   if (same_ignoring_case(digits.substr(0, 2), "0x")) digits.remove_prefix(2);
@@ -93,12 +104,11 @@ class QueryReader {
   }
 
   void read_option(const Parameter& given) {
-    if (is(given, "format") || is_from(given)) return;
+    if (is(given, "format") || is_from(given) || is(given, "max_output")) return;
     if (is(given, "response")) {
       request_.mode = parse_choice<ResponseMode>(given, mode_names);
     } else if (is(given, "size")) {
-      source_.size = parse_number<std::uint64_t>(given.value);
-      if (!source_.size) reject(given, "a whole number of bytes");
+      source_.size = parse_byte_count(given);
     } else if (is(given, "crc32")) {
       source_.crc32 = parse_crc(given);
     } else if (is(given, "dictionary")) {
@@ -108,8 +118,10 @@ class QueryReader {
       request_.dictionary_name = given.value;
     } else if (is(given, "recover")) {
       if (!request_.decode) reject_option("recover", "applies only to decompressing");
-      constexpr std::array<std::string_view, 2> truths{"false", "true"};
-      source_.recover = parse_choice<bool>(given, truths);
+      source_.recover = parse_truth(given);
+    } else if (is(given, "verify")) {
+      if (!request_.decode) reject_option("verify", "applies only to decompressing");
+      source_.verify = parse_truth(given);
     } else if (is(given, "level")) {
       if (!request_.encode) reject_option("level", "applies only to compressing");
       read_level(given, target_of(target_).option("level"), target_);
@@ -160,7 +172,7 @@ void read_file_query(CodecRequest& request, std::span<const Parameter> query) {
       read_level(given, nullptr, options);
     } else if (is(given, "response")) {
       request.mode = parse_choice<ResponseMode>(given, std::span(mode_names).first(3));
-    } else {
+    } else if (!is(given, "max_output")) {
       reject_unknown(given, request.operation);
     }
   }
@@ -174,7 +186,7 @@ void read_training_query(CodecRequest& request, std::span<const Parameter> query
       if (request.dictionary_size < 256 || request.dictionary_size > 1 * MiB) reject(given, "256 to 1048576 bytes");
     } else if (is(given, "response")) {
       request.mode = parse_choice<ResponseMode>(given, std::span(mode_names).first(3));
-    } else {
+    } else if (!is(given, "max_output")) {
       reject_unknown(given, request.operation);
     }
   }
@@ -237,6 +249,9 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
                            std::uint64_t max_output) {
   CodecRequest request{operation};
   reject_repeats(query);
+  for (const Parameter& given : query) {
+    if (is(given, "max_output")) max_output = std::min(max_output, parse_byte_count(given));
+  }
   if (operation != Operation::explain && accepts_only_json(headers.accept)) request.mode = ResponseMode::json;
   if (operation == Operation::recompress) {
     request.rewrite = FileOptions{.max_output = max_output};
@@ -257,11 +272,11 @@ CodecRequest parse_request(Operation operation, std::span<const Parameter> query
 
 std::vector<std::string_view> option_names(Operation operation) {
   if (operation == Operation::explain) return {};
-  if (operation == Operation::recompress) return {"compression", "predictor", "level", "response"};
-  if (operation == Operation::train) return {"dictionary_size", "response"};
-  std::vector<std::string_view> names{"format", "response", "dictionary"};
+  if (operation == Operation::recompress) return {"compression", "predictor", "level", "max_output", "response"};
+  if (operation == Operation::train) return {"dictionary_size", "max_output", "response"};
+  std::vector<std::string_view> names{"format", "response", "dictionary", "max_output"};
   if (operation == Operation::convert) names.emplace_back("from");
-  if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32", "recover"});
+  if (operation != Operation::compress) names.insert(names.end(), {"size", "crc32", "recover", "verify"});
   for (const FormatInfo& format : all_formats()) {
     for (const OptionSpec& spec : format.options) {
       const bool applies = operation != Operation::decompress || spec.for_decompressing;

@@ -42,7 +42,8 @@ struct RequestHeaders {
   std::string_view content_encoding{};
 };
 
-// Throws Problem or Error if anything is unknown, repeated, out of range or does not apply.
+// Throws Problem or Error if anything is unknown, repeated, out of range or does not apply. The option
+// max_output can only lower `max_output`.
 [[nodiscard]] CodecRequest parse_request(Operation operation, std::span<const Parameter> query,
                                          const RequestHeaders& headers = {}, std::uint64_t max_output = UINT64_MAX);
 

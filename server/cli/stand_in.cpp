@@ -5,6 +5,7 @@
 #include <iostream>
 
 #include "proto/common/text.hpp"
+#include "proto/reply/result_name.hpp"
 #include "server/cli/files/folder_entries.hpp"
 #include "server/cli/files/paths.hpp"
 #include "server/cli/listing/folder_walk.hpp"
@@ -45,7 +46,10 @@ class Operands {
     const bool has_z_twin = lacks_z && access((operand + ".Z").c_str(), F_OK) == 0;
     if (is_folder(operand) && (recursive || !has_z_twin))
       return recursive ? add_folder(operand) : refuse(operand, "is a directory -- ignored");
-    const bool implies_z = has_z_twin || (lacks_z && !command_.to_descriptor());
+    // A file that exists is meant as it is named, unless it would be its own result.
+    const bool is_file = access(operand.c_str(), F_OK) == 0 && !is_folder(operand);
+    const bool is_meant = is_file && (command_.to_descriptor() || decompressed_name(file_name(operand)));
+    const bool implies_z = lacks_z && !is_meant && (has_z_twin || !command_.to_descriptor());
     add_file(implies_z ? operand + ".Z" : operand);
   }
 
@@ -101,7 +105,10 @@ StandInFlags read_stand_in_flags(const std::string& name, int argc, char** argv)
   opterr = 0;  // getopt would print an unknown flag as it is.
   // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
   for (int flag = 0; (flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr)) != -1;) {
-    if (flag == 'b') flags.query = {{"max_bits", parse_number<unsigned>(optarg) > 16U ? "16" : optarg}};
+    if (flag == 'b') {
+      const bool is_too_wide = parse_number<unsigned>(optarg).value_or(0) > 16;  // ncompress then takes 16.
+      flags.query = {{"max_bits", is_too_wide ? "16" : optarg}};
+    }
     if (flag == '?' && optopt == 'b') say_line(name + ": -b needs a number");
     if (flag == '?' && optopt != 'b')
       say_line(name + ": there is no flag " +
@@ -133,11 +140,13 @@ int stand_in(const std::string& name, int argc, char** argv) try {
   Command command;
   command.request =
       flags.has('d') ? parse_request(Operation::decompress, {}) : parse_request(Operation::compress, flags.query);
-  command.request.mode = ResponseMode::stream;
-  command.allows_terminal = command.quiet = true;
+  command.is_stand_in = true;
+  command.allows_terminal = true;
+  command.quiet = true;
   command.verbose = flags.verbose;
   command.force = flags.has('f');
-  command.must_shrink = !flags.has('d') && !command.force;
+  const bool copies_named_files = flags.has('c') && operands != std::vector<std::string>{"-"};
+  command.must_shrink = !flags.has('d') && !command.force && !copies_named_files;
   command.only_detected = flags.has('d');
   command.confirms_replacing = asks_to_replace;
   if (flags.has('c') || operands == std::vector<std::string>{"-"}) command.descriptor = STDOUT_FILENO;
@@ -150,9 +159,9 @@ int stand_in(const std::string& name, int argc, char** argv) try {
   if (command.inputs.empty() && !files.any_refused()) throw std::runtime_error("there is no file to work on");
   if (command.inputs.empty()) return 1;
   command.fails_anyway = files.any_refused();
-  return run_command(command);
+  run_command(command);
 } catch (const std::exception& error) {
-  say_line(name + ": " + in_command_words(message_of(error)));
+  say_line(name + ": " + in_stand_in_words(in_command_words(message_of(error))));
   return 1;
 }
 

@@ -190,6 +190,8 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
       "Threads for large jobs, and as many for connections [0: the usable CPUs]");
   add("--max-input", settings.max_input, size_limit, "8GiB", "The largest request body");
   add("--max-output", settings.max_output, size_limit, "8GiB", "The largest result");
+  add("--max-work-time", settings.max_work_time, timeout, "",
+      "The processor time that one request may take [no limit]");
   add("--memory-budget", settings.memory_budget, budget, "",
       "For all requests' buffers and codec state [256MiB, or what the container's limit allows]");
   add("--spool-dir", settings.spool_dir, path, temporary_folder(), "Holds results too large for memory");
@@ -201,7 +203,8 @@ std::optional<Settings> read_settings(int argc, const char* const* argv) {
   add("--queue-timeout", settings.queue_timeout, duration, "45s", "How long a request waits for memory");
   add("--drain-delay", settings.drain_delay, duration, "0s", "On a stop signal, fail /readyz but take work this long");
   add("--drain-timeout", settings.drain_timeout, duration, "25s", "Then let running requests finish for this long");
-  add("--token-file", settings.token_file, path, "", "Holds bearer tokens, one a line; SIGHUP reads it again");
+  add("--token-file", settings.token_file, path, "",
+      "Holds bearer tokens, one a line; it is read again when it changes");
   app.add_flag("--stream-through-proxies", settings.stream_through_proxies,
                "Let response=stream reply during the upload even to a forwarded request")
       ->envname("LZWD_STREAM_THROUGH_PROXIES");

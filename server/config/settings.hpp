@@ -36,6 +36,7 @@ struct Settings {
   unsigned workers = 0;
   std::uint64_t max_input = 0;
   std::uint64_t max_output = 0;
+  Duration max_work_time{};  // Zero for no limit.
   std::uint64_t memory_budget = 0;
   std::string spool_dir;
   std::uint64_t spool_limit = 0;

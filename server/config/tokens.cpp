@@ -56,6 +56,11 @@ bool Tokens::has(std::string_view given) const {
   return std::ranges::count_if(tokens_, [given](const std::string& token) { return same_secret(given, token); }) != 0;
 }
 
+std::vector<std::string> Tokens::all() const {
+  const std::lock_guard lock(mutex_);
+  return tokens_;
+}
+
 void Tokens::replace(std::vector<std::string> tokens) {
   const std::lock_guard lock(mutex_);
   tokens_ = std::move(tokens);

@@ -17,6 +17,7 @@ class Tokens {
   [[nodiscard]] bool required() const { return required_; }
   // The time taken depends only on the length of `given`, and on the number of tokens.
   [[nodiscard]] bool has(std::string_view given) const;
+  [[nodiscard]] std::vector<std::string> all() const;
   void replace(std::vector<std::string> tokens);
 
  private:

@@ -16,13 +16,15 @@ using namespace std::literals;
 constexpr Duration timeout_over_limit = 2s;
 constexpr Duration longest_linger = 30s;
 constexpr Duration shortest_linger = 1s;
+constexpr double slow_reader_bytes_per_second = 256 * KiB;
 
 std::string request_id(const std::string& offered) {
   const auto printable = [](char letter) { return letter >= ' ' && letter <= '~'; };
   if (!offered.empty() && offered.size() <= 128 && std::ranges::all_of(offered, printable)) return offered;
   thread_local std::mt19937_64 random(std::uint64_t{std::random_device()()} << 32 | std::random_device()());
   std::string id;
-  append_number(id, random() >> 4 | std::uint64_t{1} << 59, 16);
+  append_number(id, random() >> 4 | std::uint64_t{1} << 59,
+                16);  // 60 bits, of which the highest is set, make 15 digits.
   return id;
 }
 
@@ -76,12 +78,29 @@ Async<> Connection::run() {
   } catch (const std::exception& failure) {
     if (!is_client_gone(failure)) service_.log.event(LogLevel::debug, std::string("Closing: ") + failure.what());
   }
+  co_await await_close();
   try {
     co_await channel_->await_delivery();
   } catch (const std::exception&) {
     channel_->reset();
   }
   finish();
+}
+
+// Only the client's own close shows that it has all that a relay held for it. One that keeps its connection open is
+// given the time that a slow reader would need.
+Async<> Connection::await_close() try {
+  if (Clock::now() >= replies_read_by_) co_return;
+  end_request();
+  channel_->end_output();
+  while (Clock::now() < replies_read_by_) {
+    std::array<std::uint8_t, 1024> dropped;
+    channel_->read_some(dropped);
+    channel_->renew_timeout();
+    const Duration at_most = replies_read_by_ - Clock::now();
+    co_await channel_->wait(true, at_most);
+  }
+} catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): the client has closed, or the stop is over.
 }
 
 // A graceful stop need not wait for this connection any longer.
@@ -106,7 +125,7 @@ Async<bool> Connection::await_head() {
   // Always through the event loop, so that a client that pipelines cannot keep the thread.
   if (request_.has_input()) channel_->wake();
   for (bool idle = true;;) {
-    if (dismissed_ && !request_.has_input() && !channel_->has_unread_input()) co_return false;
+    if (dismissed_ && !request_.has_input() && channel_->unread_bytes() == 0) co_return false;
     if (!dismissed_ && !request_.has_input()) channel_->read_ahead();
     co_await channel_->wait(true, service_.settings.idle_timeout);
     const bool complete = request_.read_header();
@@ -152,7 +171,8 @@ Async<bool> Connection::serve_request() {
     cut = !report_failure(begin_request(), failure);
   }
   try {
-    if (!cut && !channel_->flush()) co_await channel_->flush_all();
+    const bool is_flushed = cut ? true : channel_->flush();
+    if (!is_flushed) co_await channel_->flush_all();
   } catch (const std::exception& failure) {
     cut = !report_failure(*exchange_, failure);
   }
@@ -168,6 +188,8 @@ Async<bool> Connection::serve_request() {
     co_return false;
   }
 
+  const std::chrono::duration<double> reading(static_cast<double>(record.bytes_out) / slow_reader_bytes_per_second);
+  replies_read_by_ = std::max(replies_read_by_, Clock::now() + std::chrono::duration_cast<Duration>(reading));
   const bool keep_alive = exchange_->reply.keeps_alive();
   const bool hurry = request_.body_done() || record.status == 408 || over_limit_;
   // A client that is still uploading has not read its reply, and the kernel may still hold some of one. A graceful
@@ -186,7 +208,7 @@ Async<> Connection::linger(Duration limit) {
   for (Clock::time_point end = Clock::now() + limit; Clock::now() < end;) {
     if (service_.phase == Service::Phase::draining) end = std::min(end, Clock::now() + shortest_linger);
     const bool holds_up_stop = request_.body_done() && !finished_;
-    if (holds_up_stop && channel_->undelivered() == 0) finish();
+    if (holds_up_stop && channel_->undelivered() == 0 && Clock::now() >= replies_read_by_) finish();
     // The buffer goes with this statement, so a lingering connection holds none.
     channel_->read_some({Buffer().prepare(chunk_bytes), chunk_bytes});
     const Duration at_most = holds_up_stop ? Channel::delivery_tick : end - Clock::now();

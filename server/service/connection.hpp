@@ -24,11 +24,15 @@ class Connection {
   void finish();
   Async<bool> serve_request();
   Async<> linger(Duration limit);
+  Async<> await_close();
 
   Service& service_;
   std::shared_ptr<Channel> channel_;
   RequestReader request_;
   std::optional<Exchange> exchange_;  // While there is one, a graceful stop waits.
+  // A relay may hold the replies that it has taken, and be ended with this process, as Docker's is. By this time even a
+  // slow client has read them.
+  Clock::time_point replies_read_by_;
   bool over_limit_;
   bool has_served_ = false;
   bool dismissed_ = false;

@@ -3,12 +3,14 @@
 #include <boost/asio/co_spawn.hpp>
 #include <boost/asio/detached.hpp>
 #include <boost/asio/signal_set.hpp>
+#include <filesystem>
 #include <iostream>
 
 #include "server/service/http/listener.hpp"
 #include "server/service/io_thread.hpp"
 #include "server/service/routes/routes.hpp"
 #include "server/system/allocation.hpp"
+#include "server/system/confinement.hpp"
 #include "server/system/process.hpp"
 
 namespace lzwd {
@@ -20,12 +22,28 @@ using namespace std::chrono_literals;
 constexpr std::size_t extra_connections = 64;
 constexpr Duration quiet_before_trimming = 5s;
 
+std::list<Listener> listen(const Executor& executor, const Settings& settings) {
+  std::list<Listener> listeners;
+  for (const ListenAddress& address : settings.listen) listeners.emplace_back(executor, address, settings);
+  return listeners;
+}
+
+std::string confine(const Settings& settings) {
+  std::vector<std::string> socket_folders;
+  for (const ListenAddress& address : settings.listen) {
+    if (!address.unix_path.empty())
+      socket_folders.push_back(std::filesystem::absolute(address.unix_path).parent_path());
+  }
+  return confine_process(settings.spool_dir, socket_folders);
+}
+
+// Accepts connections, and looks after signals and housekeeping. All of it runs on the main thread.
 class Server {
  public:
-  explicit Server(const Settings& settings) : service_(settings) {
+  // The order of the members matters here: it listens, then is confined, and only then starts threads.
+  explicit Server(const Settings& settings)
+      : listeners_(listen(context_.get_executor(), settings)), service_(settings, confine(settings)) {
     announce_routes(service_.metrics);
-    for (const ListenAddress& address : settings.listen)
-      listeners_.emplace_back(context_.get_executor(), address, settings);
     while (threads_.size() < settings.workers) threads_.emplace_back(io_contexts_.emplace_back(1), service_);
   }
 
@@ -35,6 +53,7 @@ class Server {
     });
     await_hangup();
     spawn(keep_house());
+    if (!service_.settings.token_file.empty()) spawn(watch_token_file());
     for (Listener& listener : listeners_) {
       spawn(accept_from(listener));
       if (listener.is_beyond_loopback() && !service_.tokens.required()) {
@@ -45,31 +64,43 @@ class Server {
     }
     notify_service_manager("READY=1");
     context_.run();
+    block_hangups();
     threads_.clear();
     service_.log.event(LogLevel::info, "Stopped");
     // No one is waiting for what a long task would give, and it may be unable to stop.
-    if (!service_.log.finish() || service_.long_tasks.is_busy() || service_.training.is_busy() ||
-        service_.folder_thread.is_busy())
-      std::_Exit(0);
+    const bool is_logged = service_.log.finish();
+    const std::array lanes{&service_.file_structure, &service_.training, &service_.folder_reads, &service_.token_reads};
+    if (!is_logged || std::ranges::any_of(lanes, &Lane::is_busy)) std::_Exit(0);
   }
 
  private:
   void spawn(Async<> task) { asio::co_spawn(context_.get_executor(), std::move(task), asio::detached); }
 
+  // Once hangups_ is destroyed, SIGHUP would kill the process. By then this is its only thread.
+  static void block_hangups() {
+    sigset_t hangup;
+    sigemptyset(&hangup);
+    sigaddset(&hangup, SIGHUP);
+    pthread_sigmask(SIG_BLOCK, &hangup, nullptr);
+  }
+
   void await_hangup() {
     hangups_.async_wait([this](boost::system::error_code error, int /*signal*/) {
-      if (error) return;
-      read_token_file_again();
+      // A signal that came just before the end of the drain arrives with no error, and must not begin another wait.
+      if (error || stopped_) return;
+      if (!service_.settings.token_file.empty())
+        service_.token_reads.post({[this] { service_.token_watch.read_now(); }});
       await_hangup();
     });
   }
 
-  void read_token_file_again() try {
-    if (service_.settings.token_file.empty()) return;
-    service_.tokens.replace(read_tokens(service_.settings.token_file));
-    service_.log.event(LogLevel::info, "Read --token-file again");
-  } catch (const std::invalid_argument& failure) {
-    service_.log.event(LogLevel::warn, std::string(failure.what()) + ". The earlier tokens stay in use.");
+  Async<> watch_token_file() {
+    for (Clock::time_point next = Clock::now(); !stopped_;) {
+      co_await sleep(100ms);
+      if (Clock::now() < next || service_.token_reads.queue_depth() != 0) continue;
+      service_.token_reads.post({[this] { service_.token_watch.look(); }});
+      next = Clock::now() + 1s;
+    }
   }
 
   Async<> sleep(Duration time) {
@@ -115,13 +146,14 @@ class Server {
       co_await sleep(100ms);
       service_.log.flush();
       const bool has_worked = service_.has_worked.exchange(false);
-      if (service_.budget.take_activity() || has_worked) {
+      const bool has_held_memory = service_.budget.take_activity();
+      if (has_held_memory || has_worked) {
         last_busy = Clock::now();
         trimmed = false;
       } else if (!trimmed && Clock::now() - last_busy > quiet_before_trimming) {
         for (const auto& post : service_.io_threads) post(ThreadCache::empty);
         co_await sleep(100ms);
-        service_.pool.post({return_free_memory});
+        service_.workers.post({return_free_memory});
         trimmed = true;
       }
     }
@@ -148,12 +180,12 @@ class Server {
     for (Listener& listener : listeners_) listener.close();
   }
 
-  std::list<asio::io_context> io_contexts_;  // First, because workers post to them until they are joined.
+  std::list<asio::io_context> io_contexts_;  // These come first, because workers post to them until they are joined.
   asio::io_context context_{1};              // For accepting, signals and housekeeping.
   asio::basic_signal_set<Executor> signals_{context_.get_executor(), SIGTERM, SIGINT};
   asio::basic_signal_set<Executor> hangups_{context_.get_executor(), SIGHUP};
-  Service service_;
   std::list<Listener> listeners_;
+  Service service_;
   std::list<IoThread> threads_;
   bool stopped_ = false;
 };

@@ -1,10 +1,8 @@
 #include "server/system/cgroup.hpp"
 
-#include <sched.h>
-
 #include <fstream>
-#include <thread>
 
+#include "codec/threads/thread_pool.hpp"
 #include "proto/common/text.hpp"
 
 namespace lzwd {
@@ -70,10 +68,7 @@ std::uint64_t memory_in(const fs::path& group) {
 }  // namespace
 
 unsigned usable_cpus(const fs::path& root) {
-  cpu_set_t allowed;
-  const unsigned cpus = sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? static_cast<unsigned>(CPU_COUNT(&allowed))
-                                                                            : std::thread::hardware_concurrency();
-  return static_cast<unsigned>(std::min<std::uint64_t>(least_limit(root, "cpu", cpus_in), std::max(cpus, 1U)));
+  return static_cast<unsigned>(std::min<std::uint64_t>(least_limit(root, "cpu", cpus_in), allowed_cpus()));
 }
 
 std::uint64_t memory_limit(const fs::path& root) {

@@ -1,6 +1,7 @@
 // File descriptors. A function here that returns false has set errno.
 #pragma once
 
+#include <poll.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -50,6 +51,23 @@ class Descriptor {
     if (count == 0) errno = ENODATA;
     if (count <= 0 && errno != EINTR) return false;
     if (count > 0) done += static_cast<std::size_t>(count);
+  }
+  return true;
+}
+
+// After a read or write has failed: whether to repeat it. Another program may have made the descriptor non-blocking,
+// so this waits for `event` where the call would have.
+[[nodiscard]] inline bool wait_to_repeat(int descriptor, short event) {
+  if (errno != EAGAIN) return errno == EINTR;
+  pollfd state{descriptor, event, 0};
+  return poll(&state, 1, -1) >= 0 || errno == EINTR;
+}
+
+[[nodiscard]] inline bool write_all(int descriptor, ByteView bytes) {
+  while (!bytes.empty()) {
+    const ssize_t count = write(descriptor, bytes.data(), bytes.size());
+    if (count < 0 && !wait_to_repeat(descriptor, POLLOUT)) return false;
+    if (count > 0) take_front(bytes, static_cast<std::size_t>(count));
   }
   return true;
 }

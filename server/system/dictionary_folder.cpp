@@ -29,15 +29,13 @@ bool differ(const Dictionary& a, const Dictionary& b) {
 
 }  // namespace
 
-DictionaryFolder::DictionaryFolder(std::filesystem::path path, MemoryBudget& budget,
+DictionaryFolder::DictionaryFolder(std::filesystem::path path, DictionaryMemory memory,
                                    std::function<void(const std::string&)> warn)
-    : path_(std::move(path)), budget_(budget), warn_(std::move(warn)) {
+    : path_(std::move(path)), memory_(std::move(memory)), warn_(std::move(warn)) {
   if (path_.empty()) return;
   if (std::error_code ignored; !is_directory(path_, ignored))
     throw std::invalid_argument("--dictionary-dir is not a folder: " + path_.string());
-  tables_ = std::make_shared<TableCache>(
-      dictionary_tables_share.of(budget.total()),
-      [reserve = std::make_shared<MemoryBudget::Reserve>(budget)](std::size_t total) { reserve->resize(total); });
+  tables_ = std::make_shared<TableCache>(memory_.for_tables, memory_.reserve());
   scan();
   if (lacked_descriptors_) throw std::system_error(EMFILE, std::generic_category(), path_.string() + " cannot be read");
 }
@@ -175,10 +173,10 @@ void DictionaryFolder::scan() {
 void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool settled) {
   const auto size = static_cast<std::size_t>(file.version[1]);
   try {
-    const auto reserve = std::make_shared<MemoryBudget::Reserve>(budget_);
+    const MemoryClaim reserve = memory_.reserve();
     Buffer bytes;
     if (size <= max_file_bytes) {
-      reserve->resize(size);
+      reserve(size);
       const Descriptor opened(open(path.c_str(), O_RDONLY | O_CLOEXEC));
       if (!opened && errno == EMFILE) {
         lacked_descriptors_ = true;
@@ -196,7 +194,7 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
     file.state = loaded ? File::State::ready : File::State::unusable;
     if (!loaded)
       return warn_(path.string() + " is skipped: it is not a whole, readable zstd dictionary of up to 4 MiB.");
-    reserve->resize(loaded->memory);
+    reserve(loaded->memory);
     file.dictionary = SharedDictionary(loaded.get(), [loaded, reserve](const Dictionary*) {});
   } catch (const Problem& problem) {
     if (!file.warned_of_memory) warn_(path.string() + " is skipped. " + problem.what());

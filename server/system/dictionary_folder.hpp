@@ -8,13 +8,20 @@
 
 #include "codec/core/format.hpp"
 #include "proto/common/problem.hpp"
-#include "server/service/memory/memory_budget.hpp"
 
 namespace lzwd {
 
 // The dictionary that was asked for may be in a file that is still being written. The caller can wait, and ask again.
 struct DictionaryPending : Problem {
   DictionaryPending() : Problem(overloaded, "A dictionary's file is still being written. Try again shortly.") {}
+};
+
+// Where the dictionaries' memory comes from.
+struct DictionaryMemory {
+  std::size_t for_tables;  // The most that the tables which libzstd builds from them may take.
+  // Gives a claim that holds the amount it was last called with, until its last copy goes. The claim throws a Problem
+  // if there is no room.
+  std::function<MemoryClaim()> reserve = [] { return [](std::size_t) {}; };
 };
 
 // The NAME.dict and NAME.zdict files of one folder, which is only ever read. Any thread may ask.
@@ -26,7 +33,7 @@ class DictionaryFolder : NonCopyable {
   static constexpr std::size_t max_file_bytes = 4 * MiB;
 
   // `path` may be empty, for none. `warn` hears once of each file that is skipped, or that has another's id.
-  DictionaryFolder(std::filesystem::path path, MemoryBudget& budget, std::function<void(const std::string&)> warn);
+  DictionaryFolder(std::filesystem::path path, DictionaryMemory memory, std::function<void(const std::string&)> warn);
 
   // These three may throw DictionaryPending. The first gives null for an empty name, and throws a 400 Problem for an
   // unknown one. The other two give null if there is none, and throw if different dictionaries have the id.
@@ -62,7 +69,7 @@ class DictionaryFolder : NonCopyable {
   void warn_of_same_id(const std::filesystem::path& path, const Dictionary& added) const;
 
   std::filesystem::path path_;
-  MemoryBudget& budget_;
+  DictionaryMemory memory_;
   std::function<void(const std::string&)> warn_;
   std::shared_ptr<TableCache> tables_;
   std::shared_mutex mutex_;

@@ -54,7 +54,13 @@ void SpoolFile::prepend(ByteView bytes) {
 
 // `more` is the number of bytes by which the write makes the file longer.
 void SpoolFile::put(std::uint64_t position, ByteView bytes, std::uint64_t more) {
-  const bool fits = folder_.in_use.fetch_add(more) + more <= folder_.limit || more == 0;
+  if (size_ + more > folder_.limit) {
+    throw Problem(Problem::too_large,
+                  "The data is larger than the whole spool, which has " + std::to_string(folder_.limit) +
+                      " bytes. Send less, use response=stream, or raise " + setting_term("spool_limit") + ".");
+  }
+  const std::uint64_t in_use = folder_.in_use += more;
+  const bool fits = in_use <= folder_.limit || more == 0;
   if (fits && write_at(descriptor_, position, bytes)) {
     size_ += more;
     return;
@@ -63,10 +69,6 @@ void SpoolFile::put(std::uint64_t position, ByteView bytes, std::uint64_t more) 
   if (fits) fail_with_errno();
   fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise " +
        setting_term("spool_limit"));
-}
-
-std::shared_ptr<SpoolFile> SpoolFile::make_shared(SpoolFolder& folder, WorkerPool& pool, std::uint64_t room_in_front) {
-  return {new SpoolFile(folder, room_in_front), [&pool](SpoolFile* file) { pool.post({[file] { delete file; }}); }};
 }
 
 void SpoolFile::clear() {

@@ -4,14 +4,13 @@
 #include <string>
 
 #include "codec/files/core/rewriter.hpp"
-#include "server/service/memory/budget_policy.hpp"
-#include "server/service/workers/worker_pool.hpp"
 
 namespace lzwd {
 
 struct SpoolFolder {
-  // Whether there is room for bytes that do not have to be spooled.
-  [[nodiscard]] bool can_spare(std::size_t bytes) const { return in_use + bytes <= optional_spool_share.of(limit); }
+  // Whether there is room for bytes that do not have to be spooled, such as an upload that waits. They may fill half.
+  // Results, which have no other place, get all.
+  [[nodiscard]] bool can_spare(std::size_t bytes) const { return in_use + bytes <= limit / 2; }
 
   std::string path;
   std::uint64_t limit;
@@ -19,16 +18,13 @@ struct SpoolFolder {
 };
 
 // A file with no name, so that nothing is left however the process ends. Every call may wait on the disk, closing
-// included. A failure throws a 507 Problem, and leaves the size as it was.
+// included. A failure leaves the size as it was. It throws a 413 Problem if the file alone would pass the folder's
+// limit, and otherwise a 507.
 class SpoolFile final : public Store {
  public:
   // Up to `room_in_front` bytes can be prepended later. Until then they are a hole in the file.
   explicit SpoolFile(SpoolFolder& folder, std::uint64_t room_in_front = 0);
   ~SpoolFile() override;
-
-  // Closing a large file takes long, so a worker of `pool` closes this one, whoever lets go of it last.
-  [[nodiscard]] static std::shared_ptr<SpoolFile> make_shared(SpoolFolder& folder, WorkerPool& pool,
-                                                              std::uint64_t room_in_front = 0);
 
   void prepend(ByteView bytes);
   void write(std::uint64_t offset, ByteView bytes) override;

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from tests.bench import chart, commands, crowd, files, load, neighbours, photographs, release, streams
+from tests.bench import chart, commands, crowd, files, library, load, neighbours, photographs, release, streams
 from tests.bench.timing import Contest
 from tests.support.processes import BINARY, BUILD, MIB, ROOT
 
@@ -92,20 +92,56 @@ class Run:
         self._show_medians("One LZ4 frame", list(streams.lz4_frame(plain, self.rounds)))
 
     def crowd(self) -> None:
-        earlier = release.build_server()
+        earlier = release.build()
         of_earlier = [f"{release.COMMIT}: work", "wait"] if earlier else []
         table("48 clients beside 2, on two workers",
               ["Work", "Work for a processor second", "Mean wait, s", *of_earlier],
               ([work, *(f"{figure:.2f}" for figure in figures)] for work, figures in
-               crowd.crowds(self.text, self.scratch, self.rounds, [BINARY, earlier] if earlier else [BINARY])))
-        table("A 200 KB request beside two jobs", ["Jobs", "ms", "When idle, ms", "Times"],
-              ([name, f"{busy * 1000:.1f}", f"{idle * 1000:.1f}", f"{busy / idle:.1f}"]
-               for name, busy, idle in crowd.beside_library_calls(self.text, self.scratch)))
+               crowd.crowds(self.text, self.scratch, self.rounds, self._binaries())))
+        for binary in self._binaries():
+            table(f"A 200 KB request beside two jobs{self._whose(binary)}", ["Jobs", "ms", "When idle, ms", "Times"],
+                  ([name, f"{busy * 1000:.1f}", f"{idle * 1000:.1f}", f"{busy / idle:.1f}"]
+                   for name, busy, idle in crowd.beside_library_calls(self.text, self.scratch, binary)))
 
-    def _show_medians(self, title: str, rows: list[streams.Row]) -> None:
-        table(f"{title}, as a command: medians", ["Work", "Peer", "ms", "Peer's ms", "Speed"],
+    @staticmethod
+    def _binaries() -> list[Path]:
+        earlier = release.build()
+        return [BINARY, earlier / "lzwd"] if earlier else [BINARY]
+
+    @staticmethod
+    def _whose(binary: Path) -> str:
+        return "" if binary == BINARY else f", in release {release.COMMIT}"
+
+    def release(self) -> None:
+        if earlier := release.build():
+            rows = release.commands(earlier, self.inputs, self.pictures, self.scratch, self.rounds)
+            self._medians_table("Commands beside the last release", rows)
+
+    def encoders(self) -> None:
+        if earlier := release.build():
+            rows = library.encoders(earlier, self.inputs, self.pictures, self.scratch, self.rounds)
+            table(f"Encoders beside release {release.COMMIT}, one thread: medians", ["Work", "MB/s", "Speed", "Size"],
+                  ([work, f"{rate:,.0f}", f"{speed:.2f}x", f"{size - 1:+.2%}"] for work, rate, speed, size in rows))
+
+    def library(self) -> None:
+        joined = b"".join(file.read_bytes() for file in self.inputs)
+        self._medians_table("The library's calls", library.calls(joined, self.scratch, self.rounds))
+
+    def python(self) -> None:
+        joined = load.fill(self.scratch / "joined", b"".join(file.read_bytes() for file in self.inputs), 5 * 10**7)
+        photograph = self.scratch / "plain.tif"
+        if self._has(self.pictures):
+            photographs.mosaic(self.pictures, photograph, 2 * 10**7)
+        self._medians_table("From Python", library.from_python(joined, photograph))
+
+    @staticmethod
+    def _medians_table(title: str, rows: Iterable[streams.Row]) -> None:
+        table(f"{title}: medians", ["Work", "Peer", "ms", "Peer's ms", "Speed"],
               ([work, peer, f"{ours * 1000:.1f}", f"{theirs * 1000:.1f}", f"{theirs / ours:.2f}x"]
                for work, peer, ours, theirs in rows))
+
+    def _show_medians(self, title: str, rows: list[streams.Row]) -> None:
+        self._medians_table(f"{title}, as a command", rows)
         self.ratios[title] = [(f"{work} / {peer}", theirs / ours) for work, peer, ours, theirs in rows]
 
     def whole(self) -> None:
@@ -128,9 +164,11 @@ class Run:
               ([name, f"{p99:.1f}"] for name, p99 in load.latency_beside_large_jobs(self.text, self.scratch).items()))
 
     def neighbours(self) -> None:
-        table("A 1 MB request beside others, on two workers", ["Beside", "Slowest of five, ms", "Time to stop, ms"],
-              ([name, f"{seconds * 1000:.0f}", f"{stop * 1000:.0f}"]
-               for name, seconds, stop in neighbours.beside_others(self.text)))
+        for binary in self._binaries():
+            table(f"A 1 MB request beside others, on two workers{self._whose(binary)}",
+                  ["Beside", "Slowest of five, ms", "Time to stop, ms"],
+                  ([name, f"{seconds * 1000:.0f}", f"{stop * 1000:.0f}"]
+                   for name, seconds, stop in neighbours.beside_others(self.text, binary)))
 
     def threads(self) -> None:
         table("Processor time", ["Load", "I/O threads", "Workers", "Accepting and log threads"],

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack
+from pathlib import Path
 
 from tests.support.heavy_inputs import many_values, slow_samples
 from tests.support.processes import KIB, MIB, Server
@@ -22,7 +23,7 @@ def slowest_of_five(server: Server, body: bytes, meanwhile: list[SlowClient]) ->
     return max(times)
 
 
-def beside_others(text: bytes) -> Iterator[tuple[str, float, float]]:
+def beside_others(text: bytes, binary: Path) -> Iterator[tuple[str, float, float]]:
     """For each load: the seconds for a request of 1 MB, and then for the server to stop with no drain time."""
     body = (text * (10**6 // len(text) + 1))[:10**6]
     samples, tags = slow_samples(33 * 10**6), many_values(400, 2500)
@@ -32,7 +33,7 @@ def beside_others(text: bytes) -> Iterator[tuple[str, float, float]]:
             ("200 uploads at 32 KiB/s to /recompress", "/recompress", grey(1000, 1000, [body]), 200, 100 * KIB),
             ("Two /train requests of 33 MB", "/train", samples, 2, 99 * MIB),
             ("Two TIFF files of a million tags", "/recompress", tags, 2, 99 * MIB)]:
-        with Server("--workers", "2", "--drain-timeout", "0") as server, ExitStack() as stack:
+        with Server("--workers", "2", "--drain-timeout", "0", binary=binary) as server, ExitStack() as stack:
             others = [stack.enter_context(SlowClient(server.port)).begin(route, theirs, sent) for _ in range(clients)]
             seconds = slowest_of_five(server, body, others)
             start = time.perf_counter()

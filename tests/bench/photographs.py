@@ -29,6 +29,16 @@ def short_phrases(folder: Path, scratch: Path) -> list[Path]:
     return sorted(made.iterdir())
 
 
+def differenced(folder: Path, path: Path, with_predictor: bool = True) -> Path:
+    """The pixels of the photographs, end to end, as TIFF's predictor 2 leaves them."""
+    with path.open("wb") as file:
+        for photograph in sorted(folder.glob("photo-*")):
+            pixels = numpy.array(Image.open(photograph))
+            if pixels.dtype == numpy.uint8:
+                file.write((numpy.diff(pixels, axis=1, prepend=numpy.uint8(0)) if with_predictor else pixels).tobytes())
+    return path
+
+
 def mosaic(folder: Path, path: Path, size: int) -> Path:
     """An uncompressed RGB photograph of about `size` bytes, in strips of one row: the largest in `folder`, tiled."""
     pixels = numpy.array(Image.open(max(folder.glob("photo-*.tif"), key=lambda found: found.stat().st_size)))

@@ -1,15 +1,21 @@
-"""The server of an earlier release, which is built from the repository's history."""
+"""The last release, which is built from the repository's history, and the commands beside it. These rows are medians."""
 
+import statistics
 import subprocess
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tests.support.processes import BUILD, ROOT
+from tests.bench import photographs
+from tests.bench.load import fill
+from tests.bench.streams import Row
+from tests.bench.timing import run_timed
+from tests.support.processes import BINARY, BUILD, ROOT
 
-COMMIT = "a02bd5e"
+COMMIT = "499ac9c"
 
 
-def build_server() -> Path | None:
-    """None if this copy of the source lacks the release's commit."""
+def build() -> Path | None:
+    """Its build folder, with `lzwd` and `library_bench`. None if this copy of the source lacks the release's commit."""
     source = BUILD / f"release-{COMMIT}"
     if not source.exists():
         archive = subprocess.run(["sh", "-c", f"git archive {COMMIT}"], cwd=ROOT, capture_output=True)
@@ -17,6 +23,42 @@ def build_server() -> Path | None:
             return None
         source.mkdir()
         subprocess.run(["tar", "-x"], cwd=source, input=archive.stdout, check=True)
-    for arguments in ("-B build -G Ninja", "--build build --target lzwd"):
+        with (source / "CMakeLists.txt").open("a") as file:
+            file.write(f"add_executable(library_bench {ROOT}/tests/bench/library_bench.cpp)\n"
+                       "target_compile_definitions(library_bench PRIVATE BEFORE_THREADS)\n"
+                       "target_link_libraries(library_bench PRIVATE lzwd::codec)\n")
+    for arguments in ("-B build -G Ninja", "--build build --target lzwd library_bench"):
         subprocess.run(["cmake", *arguments.split()], cwd=source, stdout=subprocess.DEVNULL, check=True)
-    return source / "build/lzwd"
+    return source / "build"
+
+
+def _works(joined: bytes, pictures: Path, scratch: Path) -> Iterator[tuple[str, list[str | Path], int]]:
+    """Each work's name, its arguments, and a weight for its number of runs."""
+    for name, size, weight in [("200 KB", 200_000, 60), ("1.4 MB", 1_400_000, 30), ("10 MB", 10**7, 8),
+                               ("50 MB", 5 * 10**7, 3)]:
+        plain = fill(scratch / "plain", joined, size)
+        for format_name, tool in [("z", "compress"), ("lz4", "lz4"), ("gzip", "gzip"), ("zstd", "zstd")]:
+            run_timed([tool, "-c", plain], scratch / "packed")
+            yield f"{name} to {format_name}", ["compress", "--format", format_name, plain], weight
+            yield f"{name} from {format_name}", ["decompress", scratch / "packed"], weight
+        run_timed(["compress", "-c", plain], scratch / "packed")
+        yield f"{name} from z to zstd", ["convert", "--format", "zstd", scratch / "packed"], weight
+    if pictures.is_dir():
+        plain = photographs.mosaic(pictures, scratch / "plain.tif", 10**8)
+        yield "A TIFF file of 100 MB to LZW", ["recompress", plain], 2
+        for name, rows in [("many strips", "8"), ("one strip", "1000000")]:
+            run_timed(["tiffcp", "-m", "0", "-c", "lzw:2", "-r", rows, plain, scratch / "packed.tif"])
+            yield f"The same from LZW, in {name}", ["decompress", scratch / "packed.tif"], 2
+
+
+def commands(earlier: Path, inputs: Sequence[Path], pictures: Path, scratch: Path, rounds: int) -> Iterator[Row]:
+    """Both write a new file."""
+    output = scratch / "output"
+    for work, arguments, weight in _works(b"".join(file.read_bytes() for file in inputs), pictures, scratch):
+        seconds: dict[Path, list[float]] = {BINARY: [], earlier / "lzwd": []}
+        for _ in range(weight * rounds):
+            for binary, times in seconds.items():
+                output.unlink(missing_ok=True)
+                times.append(run_timed([binary, *arguments, "-q", "-o", output]))
+        ours, theirs = (statistics.median(times) for times in seconds.values())
+        yield work, COMMIT, ours, theirs

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "codec/files/core/memory_file.hpp"
+#include "codec/files/file_run.hpp"
 #include "codec/files/whole_file.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
@@ -21,7 +22,7 @@ inline std::optional<Bytes> fuzz_rewriter(ByteView file, FileOptions options) {
   FileReport report;
   const MemorySource source(file);
   try {
-    report = run_to_end(*open_rewriter(source, first, options, {}));
+    report = FileRun(source, first, options, {}).run_to_end();
   } catch (const Error& error) {
     require(std::string_view(error.what()).find("cannot account") == std::string_view::npos);
     return std::nullopt;
@@ -32,7 +33,7 @@ inline std::optional<Bytes> fuzz_rewriter(ByteView file, FileOptions options) {
   MemoryStore second;
   const MemorySource result(first.bytes);
   try {
-    const FileReport again = run_to_end(*open_rewriter(result, second, {.compression = Compression::none}, {}));
+    const FileReport again = FileRun(result, second, {.compression = Compression::none}, {}).run_to_end();
     require(again.images == report.images && again.samples.stats.crc32 == report.samples.stats.crc32);
   } catch (const Error& error) {
     // Bytes that no tag accounts for can come to look like planes.

@@ -1,9 +1,11 @@
 """What a reader got from the input it gets from the result, or the table in docs/tiff-and-gif.md says otherwise."""
 
 import itertools
+import json
 
 import numpy
 import tifffile
+from osgeo import gdal
 from PIL import Image
 
 from tests.interop.readers import read_with_all
@@ -26,12 +28,14 @@ def make_inputs(folder):
     for kind in ("uint8", "uint16"):
         colours = smooth(kind, 96, 80, 3)
         tifffile.imwrite(folder / f"rgb-{kind}.tif", colours, photometric="rgb")
+        tifffile.imwrite(folder / f"rgba-{kind}.tif", smooth(kind, 96, 80, 4), photometric="rgb")
         tifffile.imwrite(folder / f"tiled-{kind}.tif", colours, photometric="rgb", tile=(32, 32))
         tifffile.imwrite(folder / f"planar-{kind}.tif", colours.transpose(2, 0, 1), photometric="rgb",
                          planarconfig="separate")
     for kind in ("uint8", "uint16", "float32"):
         tifffile.imwrite(folder / f"imagej-{kind}.tif", smooth(kind, 5, 60, 40), imagej=True, byteorder="<")
     Image.fromarray(smooth("uint8", 96, 80) > 99).save(folder / "one-bit.tif")
+    (folder / "fill-order.tif").write_bytes(grey(80, 96, [smooth("uint8", 96, 80).tobytes()], {266: (3, [2])}))
     for name, file in {**IRREGULAR, **UNUSUAL}.items():
         if name != "zero count compressed":  # ImageJ never returns from that input.
             (folder / f"{name}.tif").write_bytes(file)
@@ -44,10 +48,10 @@ def refusal_is_in_the_manual(reader, result):
     if reader == "tifffile":
         return page.compression == 5 or page.predictor == 3  # It needs the package imagecodecs for these.
     if reader == "ImageIO":
-        return page.predictor != 1 and page.bitspersample != 8
+        return (page.predictor != 1 and page.bitspersample != 8) or (page.fillorder, page.compression) == (2, 8)
     if reader == "ImageJ" and page.bitspersample == 1:
         return page.compression != 1
-    return reader == "ImageJ" and page.predictor != 1 and (page.bitspersample, page.samplesperpixel) == (16, 3)
+    return reader == "ImageJ" and page.predictor != 1 and page.bitspersample == 16 and page.samplesperpixel >= 3
 
 
 def test_no_reader_misreads_a_tiff_file_unless_the_reply_warned_of_it(server, tmp_path):
@@ -97,3 +101,19 @@ def test_a_file_that_libraw_opens_is_refused(server, tmp_path):
         258: (3, [16]), 262: (3, [32803]), 271: (2, b"NIKON CORPORATION\0"), 272: (2, b"NIKON D1\0"), 277: (3, [1])}))
     assert read_with_all([source])[source]["LibRaw"]
     assert "raw" in server.post("/recompress", source.read_bytes()).json["detail"]
+
+
+def test_what_tifffile_and_gdal_leave_behind_is_known_by_its_bytes_and_not_by_its_size(lzwd, tmp_path):
+    tifffile.imwrite(tmp_path / "stack.tif", smooth("uint8", 5, 60, 40) // 16, photometric="minisblack")
+    edited = gdal.GetDriverByName("GTiff").Create(str(tmp_path / "edited.tif"), 64, 64)
+    edited.GetRasterBand(1).Fill(7)
+    del edited
+    edited = gdal.Open(str(tmp_path / "edited.tif"), gdal.GA_Update)
+    edited.GetRasterBand(1).SetNoDataValue(0)
+    del edited
+    for name in ("stack.tif", "edited.tif"):
+        file = (tmp_path / name).read_bytes()
+        at = len(file) - 2 if name == "stack.tif" else 12  # In the unused values, or in the abandoned directory.
+        (tmp_path / "other.tif").write_bytes(file[:at - 2] + b"data" + file[at + 2:])
+        for tried, fate in ((name, "replaced"), ("other.tif", "kept")):
+            assert json.loads(lzwd("recompress", "--in-place", "--json", tried).stdout)["input"] == fate, name

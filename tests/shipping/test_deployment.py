@@ -100,6 +100,7 @@ def test_kubernetes_limits_agree_with_the_settings(name, tmp_path):
     assert in_bytes(limits["memory"]) >= memory_needed(env, int(limits["cpu"]))
     assert in_bytes(lzwd["resources"]["requests"]["ephemeral-storage"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
     assert in_bytes(pod["volumes"][0]["emptyDir"]["sizeLimit"]) > in_bytes(env["LZWD_SPOOL_LIMIT"])
+    assert in_bytes(env["LZWD_MAX_OUTPUT"]) * 4 <= in_bytes(env["LZWD_SPOOL_LIMIT"]) and env["LZWD_MAX_WORK_TIME"]
     assert pod["terminationGracePeriodSeconds"] > 25 + int(env.get("LZWD_DRAIN_DELAY", "0s")[:-1])
     assert lzwd["image"] == "lzwd:" + run(BINARY, "--version").decode().split()[1]
     (tmp_path / "tokens").write_text("secret")

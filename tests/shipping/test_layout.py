@@ -3,6 +3,7 @@
 import graphlib
 import json
 import re
+from collections import Counter
 
 from tests.support.processes import BUILD, ROOT
 
@@ -15,6 +16,18 @@ def test_no_folders_include_each_other():
         folder = str(path.parent.relative_to(ROOT))
         uses.setdefault(folder, set()).update(set(re.findall(r'#include "(.+)/', path.read_text())) - {folder})
     assert "codec/core" in graphlib.TopologicalSorter(uses).static_order()
+
+
+def test_no_folder_is_a_heap():
+    tops = (ROOT / top for top in ("codec", "proto", "server", "tests"))
+    sizes = Counter(path.parent for top in tops for path in top.rglob("*") if path.suffix in (".cpp", ".hpp", ".py"))
+    assert [folder for folder, size in sizes.items() if size > 27] == []
+
+
+def test_the_commands_do_not_use_the_service():
+    commands = [path for path in SOURCES if path.is_relative_to(ROOT / "server/cli")]
+    assert [path.name for path in commands if '#include "server/service/' in path.read_text()] == [
+        "healthcheck.cpp"]  # It is the service's client.
 
 
 def test_the_codec_names_no_route_or_flag():

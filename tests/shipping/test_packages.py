@@ -15,8 +15,9 @@ def check_consumer(folder, *options):
     unwanted = [f"-DCMAKE_DISABLE_FIND_PACKAGE_{name}=ON" for name in ("Boost", "GTest", "nlohmann_json")]
     run("cmake", "-S", source, "-B", source / "build", "-G", "Ninja", *unwanted, *options)
     run("cmake", "--build", source / "build")
-    converted = run(source / "build/consumer", data=run("compress", "-c", data=PLAIN))
-    assert run("lz4", "-dc", data=converted) == PLAIN
+    enough_for_threads = mixture(12_000_000)
+    converted = run(source / "build/consumer", data=run("compress", "-c", data=enough_for_threads))
+    assert run("lz4", "-dc", data=converted) == enough_for_threads
 
 
 def test_find_package_after_install(tmp_path):

@@ -13,7 +13,7 @@ class SteppedHelpers final : public Helpers {
  public:
   explicit SteppedHelpers(std::uint64_t seed) : random_(seed), eagerness_(1 + random_() % 12) {}
 
-  Loan borrow(std::size_t /*memory_each*/) override { return {static_cast<unsigned>(random_() % 4)}; }
+  Loan borrow(const Wish& /*wish*/) override { return {static_cast<unsigned>(random_() % 4)}; }
   void run(std::function<bool()> work) override { tasks_.push_back(std::move(work)); }
   [[nodiscard]] bool input_is_waiting() const override { return random_() % 8 != 0; }
 

@@ -1,7 +1,8 @@
-// Rewriting a whole TIFF or GIF file, as a series of tasks that the program may spread over threads.
+// Rewriting a whole TIFF or GIF file, as a series of tasks that FileRun may spread over threads.
 #pragma once
 
 #include "codec/core/format.hpp"
+#include "codec/core/ordered_tasks.hpp"
 
 namespace lzwd {
 
@@ -28,7 +29,7 @@ struct KeptBytes {
   std::uint64_t size;
 };
 
-// The decoder's claim hears of all the memory that the rewriter takes.
+// The decoder's claim hears of all the memory that the rewriter takes, and its helpers also run the tasks.
 struct FileContext {
   DecoderContext decoder{};
   EncoderContext encoder{};
@@ -44,6 +45,7 @@ struct FileReport {
   std::uint64_t images = 0;
   std::uint64_t images_copied = 0;
   std::vector<KeptBytes> kept{};
+  bool was_uncompressed = false;  // A TIFF image that had no compression now has one.
 
   // The particulars of its warnings. Each is empty if it does not apply.
   std::size_t copied_directory = 0;  // The directory of the copied image that the warning names.
@@ -61,10 +63,8 @@ struct FileReport {
 // and the three may go on at once. The result does not depend on how many are under way.
 class Rewriter : NonCopyable {
  public:
-  class Task : NonCopyable {
+  class Task : public OrderedTask {
    public:
-    virtual ~Task() = default;
-    virtual bool advance() = 0;  // Does a little of the work; false once it is done.
     virtual void commit() = 0;
   };
 

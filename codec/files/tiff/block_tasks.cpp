@@ -5,6 +5,7 @@
 #include "codec/core/stats.hpp"
 #include "codec/files/tiff/encoding_choice.hpp"
 #include "codec/stream/compressor.hpp"
+#include "codec/stream/segment_task.hpp"
 
 namespace lzwd::tiff {
 namespace {
@@ -133,7 +134,7 @@ class WholeBlocks final : public Rewriter::Task {
 
 }  // namespace
 
-// A block that is too large for one task. read_segment() and write_segment() may run at the same time.
+// A block that is too large for one task. It is read and written on the thread that makes and commits the tasks.
 class LargeBlock {
  public:
   LargeBlock(BlockWork& work, std::size_t block)
@@ -245,33 +246,25 @@ namespace {
 
 class Segment final : public Rewriter::Task {
  public:
-  explicit Segment(std::shared_ptr<LargeBlock> block)
-      : block_(std::move(block)),
-        bytes_(block_->read_segment()),
-        last_(block_->all_read()),
-        encoder_(block_->make_encoder()) {}
-
-  bool advance() override {
-    if (!encoder_) return false;
-    if (out_.empty()) out_.prepare(bytes_.size() * 3 / 2 + 64);
-    const Step step = encoder_->step(unread_, true);
-    out_.append(step.output);
-    if (step.next != Step::Next::done) return true;
-    end_ = std::exchange(encoder_, nullptr)->ending();
-    bytes_ = std::move(out_);
-    return false;
+  explicit Segment(std::shared_ptr<LargeBlock> block) : block_(std::move(block)) {
+    segment_.input = block_->read_segment();
+    segment_.encoder = block_->make_encoder();
+    is_encoded_ = segment_.encoder != nullptr;
+    last_ = block_->all_read();
   }
 
-  void commit() override { block_->write_segment(bytes_.view(), end_, last_); }
+  bool advance() override { return is_encoded_ && segment_.advance(); }
+
+  void commit() override {
+    const Buffer& bytes = is_encoded_ ? segment_.output : segment_.input;
+    block_->write_segment(bytes.view(), segment_.ending, last_);
+  }
 
  private:
   std::shared_ptr<LargeBlock> block_;
-  Buffer bytes_;
-  ByteView unread_ = bytes_.view();
+  SegmentTask segment_;
+  bool is_encoded_;
   bool last_;
-  std::unique_ptr<SegmentEncoder> encoder_;
-  Buffer out_;
-  SegmentEnd end_;
 };
 
 }  // namespace

@@ -83,7 +83,11 @@ void DirectoryWriter::replace_image_fields(const Image& image, std::vector<Field
         [blocks](std::uint64_t i) { return blocks[i].written.size; });
   }
   if (image.copied) return;
-  set(tag::compression, type::word, 1, [&image](std::uint64_t) { return image.new_compression; });
+  // Deflate has two numbers, and some readers know only the one that the image came with.
+  const bool keeps_old_number =
+      image.new_compression == compression::deflate && image.compression == compression::old_deflate;
+  const std::uint16_t number = keeps_old_number ? compression::old_deflate : image.new_compression;
+  set(tag::compression, type::word, 1, [number](std::uint64_t) { return number; });
   if (image.new_predictor != 1) {
     set(tag::predictor, type::word, 1, [&image](std::uint64_t) { return image.new_predictor; });
   } else {

@@ -124,7 +124,7 @@ void choose_encodings(const Source& source, Images& images, const Conventions& c
   for (Image& image : images.all) {
     if (image.copied || image.why_copied == WhyCopied::would_be_misread) continue;
     const Shape layout{image.row.bytes, image.row.stride, image.predictor, image.tiled ? 1U : 0U,
-                       image.has_odd_entry ? 1U : 0U};
+                       (image.has_odd_entry ? 1U : 0U) + (image.reversed_bits ? 2U : 0U)};
     alike[{image.shape(), layout}].push_back(&image);
   }
   std::map<Shape, std::uint16_t> compression_of_series;

@@ -1,4 +1,4 @@
-// The valid results for which a common reader shows wrong values, with no error.
+// The valid results for which a common reader shows wrong values, or that it cannot open though it opens the input.
 #pragma once
 
 #include "codec/files/tiff/structure/images.hpp"
@@ -13,7 +13,7 @@ struct Encoding {
 struct Misreading {
   std::string_view reader;  // With the versions that were tried.
   std::string_view what;
-  bool is_of_predictor;  // The predictor causes the misreading. If false, any compression does.
+  enum class Cause : std::uint8_t { predictor, any_compression } cause;
 };
 
 [[nodiscard]] std::optional<Misreading> imagej_predictor_misreading(const Image& image, Encoding encoding);

@@ -236,7 +236,8 @@ class TiffRewriter final : public Rewriter {
     for (const Range& gap : covered.gaps_with_data(source_)) {
       layout.keep(gap, layout.end());
       // Only decoding shows what follows the data inside a block. A single byte is alignment.
-      if (!conventions_.unknown_bytes && gap.size > 1) conventions_.unknown_bytes = gap;
+      const bool is_known = gap.size == 1 || std::ranges::binary_search(conventions_.debris, gap);
+      if (!conventions_.unknown_bytes && !is_known) conventions_.unknown_bytes = gap;
     }
   }
 
@@ -332,6 +333,9 @@ class TiffRewriter final : public Rewriter {
     for (const Image& image : images_.all) {
       report.images += image.is_picture() ? 1U : 0U;
       report.images_copied += image.is_picture() && image.copied ? 1U : 0U;
+      const bool is_newly_compressed =
+          image.compression == compression::none && image.new_compression != compression::none;
+      if (!image.copied && is_newly_compressed) report.was_uncompressed = true;
       append_stats(report.samples.stats, image.decoded);
     }
     return report;

@@ -59,8 +59,8 @@ Step ParallelDecoder::step(ByteView& input, bool last) {
     // Retiring frees the memory that the output lies in.
     if (sections_.size() > 1 && step.output.empty()) retire_first();
     step.next = Step::Next::call_again;
-  } else if (step.next == Step::Next::needs_input && !helpers_.input_is_waiting()) {
-    // The main Decoder has caught up, and the next input may be long in coming.
+  } else if (step.next == Step::Next::done || (step.next == Step::Next::needs_input && !helpers_.input_is_waiting())) {
+    // The main Decoder has caught up, and the next input may be long in coming, or never come.
     sections_.clear();
     backlog_.reset();
     sent_ = {};
@@ -84,8 +84,9 @@ void ParallelDecoder::try_to_borrow() {
   next_try_ = main_->offset() + sections_between_tries * sizes_.min_input;
   const Decoder::Position now = main_->position();
   // The tables are those of a helper's section in hand, of one that it paused, and the one that the caller borrows.
-  Helpers::Loan loan = helpers_.borrow(2 * sections_per_thread * (section_memory(sizes_) + Decoder::input_memory) +
-                                       sizes_.held + 3 * Decoder::memory(now.dialect));
+  const std::size_t memory_each = 2 * sections_per_thread * (section_memory(sizes_) + Decoder::input_memory) +
+                                  sizes_.held + 3 * Decoder::memory(now.dialect);
+  const Helpers::Loan loan = helpers_.borrow({.memory_each = memory_each, .most = Helpers::most_for_a_decoder});
   if (loan.helpers == 0) return;
   backlog_ = std::make_shared<Backlog>(loan, loan.helpers * sizes_.held);
   dialect_ = now.dialect;

@@ -74,6 +74,10 @@ Location Claim::new_aside(std::uint64_t pair) {
   return asides_.emplace_back(lock_.sibling(names_.aside_name(pair, asides_.size())));
 }
 
+void Claim::note_removed(const Location& aside) {
+  std::erase_if(asides_, [&aside](const Location& each) { return each.path() == aside.path(); });
+}
+
 OtherClaim::OtherClaim(const Location& file, const TemporaryName& name)
     : name_(name), lock_(file.sibling(name.lock_name())) {
   if (!name.has_lock()) return;

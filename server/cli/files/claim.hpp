@@ -26,6 +26,8 @@ class Claim : NonCopyable {
   [[nodiscard]] const Location& partial() const { return partial_; }
   // A name that was not given before.
   [[nodiscard]] Location new_aside(std::uint64_t pair);
+  // SMB still shows a removed file while another program has it open, so a look would not tell.
+  void note_removed(const Location& aside);
 
  private:
   friend void clean_up_on_stop_signals();

@@ -141,6 +141,7 @@ void NewFile::swap_and_check(const Snapshot& old, const SyncFolders& sync_folder
     }
     const bool is_removed = remove_name(*aside) || errno == ENOENT;
     if (!is_removed) fail_call(place_.path() + " cannot be replaced");
+    claim_->note_removed(*aside);
   } catch (const std::exception& failure) {
     // If the old file has gone despite the failure, the result is the only copy, and stays.
     if (aside->is_vacant()) throw;
@@ -224,6 +225,7 @@ void remove_input(const Location& place, const Snapshot& input, const VerifiedRe
     check_in_place(result.content, result.place);
     if (!input.describes(aside)) fail_as_changed();
     if (!remove_name(aside)) fail_call(refusal);
+    claim->note_removed(aside);
   } catch (const std::exception& failure) {
     if (move_to_vacant(aside, place)) throw;
     throw std::runtime_error(and_then(failure.what(), where_it_is(place, aside)));

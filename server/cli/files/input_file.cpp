@@ -45,26 +45,24 @@ void InputFile::check_unchanged() const {
     throw std::runtime_error("It changed while it was read.");
 }
 
-bool InputFile::read_more(Buffer& out, std::size_t size) {
-  while (out.size() < size && read_some(out, size)) continue;
-  return !ended_;
-}
-
-bool InputFile::read_some(Buffer& out, std::size_t size) {
-  if (ended_ || out.size() >= size) return !ended_;
+void InputFile::read_some(Buffer& out, std::size_t size) {
+  if (ended_ || out.size() >= size) return;
   const ssize_t count = ::read(file_.get(), out.prepare(size - out.size()), size - out.size());
-  if (count < 0 && errno != EINTR) fail_to_read();
+  if (count < 0 && !wait_to_repeat(file_.get(), POLLIN)) fail_to_read();
+  last_read_ = std::chrono::steady_clock::now();
   ended_ = count == 0;
   const auto got = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
   out.commit(got);
   bytes_read_ += got;
   progress_ += got;
-  return !ended_;
 }
 
-bool InputFile::can_read_at_once() const {
+bool InputFile::is_flowing() const {
+  if (regular_) return true;
+  constexpr std::chrono::milliseconds moment{2};
+  const bool has_just_read = std::chrono::steady_clock::now() - last_read_ < moment;
   pollfd state{file_.get(), POLLIN, 0};
-  return regular_ || poll(&state, 1, 0) > 0;
+  return poll(&state, 1, has_just_read ? static_cast<int>(moment.count()) : 0) > 0;
 }
 
 void InputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const {

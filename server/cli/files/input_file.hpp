@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 
 #include "codec/files/core/rewriter.hpp"
 #include "server/cli/files/file_access.hpp"
@@ -29,11 +30,12 @@ class InputFile final : public Source {
   // Throws if its contents were written to since it was opened.
   void check_unchanged() const;
 
-  // Appends until `out` holds `size` bytes. False at the end of the file.
-  bool read_more(Buffer& out, std::size_t size);
-  // The same, but it reads only once, and so takes what a pipe holds without waiting for more.
-  bool read_some(Buffer& out, std::size_t size);
-  [[nodiscard]] bool can_read_at_once() const;
+  // Reads once, and so takes what a pipe holds without waiting for more. `out` then holds at most `size` bytes.
+  void read_some(Buffer& out, std::size_t size);
+  // Whether more input is there, or comes within a moment of the last read, as it does from a writer that has not
+  // paused.
+  [[nodiscard]] bool is_flowing() const;
+  [[nodiscard]] bool has_ended() const { return ended_; }
   [[nodiscard]] std::uint64_t bytes_read() const { return bytes_read_; }
 
   [[nodiscard]] std::uint64_t size() const override { return static_cast<std::uint64_t>(status_.st_size); }
@@ -46,6 +48,7 @@ class InputFile final : public Source {
   struct stat status_{};
   bool regular_;
   bool ended_ = false;
+  std::chrono::steady_clock::time_point last_read_;
   std::uint64_t bytes_read_ = 0;
   std::atomic<std::uint64_t>& progress_;
 };

@@ -25,13 +25,8 @@ void OutputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const 
 
 void OutputFile::write(std::uint64_t offset, ByteView bytes) {
   size_ = std::max(size_, offset + bytes.size());
-  if (observer_) observer_(bytes);
   if (file_ && !write_at(file_->descriptor(), offset, bytes)) fail_to_write(name_);
-  while (stream_ && !bytes.empty()) {
-    const ssize_t count = ::write(stream_.get(), bytes.data(), bytes.size());
-    if (count < 0 && errno != EINTR) fail_to_write(name_);
-    if (count > 0) take_front(bytes, static_cast<std::size_t>(count));
-  }
+  if (stream_ && !write_all(stream_.get(), bytes)) fail_to_write(name_);
 }
 
 void OutputFile::clear() {

@@ -11,8 +11,6 @@ class OutputFile final : public Store {
  public:
   // Counts the bytes, and keeps none.
   OutputFile() = default;
-  // Shows the bytes to `observer`, in order, and keeps none.
-  explicit OutputFile(std::function<void(ByteView)> observer) : observer_(std::move(observer)) {}
   // A new file, which has yet to be given its name.
   OutputFile(const Location& place, const FileAccess& access);
   // A pipe, a device or a file that the caller opened. It is written as it is, and only in order. `name` is for
@@ -20,7 +18,7 @@ class OutputFile final : public Store {
   OutputFile(Descriptor stream, std::string name);
 
   [[nodiscard]] bool discards() const { return !is_stream() && !file_; }
-  [[nodiscard]] bool is_stream() const { return stream_ || observer_; }
+  [[nodiscard]] bool is_stream() const { return static_cast<bool>(stream_); }
   [[nodiscard]] bool is_on_disk() const { return on_disk_; }
   [[nodiscard]] NewFile* new_file() { return file_ ? &*file_ : nullptr; }
 
@@ -36,7 +34,6 @@ class OutputFile final : public Store {
   std::string name_;
   std::optional<NewFile> file_;
   Descriptor stream_;
-  std::function<void(ByteView)> observer_;
   bool on_disk_ = false;
   std::uint64_t size_ = 0;
 };

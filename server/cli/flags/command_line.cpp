@@ -51,6 +51,8 @@ constexpr std::array meanings{
     Meaning{"size", "The size that the decompressed data must have, such as 1000 or 110K"},
     Meaning{"crc32", "The CRC-32 that it must have, in hex"},
     Meaning{"recover", "Write all that decodes before a fault"},
+    Meaning{"verify", "Also judge the content of a .Z file, as lzwd verify does"},
+    Meaning{"max_output", "Fail for a file whose result would be larger, such as 1G"},
     Meaning{"dictionary", "Use NAME.dict of --dictionary-dir, and so zstd"},
     Meaning{"dictionary_size", "The largest that it may be [64K]"},
     Meaning{"compression", "For TIFF: lzw (the default), deflate, zstd, none or smallest"},
@@ -74,6 +76,13 @@ const Help* help_named(std::string_view name) {
 
 bool takes_d_flag(Operation operation) {
   return operation == Operation::compress || operation == Operation::decompress;
+}
+
+// In a word of short flags, what follows -o is a path, and no longer a flag.
+bool means_decompress(const std::string& word) {
+  if (!is_short_flags(word)) return word == "--decompress";
+  const std::string flags = word.substr(0, word.find('o'));
+  return flags.find('d') != std::string::npos;
 }
 
 // The descriptor that `path` leads to through any links, as /dev/stdout leads to 1. Or else -1.
@@ -146,15 +155,15 @@ void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter
   const std::vector<std::string_view> own = option_names(operation);
   for (const std::string_view option : takes_d_flag(operation) ? option_names(Operation::convert) : own) {
     const auto store = [&query, option](const std::string& value) {
-      const bool is_size =
-          option == "size" || option == "dictionary_size" || option == "window" || option == "lookahead";
+      const bool is_size = option == "size" || option == "max_output" || option == "dictionary_size" ||
+                           option == "window" || option == "lookahead";
       const auto bytes =
           is_size && value.find_first_not_of("0123456789.") != std::string::npos ? parse_size(value) : std::nullopt;
       query.push_back({std::string(option), bytes ? std::to_string(*bytes) : value});
     };
     if (option == "response") continue;
     CLI::Option* const flag =
-        option == "recover"
+        option == "recover" || option == "verify"
             ? app.add_flag_callback(flag_for(option), [store] { store("true"); })
             : app.add_option_function<std::string>((option == "max_bits" ? "-b," : "") + flag_for(option), store)
                   ->type_name("VALUE");
@@ -177,9 +186,6 @@ void add_format_of_output(const Command& command, std::vector<Parameter>& query)
 
 std::optional<Operation> command_in(std::span<const std::string> arguments) {
   if (const Help* const help = arguments.empty() ? nullptr : help_named(arguments[0])) return help->operation;
-  const auto means_decompress = [](const std::string& word) {
-    return word == "--decompress" || (is_short_flags(word) && word.find('d') < word.find('o'));
-  };
   return std::ranges::any_of(arguments, means_decompress) ? std::optional(Operation::decompress) : std::nullopt;
 }
 
@@ -218,7 +224,7 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   if (std::optional<Options>& encode = command.request.encode;
       fast && encode && target_of(*encode).option("level") != nullptr)
     encode->level = encode->level.value_or(1);
-  command.request.mode = ResponseMode::stream;
+  if (command.remove && command.request.decode) command.request.decode->verify = true;
   command.request.always_lines = command.lines;
   command.request.avoids_misreading = command.in_place && !command.accepts(Warning::reader_support);
   choose_destination(command, to_standard_output);

@@ -29,6 +29,7 @@ struct Command {
   unsigned workers = 0;  // 0 is one for each usable CPU.
 
   // No flag sets these. They are how compress, uncompress and zcat differ from lzwd's own commands.
+  bool is_stand_in = false;                         // Its messages must advise none of lzwd's own flags.
   bool allows_terminal = false;                     // Compressed data may go to one, or come from one.
   bool must_shrink = false;                         // A result that is no smaller is dropped, and the exit status is 2.
   bool only_detected = false;                       // Data with no known magic is refused, or with -cf copied.
@@ -41,11 +42,12 @@ struct Command {
   [[nodiscard]] bool accepts(Warning warning) const { return std::ranges::count(accepted, warning) != 0; }
   // Finding the usable CPUs reads several files, so a small job never asks.
   [[nodiscard]] unsigned worker_count() const;
-  // How many of so many files are worked on at once.
-  [[nodiscard]] unsigned callers_for(std::size_t files) const;
 };
 
 // The wording for a command line: --size 5, lzwd recompress and TMPDIR.
 [[nodiscard]] std::string in_command_words(const Message& message);
+
+// Such a message for compress, uncompress or zcat: it loses each later sentence that advises a flag which they lack.
+[[nodiscard]] std::string in_stand_in_words(std::string_view text);
 
 }  // namespace lzwd

@@ -58,6 +58,7 @@ class Lister {
         list_.tasks.push_back({.input = input, .refusal = "It is a folder. Use -r to go into it."});
       }
     }
+    if (into_folder_ && !training()) list_.left_behind = list_.skipped.size();
     note_leftovers_outside_walk();
     if (training()) join_samples();
     check_outputs(command_, list_, folders_);
@@ -142,17 +143,19 @@ class Lister {
     const std::string name = file_name(input);
     const bool nameless = request_.operation == Operation::decompress && !decompressed_name(name);
     std::error_code ignored;
+    const bool keeps_name = nameless && is_whole_file(Format::tiff, as_bytes(head_of(input).value_or("")));
+    if (input != "-") task.name = beside(file.relative, keeps_name ? name : result_name(request_, name));
     if (command_.in_place && !command_.test) {
       const bool is_named_link = file.real_folder.empty() && fs::is_symlink(input, ignored);
       task.output = is_named_link ? fs::canonical(input, ignored).string() : input;
       if (!fs::is_regular_file(input, ignored) && fs::exists(input, ignored))
         task.refusal = "It is not a regular file, so it cannot be replaced.";
     } else if (into_folder_) {
-      const bool keeps_name = nameless && is_whole_file(Format::tiff, as_bytes(head_of(input).value_or("")));
-      task.output = joined(*command_.output, beside(file.relative, keeps_name ? name : result_name(request_, name)));
+      task.output = joined(*command_.output, task.name);
     } else if (command_.output) {
       task.output = *command_.output;
       task.stream = stream_;
+      if (!stream_) task.name = file_name(task.output);
     } else if (command_.writes_beside_input()) {
       task.output = beside(input, result_name(request_, name));
       if (nameless && access(input.c_str(), F_OK) == 0)

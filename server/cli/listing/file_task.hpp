@@ -10,6 +10,7 @@ struct FileTask {
   std::string input;
   std::string real_folder{};  // For an input that -r found: see Location.
   std::string output{};       // Empty if the result goes to the command's descriptor, or nowhere.
+  std::string name{};         // The result's path below the folder that the run was given, for --json.
   std::uint64_t size = 0;
   std::string refusal{};               // Why the task fails before it starts, or else empty.
   std::optional<Snapshot> replaces{};  // The file that the result may replace, as it was when the command began.
@@ -17,7 +18,8 @@ struct FileTask {
   // close for the end.
   std::shared_ptr<Descriptor> stream{};
   bool result_exists = false;       // --skip-existing found it, so only the work of --rm is left.
-  bool shares_output = false;       // Another input gives the same name, and has been refused.
+  bool shares_output = false;       // Another input gives the same name.
+  std::vector<FileTask> rivals{};   // Such inputs, in order. Each is tried only if all before it have failed.
   std::vector<FileTask> samples{};  // All the inputs of train, which makes one result of them.
 };
 
@@ -30,6 +32,7 @@ struct SkippedFile {
 struct FileList {
   std::vector<FileTask> tasks;
   std::vector<SkippedFile> skipped;
+  std::size_t left_behind = 0;  // How many of those have no counterpart in the folder that -r fills.
 };
 
 struct FileResult {

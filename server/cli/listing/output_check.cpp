@@ -24,19 +24,41 @@ class OutputCheck {
     return static_cast<std::uint64_t>(status.st_size);
   }
 
-  // False if the task is done already. Throws why it is refused.
-  bool check(FileTask& task) {
+  enum class Finding : std::uint8_t { to_do, done_already, joined_a_rival };
+
+  // Throws why the task is refused.
+  Finding check(FileTask& task) {
     if (task.output.empty() || task.stream) {
       check_stream(task);
-      return true;
+      return Finding::to_do;
     }
     const bool has_input = !missing_inputs_.contains(task.input);
     if (command_.output && has_input) folders_.create(folder_of(task.output));
-    const auto [first, is_first] = outputs_.emplace(unique_path(task.output), &task);
-    if (!is_first) {
-      first->second->shares_output = true;
-      refuse_clash(task, "which another file gives.");
+    const auto [first, is_first] = outputs_.emplace(unique_path(task.output), Claimant{&task});
+    Claimant& claimant = first->second;
+    if (is_first) {
+      const bool is_to_do = check_existing(task, has_input);
+      claimant.will_write = is_to_do && !task.result_exists;
+      return is_to_do ? Finding::to_do : Finding::done_already;
     }
+    claimant.task->shares_output = true;
+    // Of x.Z and x.gz, the first may turn out to be corrupt.
+    if (!claimant.will_write || !command_.request.decode) throw std::runtime_error(clash_with_other_result(task));
+    task.shares_output = true;
+    task.replaces = claimant.task->replaces;
+    claimant.task->rivals.push_back(task);
+    return Finding::joined_a_rival;
+  }
+
+ private:
+  // The first task that gives a name.
+  struct Claimant {
+    FileTask* task;
+    bool will_write = false;
+  };
+
+  // False if the task is done already.
+  bool check_existing(FileTask& task, bool has_input) {
     if (command_.in_place) return true;
     const std::optional<Snapshot> existing = Snapshot::status_at(Location(task.output));
     if (!existing) return true;
@@ -54,14 +76,14 @@ class OutputCheck {
     if (!has_input) return true;  // That is the failure to report.
     if (is_input(target)) refuse_clash(task, "which is an input. Use -o.");
     const bool holds_nothing = is_suspect && S_ISREG(existing->status().st_mode);
-    if (!command_.force && !holds_nothing && !(command_.confirms_replacing && command_.confirms_replacing(task.output)))
-      fail_as_existing(task.output);
+    bool may_replace = command_.force || holds_nothing;
+    if (!may_replace && command_.confirms_replacing) may_replace = command_.confirms_replacing(task.output);
+    if (!may_replace) fail_as_existing(task.output);
     check_replaceable(task, *existing);
     task.replaces = existing;
     return true;
   }
 
- private:
   using Look = std::tuple<off_t, time_t, long>;
   static Look look_of(const struct stat& status) {
     return {status.st_size, status.st_mtim.tv_sec, status.st_mtim.tv_nsec};
@@ -91,7 +113,8 @@ class OutputCheck {
     }
     // Where letter case is ignored, a.Z and A.Z are one file, and its inode number may not show that. So a file that
     // looks like an input, or like another that is to be replaced, must be in its folder under exactly this name.
-    if (looks_.insert(look_of(existing.status())).second) return;
+    const bool looks_unique = looks_.insert(look_of(existing.status())).second;
+    if (looks_unique) return;
     const std::string folder = folder_of(task.output);
     const auto [names, is_new] = names_.try_emplace(folder);
     if (is_new) names->second = names_in(folder).value_or(std::vector<std::string>());
@@ -114,12 +137,16 @@ class OutputCheck {
   std::set<std::pair<dev_t, ino_t>> inputs_;
   std::set<std::string> missing_inputs_;
   std::set<Look> looks_;
-  std::map<std::string, FileTask*> outputs_;
+  std::map<std::string, Claimant> outputs_;
   std::map<std::string, std::string> real_folders_;
   std::map<std::string, std::vector<std::string>> names_;
 };
 
 }  // namespace
+
+std::string clash_with_other_result(const FileTask& task) {
+  return "Its result would replace " + task.output + ", which another file gives.";
+}
 
 void check_outputs(const Command& command, FileList& list, OutputFolders& folders) {
   OutputCheck outputs(command, folders);
@@ -130,9 +157,10 @@ void check_outputs(const Command& command, FileList& list, OutputFolders& folder
   std::set<const FileTask*> done;
   for (FileTask& task : list.tasks) {
     try {
-      if (!task.refusal.empty() || outputs.check(task)) continue;
-      list.skipped.push_back({task.input, "its result exists"});
-      done.insert(&task);
+      if (!task.refusal.empty()) continue;
+      const OutputCheck::Finding finding = outputs.check(task);
+      if (finding == OutputCheck::Finding::done_already) list.skipped.push_back({task.input, "its result exists"});
+      if (finding != OutputCheck::Finding::to_do) done.insert(&task);
     } catch (const std::runtime_error& refusal) {
       task.refusal = refusal.what();
     }

@@ -2,7 +2,6 @@
 
 #include "codec/core/stats.hpp"
 #include "codec/files/whole_file.hpp"
-#include "codec/stream/content_ending.hpp"
 #include "codec/stream/detect.hpp"
 #include "proto/common/text.hpp"
 #include "proto/reply/result_name.hpp"
@@ -13,8 +12,8 @@
 namespace lzwd {
 namespace {
 
-constexpr std::array doubtful_warnings{Warning::trailing_data, Warning::zero_padding, Warning::maybe_cut,
-                                       Warning::irregular_file};
+constexpr std::array doubtful_warnings{Warning::trailing_data,  Warning::zero_padding,  Warning::maybe_cut,
+                                       Warning::irregular_file, Warning::maybe_damaged, Warning::incomplete};
 
 bool is_named_as_image(const std::string& path) {
   const std::string_view extension = std::string_view(path).substr(std::min(path.rfind('.'), path.size()));
@@ -27,9 +26,9 @@ bool is_named_as_stream(const std::string& path) {
   return format_of_name(file_name(path)) && !path.ends_with("_Z");
 }
 
-std::shared_ptr<InputFile> open_unwatched(const std::string& path) {
+InputFile open_unwatched(const std::string& path) {
   static std::atomic<std::uint64_t> no_progress_bar = 0;
-  return std::make_shared<InputFile>(Location(path), no_progress_bar);
+  return {Location(path), no_progress_bar};
 }
 
 }  // namespace
@@ -42,16 +41,16 @@ bool Inspection::is_worth_checking(const std::string& path) {
 
 Inspection::Inspection(std::string file_path, const Command& command, FileRunner& runner) : path(std::move(file_path)) {
   try {
-    const std::shared_ptr<InputFile> input = open_unwatched(path);
-    if (S_ISDIR(input->status().st_mode)) throw std::runtime_error("It is a folder. Use -r to go into it.");
+    InputFile input = open_unwatched(path);
+    if (S_ISDIR(input.status().st_mode)) throw std::runtime_error("It is a folder. Use -r to go into it.");
     std::array<std::uint8_t, detection_bytes> start{};
     const std::span head =
-        std::span(start).first(input->is_regular() ? std::min<std::uint64_t>(input->size(), start.size()) : 0);
-    input->read(0, head);
+        std::span(start).first(input.is_regular() ? std::min<std::uint64_t>(input.size(), start.size()) : 0);
+    input.read(0, head);
     const bool is_stream = looks_compressed(head) && detect(head) != nullptr;
     if (begins_image(head) || (!is_stream && is_named_as_image(path))) {
       check_image(command, runner, input);
-    } else if (is_stream || is_named_as_stream(path) || !S_ISREG(input->status().st_mode)) {
+    } else if (is_stream || is_named_as_stream(path) || !S_ISREG(input.status().st_mode)) {
       check_stream(command, runner, input);
     } else {
       unchecked = "It is not in a format that lzwd can detect and read.";
@@ -66,26 +65,22 @@ Inspection::Inspection(std::string file_path, const Command& command, FileRunner
   }
 }
 
-void Inspection::check_stream(const Command& command, FileRunner& runner, const std::shared_ptr<InputFile>& input) {
-  ContentEnding ending;
-  const Outcome outcome =
-      runner.transform(input, std::make_shared<OutputFile>([&ending](ByteView bytes) { ending.add(bytes); }));
+void Inspection::check_stream(const Command& command, FileRunner& runner, InputFile& input) {
+  OutputFile nowhere;
+  const Outcome outcome = runner.transform(input, nowhere);
   const StreamReport& report = outcome.file ? outcome.file->samples : outcome.decoded->report;
-  // The other formats that can be detected mark their own end.
-  const ContentEnding::Verdict verdict = report.format == Format::z ? ending.verdict() : ContentEnding::Verdict{};
-  note_warnings(command, outcome, verdict.is_whole_blocks);
-  if (!verdict.doubt.empty() && doubts.empty() && !command.accepts(Warning::maybe_cut))
-    doubts.push_back("warning (maybe_cut): It may be truncated: " + std::string(verdict.doubt) + ".");
+  note_warnings(command, outcome);
+  lacks_proof = report.details.lacks_proof;
   decoded_ = report.stats;
   is_checked = true;
 }
 
-void Inspection::check_image(const Command& command, FileRunner& runner, const std::shared_ptr<InputFile>& input) {
+void Inspection::check_image(const Command& command, FileRunner& runner, InputFile& input) {
   const Outcome outcome{.file = runner.decode_images(input)};
   const FileReport& report = *outcome.file;
-  note_warnings(command, outcome, false);
+  note_warnings(command, outcome);
   decoded_ = report.samples.stats;
-  if (command.against) image_ = fingerprint(*input, report.container);
+  if (command.against) image_ = fingerprint(input, report.container);
   const std::uint64_t undecoded = report.container == "tiff" ? report.images_copied : 0;
   is_checked = undecoded < report.images;
   if (undecoded == 0) return;
@@ -93,20 +88,24 @@ void Inspection::check_image(const Command& command, FileRunner& runner, const s
               " images cannot be decoded, because " + report.why_copied + ".";
 }
 
-void Inspection::note_warnings(const Command& command, const Outcome& outcome, bool zeros_are_content) {
+bool Inspection::is_doubt(Warning warning, const Command& command) {
+  return std::ranges::count(doubtful_warnings, warning) != 0 && !command.accepts(warning);
+}
+
+void Inspection::note_warnings(const Command& command, const Outcome& outcome) {
   for (const Warning warning : warnings_of(outcome)) {
-    const bool is_explained = warning == Warning::zero_padding && zeros_are_content;
-    if (std::ranges::count(doubtful_warnings, warning) != 0 && !is_explained && !command.accepts(warning))
-      doubts.push_back(warning_line(warning, outcome));
+    if (is_doubt(warning, command)) doubts.push_back(warning_line(warning, outcome));
   }
 }
 
 const Stats& Inspection::own_bytes() {
   if (own_bytes_) return *own_bytes_;
   Stats stats;
-  const std::shared_ptr<InputFile> input = open_unwatched(path);
-  for (Buffer chunk; input->read_more(chunk, chunk_bytes) || !chunk.empty(); chunk.clear())
+  InputFile input = open_unwatched(path);
+  for (Buffer chunk; !input.has_ended(); chunk.clear()) {
+    input.read_some(chunk, chunk_bytes);
     count_original(stats, chunk.view());
+  }
   return own_bytes_.emplace(stats);
 }
 

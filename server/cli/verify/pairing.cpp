@@ -1,19 +1,19 @@
 #include "server/cli/verify/pairing.hpp"
 
 #include <filesystem>
-#include <fstream>
 #include <map>
+#include <set>
 
 #include "proto/reply/result_name.hpp"
 #include "server/cli/files/folder_entries.hpp"
+#include "server/cli/files/location.hpp"
 #include "server/cli/files/paths.hpp"
 #include "server/cli/listing/folder_walk.hpp"
 #include "server/cli/verify/inspection.hpp"
+#include "server/cli/verify/run_lines.hpp"
 
 namespace lzwd {
 namespace {
-
-constexpr std::size_t max_line_size = 64 * KiB;
 
 std::string bare_name(const std::string& relative) {
   std::string name = file_name(relative);
@@ -21,22 +21,12 @@ std::string bare_name(const std::string& relative) {
   return beside(relative, name);
 }
 
-// Empty unless the first line is one of --json.
-std::optional<std::vector<RunLine>> read_run_lines(const std::string& path) {
-  if (head_of(path).value_or("{")[0] != '{') return std::nullopt;
-  std::ifstream file(path);
-  std::vector<RunLine> lines;
-  std::string text(max_line_size, '\0');
-  while (file.getline(text.data(), std::ssize(text))) {
-    const std::optional<RunLine> line = RunLine::parse(text.c_str());
-    if (!line) break;
-    lines.push_back(*line);
-    lines.back().path = std::filesystem::path(line->path).lexically_normal();
-  }
-  if (lines.empty()) return std::nullopt;
-  if (!file.eof() || file.gcount() != 0)
-    throw UsageError("line " + std::to_string(lines.size() + 1) + " of " + path + " is not one that --json wrote");
-  return lines;
+// Each command takes one of these kinds of file from a folder.
+enum class Kind : std::uint8_t { compressed, image, plain };
+
+Kind kind_of(const std::string& path) {
+  if (decompressed_name(file_name(path))) return Kind::compressed;
+  return begins_image(as_bytes(head_of(path).value_or(""))) ? Kind::image : Kind::plain;
 }
 
 class Pairer {
@@ -82,11 +72,7 @@ class Pairer {
   void add_old_side(const std::string& old) {
     const std::string& newer = command_.inputs[0];
     const bool is_one_file = !is_folder(newer);
-    if (is_folder(old) && !is_one_file) {
-      return list(old, [this](const std::string& path, const std::string& relative) {
-        by_name_[bare_name(relative)].old_files.push_back(path);
-      });
-    }
+    if (is_folder(old) && !is_one_file) return add_old_folder(old, newer);
     if (is_folder(old)) {
       auto& [name, group] = *by_name_.begin();
       for (const std::string& each : names_in(old).value_or(std::vector<std::string>())) {
@@ -95,48 +81,62 @@ class Pairer {
       return;
     }
     const bool is_own_original = is_one_file && bare_name(file_name(old)) == by_name_.begin()->first;
-    if (const auto lines = is_own_original ? std::nullopt : read_run_lines(old)) return add_lines(*lines, is_one_file);
+    const std::optional<std::vector<RunLine>> lines = is_own_original ? std::nullopt : read_run_lines(old);
+    if (lines) return is_one_file ? add_lines_of_one_file(*lines) : add_lines(*lines);
     if (!is_one_file)
       throw UsageError("--against must be a folder, or the lines of --json, and " + old + " is neither");
     by_name_.begin()->second.old_files.push_back(old);
   }
 
-  void add_lines(const std::vector<RunLine>& lines, bool is_one_file) {
-    const std::size_t prefix = is_one_file ? 0 : best_prefix(lines);
-    for (const RunLine& line : lines) {
-      // A line for a file that failed names its input, which need not lie where the results do.
-      const bool has_prefix = line.path.size() > prefix && line.problem.empty();
-      const std::string name =
-          bare_name(is_one_file ? file_name(line.path) : line.path.substr(has_prefix ? prefix : 0));
-      if (!is_one_file || by_name_.contains(name)) by_name_[name].lines.push_back(line);
-    }
-    // A run writes no line for the files that it skips.
-    const bool results_are_plain = std::ranges::any_of(lines, &RunLine::is_plain);
-    std::erase_if(by_name_, [&](const auto& entry) {
-      const Namesakes& group = entry.second;
-      return !is_one_file && !results_are_plain && group.lines.empty() &&
-             std::ranges::none_of(group.files, Inspection::is_worth_checking);
+  void add_old_folder(const std::string& old, const std::string& newer) {
+    std::vector<SkippedFile>& skipped = pairing_.left_out.skipped;
+    const std::size_t skipped_on_new_side = skipped.size();
+    list(old, [this](const std::string& path, const std::string& relative) {
+      by_name_[bare_name(relative)].old_files.push_back(path);
     });
+    for (const SkippedFile& file : std::span(skipped).subspan(skipped_on_new_side)) {
+      const std::string relative = file.path.substr(joined(old, "x").size() - 1);
+      if (!file.always_named && Location(joined(newer, relative)).is_vacant())
+        pairing_.links_left_behind.push_back(file.path);
+    }
+    skipped.resize(skipped_on_new_side);
+    set_apart_files_left_behind();
   }
 
-  // The results may have moved since the run. So this finds how much of the folder that all its paths begin with stands
-  // for the one that is checked: the length that pairs the most files.
-  [[nodiscard]] std::size_t best_prefix(const std::vector<RunLine>& lines) const {
-    std::optional<std::string_view> common;
-    for (const RunLine& line : lines) {
-      if (!line.problem.empty()) continue;
-      const std::string_view known = common.value_or(line.path);
-      common = known.substr(0, static_cast<std::size_t>(std::ranges::mismatch(known, line.path).in1 - known.begin()));
+  // If no file of its kind has a counterpart, the run did not take that kind, and naming each would bury the doubts.
+  void set_apart_files_left_behind() {
+    std::set<Kind> taken{Kind::compressed};
+    for (const auto& [name, group] : by_name_) {
+      if (!group.files.empty() && group.old_files.size() == 1) taken.insert(kind_of(group.old_files[0]));
     }
-    std::pair<std::ptrdiff_t, std::size_t> best{};
-    for (std::size_t length = 0; common && length <= common->size(); ++length) {
-      if (length != 0 && (*common)[length - 1] != '/') continue;
-      const auto pairs = [&](const RunLine& line) {
-        return line.problem.empty() && by_name_.contains(bare_name(line.path.substr(length)));
-      };
-      best = std::max(best, {std::ranges::count_if(lines, pairs), length});
+    for (auto& [name, group] : by_name_) {
+      if (!group.files.empty()) continue;
+      const auto left_behind = std::ranges::stable_partition(
+          group.old_files, [&](const std::string& path) { return taken.contains(kind_of(path)); });
+      pairing_.files_left_behind.insert(pairing_.files_left_behind.end(), left_behind.begin(), left_behind.end());
+      group.old_files.erase(left_behind.begin(), left_behind.end());
     }
-    return best.second;
+  }
+
+  void add_lines_of_one_file(std::vector<RunLine> lines) {
+    auto& [name, group] = *by_name_.begin();
+    name_lines(lines, [](const std::string&) { return false; });
+    std::erase_if(lines, [&wanted = name](const RunLine& line) { return bare_name(file_name(*line.name)) != wanted; });
+    group.lines = std::move(lines);
+  }
+
+  void add_lines(std::vector<RunLine> lines) {
+    name_lines(lines, [this](const std::string& name) { return by_name_.contains(bare_name(name)); });
+    for (const RunLine& line : lines) by_name_[bare_name(*line.name)].lines.push_back(line);
+    // A run writes no line for the files that it skips.
+    if (std::ranges::any_of(lines, &RunLine::is_plain)) return;
+    const bool has_image = std::ranges::any_of(lines, &RunLine::is_image);
+    const auto could_be_result = [has_image](const std::string& path) {
+      return Inspection::is_worth_checking(path) && (has_image || kind_of(path) != Kind::image);
+    };
+    std::erase_if(by_name_, [&](const auto& entry) {
+      return entry.second.lines.empty() && std::ranges::none_of(entry.second.files, could_be_result);
+    });
   }
 
   const Command& command_;

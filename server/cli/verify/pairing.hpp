@@ -17,6 +17,9 @@ struct Namesakes {
 struct Pairing {
   std::vector<Namesakes> groups;
   FileList left_out;  // Its tasks are what could not be listed.
+  // The old files of a kind that the run did not take, as convert takes no plain file, and that the new side lacks.
+  std::vector<std::string> files_left_behind;
+  std::vector<std::string> links_left_behind;  // The same, for what is no regular file.
 };
 
 // Throws UsageError if the lines of --against cannot be read.

@@ -1,105 +1,93 @@
 #include "server/cli/verify/verify_command.hpp"
 
-#include "server/cli/verify/inspection.hpp"
-#include "server/cli/verify/pairing.hpp"
-#include "server/cli/work/terminal.hpp"
+#include "server/cli/verify/verify_report.hpp"
 #include "server/system/process.hpp"
 
 namespace lzwd {
 namespace {
 
-class Verifier {
+template <class Old>
+std::string difference_or_failure(Inspection& file, Old& old) try {
+  return file.difference_from(old);
+} catch (const std::exception& failure) {
+  return std::string("It cannot be compared. ") + failure.what();
+}
+
+// Each old file or line of one name must have a new file with its content, and each new file an old one.
+class Comparison {
  public:
-  Verifier(const Command& command, unsigned callers)
-      : command_(command), runner_(command, no_folders_, callers, progress_) {}
+  Comparison(const Command& command, const Namesakes& group, std::vector<Inspection>& files, VerifyReport& report)
+      : command_(command),
+        group_(group),
+        files_(files),
+        report_(report),
+        differences_(files.size(), "It is missing from " + *command.against + ".") {}
 
-  // Any thread may call it.
-  void check(const Namesakes& group) {
-    std::vector<Inspection> files;
-    files.reserve(group.files.size());
-    for (const std::string& path : group.files) files.emplace_back(path, command_, runner_);
-    if (command_.against) compare(group, files);
-    for (const Inspection& file : files) report(file);
-  }
-
-  void doubt(const std::string& path, const std::string& why) {
-    const std::lock_guard lock(mutex_);
-    ++doubtful_;
-    say(path, why);
-  }
-
-  int finish(const FileList& left_out) {
-    for (const FileTask& task : left_out.tasks) doubt(task.input, task.refusal);
-    for (const SkippedFile& file : left_out.skipped) {
-      if (command_.verbose || file.always_named) say(file.path, "skipped, because " + std::string(file.reason) + ".");
+  void run(FileRunner& runner) {
+    for (const std::string& path : group_.old_files) compare_with_file(path, runner);
+    for (const RunLine& line : group_.lines) compare_with_line(line);
+    for (std::size_t i = 0; i < files_.size(); ++i) {
+      Inspection& file = files_[i];
+      if (!differences_[i].empty()) file.doubts.push_back(differences_[i]);
+      // Bytes that are the same as before need no decoding, and no other proof.
+      if (!file.is_checked) file.unchecked.clear();
+      file.is_checked = true;
+      file.lacks_proof = false;
     }
-    std::string line = std::to_string(sound_) + (sound_ == 1 ? " file is sound" : " files are sound");
-    for (const auto& [count, what] : {std::pair{doubtful_, " doubtful"},
-                                      {unchecked_, " not wholly checked"},
-                                      {left_out.skipped.size(), " skipped"}}) {
-      if (count != 0) line += "; " + std::to_string(count) + what;
-    }
-    if (checked_ + doubtful_ == 0) say_line("lzwd: No file was checked.");
-    if (!command_.quiet) say_line(line);
-    return doubtful_ == 0 && checked_ != 0 ? 0 : 1;
   }
 
  private:
-  // Each old file or line must have a new file with its content, and each new file an old one.
-  void compare(const Namesakes& group, std::vector<Inspection>& files) {
-    std::vector<std::string> differences(files.size(), "It is missing from " + *command_.against + ".");
-    const auto look_for = [&](auto& old, const std::string& path) {
-      bool is_found = false;
-      for (std::size_t i = 0; i < files.size(); ++i) {
-        const std::string difference = difference_or_failure(files[i], old);
-        if (!differences[i].empty()) differences[i] = difference;
-        is_found = is_found || difference.empty();
-      }
-      const bool is_said_below = group.old_files.size() + group.lines.size() == 1 && !files.empty();
-      if (!is_found && !is_said_below) doubt(path, "It is missing from " + command_.inputs[0] + ".");
-    };
-    for (const std::string& path : group.old_files) {
-      Inspection old(path, command_, runner_);
-      look_for(old, path);
-      // What was cut off or left out of the old file is not in the new one either.
-      if (!files.empty() && !old.doubts.empty()) doubt(path, old.doubts[0]);
-    }
-    for (const RunLine& line : group.lines) look_for(line, line.path);
-    for (std::size_t i = 0; i < files.size(); ++i) {
-      if (!differences[i].empty()) files[i].doubts.push_back(differences[i]);
-      // Bytes that are the same as before need no decoding.
-      if (!files[i].is_checked) files[i].unchecked.clear();
-      files[i].is_checked = true;
-    }
-  }
-
+  // Returns the new files that hold what `old` does.
   template <class Old>
-  static std::string difference_or_failure(Inspection& file, Old& old) try {
-    return file.difference_from(old);
-  } catch (const std::exception& failure) {
-    return std::string("It cannot be compared. ") + failure.what();
+  std::vector<Inspection*> find_matches(Old& old) {
+    std::vector<Inspection*> matches;
+    for (std::size_t i = 0; i < files_.size(); ++i) {
+      const std::string difference = difference_or_failure(files_[i], old);
+      if (!differences_[i].empty()) differences_[i] = difference;
+      if (difference.empty()) matches.push_back(&files_[i]);
+    }
+    return matches;
   }
 
-  void report(const Inspection& file) {
-    const std::lock_guard lock(mutex_);
-    checked_ += file.is_checked ? 1 : 0;
-    ++(!file.doubts.empty() ? doubtful_ : !file.unchecked.empty() ? unchecked_ : sound_);
-    for (const std::string& why : file.doubts) say(file.path, why);
-    if (!file.unchecked.empty() && !command_.quiet) say(file.path, "not checked: " + file.unchecked);
-    if (file.doubts.empty() && file.unchecked.empty() && command_.verbose) say(file.path, "sound.");
+  void note_no_match(const std::string& old_path, const std::string& why) {
+    const bool new_file_says_so = group_.old_files.size() + group_.lines.size() == 1 && !files_.empty();
+    if (!new_file_says_so) report_.doubt(old_path, why);
   }
 
-  static void say(const std::string& path, const std::string& text) { say_line("lzwd: " + path + ": " + text); }
+  void compare_with_file(const std::string& path, FileRunner& runner) {
+    Inspection old(path, command_, runner);
+    const std::vector<Inspection*> matches = find_matches(old);
+    const std::string missing = "It is missing from " + command_.inputs[0] + ".";
+    if (old.doubts.empty() && matches.empty()) note_no_match(path, missing);
+    if (old.doubts.empty()) return;
+    // What was cut off or left out of the old file is not in the new one either. A copy has the same doubt itself.
+    const auto has_same_doubt = [&old](const Inspection* file) { return file->doubts == old.doubts; };
+    if (matches.empty()) {
+      report_.doubt(path, missing + ' ' + old.doubts[0]);
+    } else if (std::ranges::none_of(matches, has_same_doubt)) {
+      report_.doubt(path, old.doubts[0]);
+    }
+  }
+
+  void compare_with_line(const RunLine& line) {
+    const std::vector<Inspection*> matches = find_matches(line);
+    const std::string missing = "It is missing from " + command_.inputs[0] + ".";
+    if (matches.empty())
+      note_no_match(line.path, line.problem.empty() ? missing : missing + " The run failed on it: " + line.problem);
+    for (const std::string& code : line.warnings) {
+      const std::optional<Warning> warning = warning_with_code(code);
+      if (!warning || !Inspection::is_doubt(*warning, command_)) continue;
+      for (Inspection* const file : matches) {
+        if (file->doubts.empty()) file->doubts.push_back("The run that made it raised the warning " + code + ".");
+      }
+    }
+  }
 
   const Command& command_;
-  OutputFolders no_folders_;
-  std::atomic<std::uint64_t> progress_ = 0;
-  FileRunner runner_;
-  std::mutex mutex_;
-  std::size_t checked_ = 0;
-  std::size_t sound_ = 0;
-  std::size_t doubtful_ = 0;
-  std::size_t unchecked_ = 0;
+  const Namesakes& group_;
+  std::vector<Inspection>& files_;
+  VerifyReport& report_;
+  std::vector<std::string> differences_;  // For each new file. Empty once it has matched.
 };
 
 }  // namespace
@@ -107,11 +95,21 @@ class Verifier {
 int run_verify(const Command& command) {
   const Pairing pairing = pair_files(command);
   const std::size_t count = pairing.groups.size();
-  const unsigned callers = command.callers_for(count);
   if (count > 1) prepare_heap_for(UINT64_MAX);
-  Verifier verifier(command, callers);
-  share_out(count, callers, [&](std::size_t index) { verifier.check(pairing.groups[index]); });
-  return verifier.finish(pairing.left_out);
+  MachineShare machine(command, count, count);
+  OutputFolders no_folders;
+  std::atomic<std::uint64_t> no_progress_bar = 0;
+  FileRunner runner(command, no_folders, machine, no_progress_bar);
+  VerifyReport report(command);
+  machine.for_each_file([&](std::size_t index) {
+    const Namesakes& group = pairing.groups[index];
+    std::vector<Inspection> files;
+    files.reserve(group.files.size());
+    for (const std::string& path : group.files) files.emplace_back(path, command, runner);
+    if (command.against) Comparison(command, group, files, report).run(runner);
+    for (const Inspection& file : files) report.report(file);
+  });
+  return report.finish(pairing);
 }
 
 }  // namespace lzwd

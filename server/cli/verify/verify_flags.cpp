@@ -20,13 +20,14 @@ std::optional<Command> read_verify_command(std::span<const std::string> argument
   add_accept_flag(app, command);
   app.add_flag("-q,--quiet", command.quiet, "Name only the doubtful files");
   app.add_flag("-v,--verbose", command.verbose, "Print a line for each file");
+  app.add_flag("--json", command.json, "Print one line of JSON for each file");
   add_resource_flags(app, command, true);
   if (!parse_flags(app, arguments.subspan(1), command.inputs)) return std::nullopt;
   if (command.inputs.empty()) throw UsageError("verify needs a file or a folder");
   if (command.against && command.inputs.size() > 1) throw UsageError("--against takes one new file or folder");
   command.test = true;
   command.request = parse_request(Operation::decompress, {});
-  command.request.mode = ResponseMode::stream;
+  command.request.decode->verify = true;
   return command;
 } catch (const std::exception& error) {
   throw UsageError(in_command_words(message_of(error)));

@@ -20,10 +20,12 @@ class Console {
 
   // Prints the summary, and returns the exit status.
   [[nodiscard]] int finish();
-  [[nodiscard]] bool wrote_all_results() const { return skipped_ + left_alone_ + would_not_shrink_ == 0; }
 
  private:
   void show_progress(const std::stop_token& stop);
+  void count(const FileResult& result);
+  void explain(const FileTask& task, const FileResult& result);
+  void say_about(const FileTask& task, const std::string& text);
   void hide_bar();
   void say(const std::string& line);
   [[nodiscard]] std::string summary() const;
@@ -31,12 +33,12 @@ class Console {
 
   const Command& command_;
   const FileList& files_;
-  std::FILE* json_stream_;
+  int json_descriptor_;
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
   std::uint64_t bytes_due_ = 0;
   std::atomic<std::uint64_t> bytes_done_ = 0;
 
-  std::mutex mutex_;
+  std::mutex mutex_;  // It guards the fields below, and the terminal.
   bool bar_shown_ = false;
   std::size_t done_ = 0;
   std::size_t failed_ = 0;
@@ -45,7 +47,8 @@ class Console {
   std::size_t warned_ = 0;
   std::size_t left_alone_ = 0;
   std::size_t would_not_shrink_ = 0;
-  int json_error_ = 0;  // The errno of the first line of --json that could not be written.
+  std::size_t were_uncompressed_ = 0;  // The TIFF files that --in-place has compressed for the first time.
+  int json_error_ = 0;                 // The errno of the first line of --json that could not be written.
   std::uint64_t input_bytes_ = 0;
   std::uint64_t output_bytes_ = 0;
   std::string training_summary_;

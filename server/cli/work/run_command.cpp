@@ -4,6 +4,7 @@
 
 #include "server/cli/listing/file_list.hpp"
 #include "server/cli/listing/folder_walk.hpp"
+#include "server/cli/listing/output_check.hpp"
 #include "server/cli/work/console.hpp"
 #include "server/cli/work/file_runner.hpp"
 #include "server/cli/work/train_command.hpp"
@@ -48,16 +49,13 @@ void check_joining(const Command& command, const FileList& files) {
                    command.output.value_or("-c") + " takes one file");
 }
 
-// The number of files that are worked on at once.
-unsigned count_callers(const Command& command, const FileList& files) {
-  return writes_in_order(command, files) ? 1 : command.callers_for(files.tasks.size());
-}
-
-void run_task(const Command& command, const FileTask& task, FileRunner& runner, OutputFolders& folders,
+// False if it failed.
+bool run_task(const Command& command, const FileTask& task, FileRunner& runner, OutputFolders& folders,
               Console& console) try {
   if (!task.refusal.empty()) throw std::runtime_error(task.refusal);
   const bool trains = command.request.operation == Operation::train;
   console.report(task, trains ? train(command, task, folders, console.progress()) : runner.run(task));
+  return true;
 } catch (const std::exception& failure) {
   // Bad data is no failure of a file that --skip-existing would have skipped but for --rm.
   if (task.result_exists && dynamic_cast<const Error*>(&failure) != nullptr) {
@@ -65,28 +63,39 @@ void run_task(const Command& command, const FileTask& task, FileRunner& runner, 
   } else {
     console.report(task, failure);
   }
+  return false;
+}
+
+void run_with_rivals(const Command& command, const FileTask& task, FileRunner& runner, OutputFolders& folders,
+                     Console& console) {
+  bool is_written = run_task(command, task, runner, folders, console);
+  for (const FileTask& rival : task.rivals) {
+    if (is_written) {
+      console.report(rival, std::runtime_error(clash_with_other_result(rival)));
+    } else {
+      is_written = run_task(command, rival, runner, folders, console);
+    }
+  }
 }
 
 }  // namespace
 
-int run_command(const Command& command) {
+void run_command(const Command& command) {
   check_descriptors(command);
   clean_up_on_stop_signals();
   OutputFolders folders;
   const FileList files = list_files(command, folders);
   check_joining(command, files);
-  const unsigned callers = count_callers(command, files);
+  MachineShare machine(command, files.tasks.size(), writes_in_order(command, files) ? 1 : files.tasks.size());
   if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
 
   Console console(command, files);
-  FileRunner runner(command, folders, callers, console.progress());
-  share_out(files.tasks.size(), callers,
-            [&](std::size_t index) { run_task(command, files.tasks[index], runner, folders, console); });
+  FileRunner runner(command, folders, machine, console.progress());
+  machine.for_each_file(
+      [&](std::size_t index) { run_with_rivals(command, files.tasks[index], runner, folders, console); });
   folders.finish();
   const int status = console.finish();
-  // Freeing everything takes as long as a small file does. After a failure, the pool must first drop any partial file.
-  if (status == 0 && console.wrote_all_results()) std::_Exit(0);
-  return status;
+  std::_Exit(status);  // Freeing everything would take as long as a small file does.
 }
 
 }  // namespace lzwd

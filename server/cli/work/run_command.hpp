@@ -4,7 +4,7 @@
 
 namespace lzwd {
 
-// Ends the process if all went well, and else returns the exit status. Throws UsageError.
-[[nodiscard]] int run_command(const Command& command);
+// Ends the process, with the command's exit status. Throws UsageError.
+[[noreturn]] void run_command(const Command& command);
 
 }  // namespace lzwd

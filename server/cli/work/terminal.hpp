@@ -1,8 +1,7 @@
 #pragma once
 
-#include <cstdio>
-
 #include "proto/common/utf8.hpp"
+#include "server/system/descriptor.hpp"
 
 namespace lzwd {
 
@@ -10,7 +9,7 @@ namespace lzwd {
 // would act on. `ending` is written as it is.
 inline void say_line(std::string_view text, std::string_view ending = "\n") {
   const std::string line = with_controls_shown(text).append(ending);
-  std::ignore = std::fputs(line.c_str(), stderr);
+  std::ignore = write_all(STDERR_FILENO, as_bytes(line));
 }
 
 }  // namespace lzwd

@@ -16,8 +16,10 @@ FileResult train(const Command& command, const FileTask& task, OutputFolders& fo
       InputFile input(Location(sample.input, sample.real_folder), progress);
       access.restrict_to(input.access());
       ++file_number;
-      for (Buffer chunk; input.read_more(chunk, 64 * KiB) || !chunk.empty(); chunk.clear())
+      for (Buffer chunk; !input.has_ended(); chunk.clear()) {
+        input.read_some(chunk, 64 * KiB);
         drain(trainer, chunk.view(), false, [](ByteView) {});
+      }
       result.input_bytes += input.bytes_read();
     } catch (const std::system_error& error) {
       throw std::runtime_error(sample.input + " cannot be read: " + error.code().message());

@@ -4,6 +4,15 @@
 
 namespace lzwd {
 
+namespace {
+
+std::string why_cut(const Outcome& outcome) {
+  const std::string_view of_content = outcome.decoded ? outcome.decoded->report.details.why_cut : "";
+  return std::string(of_content.empty() ? "it does not end as a whole stream does" : of_content);
+}
+
+}  // namespace
+
 std::string warning_text(Warning warning, const Outcome& outcome) {
   switch (warning) {
     case Warning::trailing_data:
@@ -11,7 +20,9 @@ std::string warning_text(Warning warning, const Outcome& outcome) {
     case Warning::zero_padding:
       return "It ends in zeros that may be padding, and they are in the result. --size leaves them out.";
     case Warning::maybe_cut:
-      return "It may be truncated: it does not end as a whole stream does.";
+      return "It may be truncated: " + why_cut(outcome) + ".";
+    case Warning::maybe_damaged:
+      return "It holds a run of zeros that its writer would not have made, as a lost disk sector leaves.";
     case Warning::still_compressed:
       return "What it holds is itself compressed.";
     case Warning::whole_file:

@@ -217,8 +217,10 @@ void Channel::check_presence(bool reply_is_due) {
   if (poll(&state, 1, 0) <= 0) return;
   if ((state.revents & (POLLERR | POLLHUP)) != 0) throw ClientGone();
   if (!reply_is_due || !outbox_.empty() || written_ != 0) return;
+  // A client that has really closed answers any byte with a reset, which the next call sees. Every reply begins with
+  // this letter, and flush() leaves out what written_ counts.
   error_code ignored;
-  written_ = socket_.write_some(asio::buffer("HTTP", 1), ignored);
+  written_ = socket_.write_some(asio::buffer("H", 1), ignored);
 }
 
 std::size_t Channel::undelivered() {
@@ -241,7 +243,8 @@ Async<> Channel::await_delivery() {
     co_await wait(false, delivery_tick);
     timeout_.spend((Clock::now() - start) / readers_allowance);
     const std::size_t now_left = std::min(undelivered(), left);
-    earn(std::exchange(left, now_left) - now_left);
+    earn(left - now_left);
+    left = now_left;
   }
 }
 

@@ -32,13 +32,16 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   static constexpr Duration tick = std::chrono::milliseconds(200);
 
   static constexpr std::int64_t fast_bytes_per_second = 2 * MiB;  // A client that keeps this pace may use spare memory.
+  // A client that sends nothing for so long, while the server is ready for more, is not a fast one.
+  static constexpr Duration brief_pause = std::chrono::milliseconds(5);
   static constexpr Duration delivery_tick = std::chrono::milliseconds(20);
 
   Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget);
 
   std::size_t read_some(std::span<std::uint8_t> room) override;
   void send(Buffer bytes) override;
-  [[nodiscard]] bool has_unread_input() const { return socket_.available() != 0 || !unread_ahead_.empty(); }
+  // What has arrived, and has yet to be read.
+  [[nodiscard]] std::size_t unread_bytes() const { return socket_.available() + unread_ahead_.size(); }
 
   // Before waiting for a request: lets Asio do the first read, which spares a system call to arm the wait.
   void read_ahead();

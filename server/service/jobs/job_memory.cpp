@@ -43,7 +43,7 @@ void JobMemory::refuse() {
 std::shared_ptr<Spool> JobMemory::make_spool() {
   const std::size_t assured = spools_foreseen_ != 0 ? Spool::assured_bytes : 0;
   if (assured != 0) --spools_foreseen_;
-  auto spool = std::make_shared<Spool>(resources.spool_folder, resources.pool, lease_.split_off(assured));
+  auto spool = std::make_shared<Spool>(resources.spool_folder, resources.workers, lease_.split_off(assured));
   const std::lock_guard lock(spools_mutex_);
   spools_.emplace_back(spool);
   return spool;

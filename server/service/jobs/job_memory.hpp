@@ -6,17 +6,23 @@
 
 namespace lzwd {
 
-// What a front lends to its jobs. All of it outlives them.
+// What the service lends to its jobs. All of it outlives them.
 struct JobResources {
+  // Where a plan's coders run.
+  [[nodiscard]] Lane& lane_for(const Plan& plan) const {
+    if (plan.request.operation == Operation::train) return training;
+    return plan.has_long_steps ? long_steps : workers;
+  }
+
   MemoryBudget& budget;
   SpoolFolder& spool_folder;
   DictionaryFolder& dictionaries;
   EncoderContext encoder_context;
-  WorkerPool& pool;
-  // For work that cannot be done in time slices, and so would block a worker.
-  WorkerPool& long_steps = pool;
-  WorkerPool& long_tasks = pool;
-  WorkerPool& training = pool;
+  Lane& workers;
+  // These are for work that cannot be done in time slices, and so would block a worker.
+  Lane& long_steps = workers;
+  Lane& file_structure = workers;
+  Lane& training = workers;
 };
 
 // The memory that one plan was admitted with. Its jobs use it one after the other.

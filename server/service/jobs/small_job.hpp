@@ -14,9 +14,9 @@ struct SmallResult {
   Outcome outcome;
 };
 
-[[nodiscard]] inline bool is_small(const Plan& plan, ByteView body, const MemoryBudget& budget) {
+[[nodiscard]] inline bool is_small(const Plan& plan, ByteView body) {
   // The codec is outside the budget here, and only as much of it is touched as the small output needs.
-  const std::size_t max_memory = std::clamp(small_job_codec_share.of(budget.total()), 8 * MiB, 48 * MiB);
+  constexpr std::size_t max_memory = 48 * MiB;
   return body.size() <= max_small_input && plan.cheap && plan.memory <= max_memory;
 }
 

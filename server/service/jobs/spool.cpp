@@ -7,6 +7,11 @@ constexpr std::size_t max_bytes_in_memory = 16 * MiB;
 
 }  // namespace
 
+std::shared_ptr<SpoolFile> make_spool_file(SpoolFolder& folder, Lane& workers, std::uint64_t room_in_front) {
+  const auto close_on_worker = [&workers](SpoolFile* file) { workers.post({[file] { delete file; }}); };
+  return {new SpoolFile(folder, room_in_front), close_on_worker};
+}
+
 std::uint64_t Spool::size() const {
   const std::shared_lock lock(mutex_);
   return in_memory_ + (file_ ? file_->size() : 0);
@@ -72,7 +77,7 @@ bool Spool::add_chunk() {
 }
 
 std::shared_ptr<SpoolFile> Spool::file_or_new() const {
-  return file_ ? file_ : SpoolFile::make_shared(folder_, pool_, in_memory_);
+  return file_ ? file_ : make_spool_file(folder_, pool_, in_memory_);
 }
 
 void Spool::move_to_file(std::size_t kept_chunks) {

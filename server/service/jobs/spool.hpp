@@ -7,6 +7,10 @@
 
 namespace lzwd {
 
+// Closing a large file takes long, so a worker closes this one, whoever lets go of it last.
+[[nodiscard]] std::shared_ptr<SpoolFile> make_spool_file(SpoolFolder& folder, Lane& workers,
+                                                         std::uint64_t room_in_front = 0);
+
 // Bytes held whole: in chunks while spare memory lasts, and the rest in a file. Any thread may use it.
 class Spool final : public Store {
  public:
@@ -14,7 +18,7 @@ class Spool final : public Store {
   static constexpr std::size_t assured_bytes = 2 * chunk_bytes;
 
   // `lease` covers assured_bytes.
-  Spool(SpoolFolder& folder, WorkerPool& pool, MemoryBudget::Lease lease)
+  Spool(SpoolFolder& folder, Lane& pool, MemoryBudget::Lease lease)
       : lease_(std::move(lease)), folder_(folder), pool_(pool) {}
 
   [[nodiscard]] std::uint64_t size() const override;
@@ -51,7 +55,7 @@ class Spool final : public Store {
   MemoryBudget::Lease lease_;
   Ceiling ceiling_ = Ceiling::spare;
   SpoolFolder& folder_;
-  WorkerPool& pool_;
+  Lane& pool_;
   std::vector<Buffer> chunks_;
   std::size_t taken_ = 0;
   std::uint64_t in_memory_ = 0;

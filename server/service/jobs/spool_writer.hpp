@@ -11,8 +11,8 @@ class SpoolWriter final : public Stage, public Destination {
   static constexpr std::size_t disk_chunks = 4;
   static constexpr std::size_t memory = Pipe::memory(disk_chunks);
 
-  SpoolWriter(JobControl& job, Spool& result, Wakeable& writer)
-      : Stage(job), result_(result), to_disk_(writer, *this, disk_chunks, disk_chunks - 1) {}
+  SpoolWriter(JobControl& job, Lane& workers, Spool& result, Wakeable& writer)
+      : Stage(job), workers_(workers), result_(result), to_disk_(writer, *this, disk_chunks, disk_chunks - 1) {}
 
   void write(ByteView& bytes) override {
     result_.append_in_memory(bytes);
@@ -21,6 +21,8 @@ class SpoolWriter final : public Stage, public Destination {
   bool close() override { return to_disk_.close(); }
 
  private:
+  [[nodiscard]] Lane& lane() const override { return workers_; }
+
   bool advance() override {
     const std::optional<Pipe::Chunk> chunk = to_disk_.pop();
     if (!chunk) return false;
@@ -29,6 +31,7 @@ class SpoolWriter final : public Stage, public Destination {
     return true;
   }
 
+  Lane& workers_;
   Spool& result_;
   Pipe to_disk_;
 };

@@ -53,38 +53,28 @@ class Base64Writer final : public Destination {
   bool ended_ = false;
 };
 
-Plan without_encoder(Plan plan) {
-  if (plan.request.encode) plan.layers.pop_back();
-  return plan;
-}
-
 }  // namespace
 
 std::size_t StreamJob::memory(const CodecRequest& request) {
   const std::size_t output = request.mode == ResponseMode::stream ? StreamOutlet::memory : SpoolWriter::memory;
   // The front fills one more chunk while the pipe is full.
-  return Pipe::memory(input_chunks + 1) + (request.encode ? ParallelEncoder::memory : 0) +
-         (request.mode == ResponseMode::metadata ? 0 : output);
+  return Pipe::memory(input_chunks + 1) + (request.mode == ResponseMode::metadata ? 0 : output);
 }
 
-StreamJob::StreamJob(std::shared_ptr<JobMemory> memory, Plan plan, Waker front)
-    : JobControl(memory->resources.pool, std::move(front)),
+StreamJob::StreamJob(std::shared_ptr<JobMemory> memory, const Plan& plan, Waker front)
+    : JobControl(memory->resources.lane_for(plan), std::move(front)),
       memory_(std::move(memory)),
-      run_(without_encoder(std::move(plan)),
-           {.find_dictionary = memory_->resources.dictionaries.finder(), .helpers = &helpers_},
+      run_(plan,
+           {.find_dictionary = memory_->resources.dictionaries.finder(),
+            .helpers = &helpers_,
+            .discards_output = plan.request.mode == ResponseMode::metadata},
            [this](std::size_t more) {
-             if (!memory_->try_grow(more)) JobMemory::refuse();
+             const bool has_grown = memory_->try_grow(more);
+             if (!has_grown) JobMemory::refuse();
            }),
-      input_(*this, first_stage_, input_chunks) {
+      input_(*this, coding_stage_, input_chunks) {
   if (run_.plan().is_large) account().mark_large();
-  if (const std::optional<Options>& options = run_.request().encode) {
-    WorkerPool& encoders = run_.plan().has_long_steps ? memory_->resources.long_steps : pool();
-    output_ =
-        &encoder_.emplace(*this, encoders, memory_->resources.budget, *options, run_.plan().context, first_stage_);
-    encoder_->connect(make_output(*encoder_));
-  } else if (!run_.request().rewrite || run_.request().mode == ResponseMode::stream) {
-    output_ = &make_output(first_stage_);
-  }
+  if (!run_.request().rewrite || run_.request().mode == ResponseMode::stream) output_ = &make_output();
 }
 
 void StreamJob::start_with(std::shared_ptr<const Source> source, bool is_all) {
@@ -93,33 +83,52 @@ void StreamJob::start_with(std::shared_ptr<const Source> source, bool is_all) {
   if (is_all && result_) result_->use_any_free_memory();
   if (is_all && run_.request().rewrite && !run_.plan().has_wrappers()) return succeed();
   unread_.emplace(*source_, 0, source_->size());
-  first_stage_.wake();
+  coding_stage_.wake();
 }
 
-Destination& StreamJob::make_output(Wakeable& writer) {
+Destination& StreamJob::make_output() {
+  const JobResources& resources = memory_->resources;
   const ResponseMode mode = run_.request().mode;
-  const auto must_unload = [this] {
-    return loans_recalled() && (helpers_.has_loan() || (encoder_ && encoder_->has_loan()));
-  };
-  if (mode == ResponseMode::stream) return stream_.emplace(*this, writer, memory_->resources.spool_folder, must_unload);
-  if (mode == ResponseMode::metadata) return *(end_ = std::make_unique<Sink>(*this, nullptr));
+  if (mode == ResponseMode::stream) {
+    const auto must_unload = [this] { return loans_recalled() && helpers_.has_loan(); };
+    return stream_.emplace(*this, coding_stage_, resources.spool_folder, resources.workers, must_unload);
+  }
+  if (mode == ResponseMode::metadata) {
+    end_ = std::make_unique<Sink>(*this, nullptr);
+    return *end_;
+  }
   result_ = memory_->make_spool();
-  end_ = std::make_unique<SpoolWriter>(*this, *result_, writer);
-  return mode == ResponseMode::json ? *(base64_ = std::make_unique<Base64Writer>(*end_)) : *end_;
+  end_ = std::make_unique<SpoolWriter>(*this, resources.workers, *result_, coding_stage_);
+  if (mode == ResponseMode::binary) return *end_;
+  base64_ = std::make_unique<Base64Writer>(*end_);
+  return *base64_;
 }
 
 void StreamJob::wake_borrowers() {
-  first_stage_.wake();
-  if (encoder_) encoder_->wake();
+  coding_stage_.wake();
 }
 
 bool StreamJob::advance() {
-  if (input_done_) return false;
-  after_layers().catch_up();
-  const Pump::Result result =
-      pump_.advance([this] { return next_input(); }, [this]() -> Coder& { return run_; }, after_layers());
-  if (result == Pump::Result::done) input_done_ = after_layers().close();
-  return result == Pump::Result::moved;
+  if (output_closed_) return false;
+  Destination& output = after_layers();
+  output.catch_up();
+  if (!step_.output.empty()) {
+    output.write(step_.output);
+    return step_.output.empty();
+  }
+  if (step_.next == Step::Next::done) {
+    output_closed_ = output.close();
+    return false;
+  }
+  if (step_.next == Step::Next::needs_input) {
+    chunk_ = {};
+    std::optional<Pipe::Chunk> next = next_input();
+    if (!next) return false;
+    chunk_ = std::move(*next);
+    unread_input_ = chunk_.bytes.view();
+  }
+  step_ = run_.step(unread_input_, chunk_.last);
+  return true;
 }
 
 std::optional<Pipe::Chunk> StreamJob::next_input() {
@@ -150,20 +159,9 @@ std::optional<WholeFile> StreamJob::take_whole_file() {
 }
 
 std::shared_ptr<Spool> StreamJob::take_result() {
-  if (result_ && encoder_ && !encoder_->stream().revised_head().empty()) {
-    const ByteView head = as_bytes(encoder_->stream().revised_head());
-    result_->write(0, base64_ ? in_base64(head).view() : head);
-  }
+  const std::string head = run_.outcome().revised_head;
+  if (result_ && !head.empty()) result_->write(0, base64_ ? in_base64(as_bytes(head)).view() : as_bytes(head));
   return std::move(result_);
-}
-
-Outcome StreamJob::outcome() const {
-  Outcome outcome = run_.outcome();
-  if (encoder_) {
-    outcome.encoded = {*run_.request().encode, encoder_->stream().report()};
-    outcome.revised_head = encoder_->stream().revised_head();
-  }
-  return outcome;
 }
 
 }  // namespace lzwd

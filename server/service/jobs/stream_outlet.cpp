@@ -6,7 +6,7 @@ void StreamOutlet::write(ByteView& bytes) {
   if (!unloaded_) pipe_.write(bytes);
   if (bytes.empty() || !must_unload_() || !folder_.can_spare(bytes.size())) return;
   try {
-    const std::shared_ptr<SpoolFile> file = unloaded_ ? unloaded_ : SpoolFile::make_shared(folder_, job_.pool());
+    const std::shared_ptr<SpoolFile> file = unloaded_ ? unloaded_ : make_spool_file(folder_, workers_);
     file->append(bytes);
     unloaded_ = file;
     bytes = {};

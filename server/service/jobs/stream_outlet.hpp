@@ -1,7 +1,7 @@
 #pragma once
 
+#include "server/service/jobs/spool.hpp"
 #include "server/service/workers/pipe.hpp"
-#include "server/system/spool_file.hpp"
 
 namespace lzwd {
 
@@ -14,8 +14,8 @@ class StreamOutlet final : public Destination {
   static constexpr std::size_t chunks = 3;
   static constexpr std::size_t memory = Pipe::memory(chunks);
 
-  StreamOutlet(JobControl& job, Wakeable& writer, SpoolFolder& folder, std::function<bool()> must_unload)
-      : job_(job), folder_(folder), must_unload_(std::move(must_unload)), pipe_(writer, job, chunks) {}
+  StreamOutlet(JobControl& job, Wakeable& writer, SpoolFolder& folder, Lane& workers, std::function<bool()> must_unload)
+      : workers_(workers), folder_(folder), must_unload_(std::move(must_unload)), pipe_(writer, job, chunks) {}
 
   void write(ByteView& bytes) override;
   bool close() override { return !unloaded_ && pipe_.close(); }
@@ -25,7 +25,7 @@ class StreamOutlet final : public Destination {
   [[nodiscard]] std::optional<Pipe::Chunk> pop() { return pipe_.pop(); }
 
  private:
-  JobControl& job_;
+  Lane& workers_;
   SpoolFolder& folder_;
   std::function<bool()> must_unload_;
   Pipe pipe_;

@@ -14,8 +14,9 @@ MemoryBudget::Lease& MemoryBudget::Lease::operator=(Lease&& other) noexcept {
 
 bool MemoryBudget::Lease::try_add(std::size_t bytes, Ceiling ceiling) {
   const std::lock_guard lock(budget_->mutex_);
-  if (ceiling != Ceiling::needed && !budget_->queue_.empty()) return false;
-  if (budget_->in_use_ + bytes > budget_->total_ / static_cast<std::size_t>(ceiling)) return false;
+  const bool fits = ceiling == Ceiling::needed ? budget_->in_use_ + bytes <= budget_->total_
+                                               : has_spare(budget_->state_for(nullptr), bytes);
+  if (!fits) return false;
   budget_->in_use_ += bytes;
   size_ += bytes;
   return true;
@@ -39,7 +40,7 @@ void MemoryBudget::Lease::release() {
 
 void MemoryBudget::Reserve::resize(std::size_t bytes) {
   const std::lock_guard lock(budget_.mutex_);
-  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > dictionaries_share.of(budget_.total_)) {
+  if (bytes > size_ && budget_.reserved_ + (bytes - size_) > budget_.total_ / 2) {
     throw Problem(Problem::too_large,
                   "The dictionaries would take over half of --memory-budget. Raise that, or keep fewer.");
   }
@@ -60,15 +61,27 @@ MemoryBudget::Ticket::~Ticket() {
   budget_.wake_first();
 }
 
-bool MemoryBudget::Ticket::redeem(Lease& lease) {
-  {
-    const std::lock_guard lock(budget_.mutex_);
-    const auto is_huge = [this](const Waiting& other) { return other.bytes >= huge_request_share.of(budget_.total_); };
-    const bool is_ordinary = place_->bytes <= ordinary_request_share.of(budget_.total_);
-    const bool may_pass = is_ordinary && std::all_of(budget_.queue_.begin(), place_, is_huge);
-    if (place_ != budget_.queue_.begin() && !may_pass) return false;
+BudgetState MemoryBudget::state_for(const Ticket* ticket) const {
+  BudgetState state{total_, reserved_, in_use_};
+  const std::list<Waiting>::const_iterator own = ticket != nullptr ? ticket->place_ : queue_.end();
+  for (auto ahead = queue_.begin(); ahead != own; ++ahead)
+    state.least_ahead = std::min(state.least_ahead, ahead->bytes);
+  return state;
+}
+
+NextStep MemoryBudget::admit(const Applicant& request, const Ticket* ticket, Lease& lease) {
+  const std::lock_guard lock(mutex_);
+  const NextStep step = next_step(request, state_for(ticket));
+  if (step == NextStep::start) {
+    in_use_ += request.bytes;
+    lease.size_ += request.bytes;
   }
-  return lease.try_add(place_->bytes, Ceiling::needed);
+  return step;
+}
+
+bool MemoryBudget::would_start(const Applicant& request) const {
+  const std::lock_guard lock(mutex_);
+  return next_step(request, state_for(nullptr)) == NextStep::start;
 }
 
 void MemoryBudget::check_possible(std::size_t bytes) const {
@@ -90,7 +103,9 @@ void MemoryBudget::promote_newest() {
 
 bool MemoryBudget::take_activity() {
   const std::lock_guard lock(mutex_);
-  return std::exchange(released_any_, false) || in_use_ != reserved_;
+  const bool was_active = released_any_ || in_use_ != reserved_;
+  released_any_ = false;
+  return was_active;
 }
 
 std::size_t MemoryBudget::most() const {

@@ -4,14 +4,21 @@
 #include <list>
 #include <mutex>
 
-#include "server/service/memory/budget_policy.hpp"
+#include "codec/core/bytes.hpp"
+#include "server/service/memory/admission_rule.hpp"
 
 namespace lzwd {
 
 // Tells a waiting request to look again. May be called from any thread, and after the request has gone.
 using Waker = std::function<void()>;
 
-// The memory that all requests share. A job is admitted with all that it needs to finish.
+enum class Ceiling : std::uint8_t {
+  needed,  // For what a job cannot finish without.
+  spare,   // For what only speeds work up, such as more workers, or a result that is kept off the disk.
+};
+
+// The memory that all requests share. A job is admitted with all that it needs to finish. Any thread may call the
+// budget, and each Lease, Reserve and Ticket is for one thread at a time.
 class MemoryBudget {
   struct Waiting {
     std::size_t bytes;
@@ -44,7 +51,7 @@ class MemoryBudget {
     explicit Reserve(MemoryBudget& budget) : budget_(budget) {}
     ~Reserve() { resize(0); }  // NOLINT(bugprone-exception-escape): only growing throws.
 
-    // Throws a 413 Problem if it grows past the dictionaries' share.
+    // Throws a 413 Problem if it grows past half of the budget.
     void resize(std::size_t bytes);
 
    private:
@@ -58,15 +65,18 @@ class MemoryBudget {
     Ticket(MemoryBudget& budget, std::size_t bytes, Waker waker);
     ~Ticket();
 
-    // True once it is this one's turn and the bytes are free. They are then added to `lease`.
-    [[nodiscard]] bool redeem(Lease& lease);
-
    private:
+    friend MemoryBudget;
     MemoryBudget& budget_;
     std::list<Waiting>::iterator place_;
   };
 
   explicit MemoryBudget(std::size_t total) : total_(total) {}
+
+  // Applies admission_rule.hpp. If the request may start, its bytes are added to `lease`. `ticket` is null unless it is
+  // in the queue.
+  [[nodiscard]] NextStep admit(const Applicant& request, const Ticket* ticket, Lease& lease);
+  [[nodiscard]] bool would_start(const Applicant& request) const;
 
   // Throws a 413 Problem if `bytes` could never be granted.
   void check_possible(std::size_t bytes) const;
@@ -86,6 +96,8 @@ class MemoryBudget {
   [[nodiscard]] std::size_t waiting() const;
 
  private:
+  // The caller of these two must hold the mutex.
+  [[nodiscard]] BudgetState state_for(const Ticket* ticket) const;
   void wake_first() const;
 
   std::size_t total_;

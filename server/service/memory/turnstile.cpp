@@ -5,7 +5,8 @@ namespace lzwd {
 Turnstile::Place::Place(Turnstile& turnstile, std::uint64_t length, Waker waker) : turnstile_(turnstile) {
   const std::lock_guard lock(turnstile_.mutex_);
   // The lengths in a class differ by a factor of less than four.
-  key_ = {static_cast<unsigned>(std::bit_width(length)) / 2, ++turnstile_.arrivals_};
+  ++turnstile_.arrivals_;
+  key_ = {static_cast<unsigned>(std::bit_width(length)) / 2, turnstile_.arrivals_};
   turnstile_.entries_.emplace(key_, Entry{std::move(waker)});
 }
 
@@ -16,7 +17,8 @@ Turnstile::Place::~Place() {
   std::size_t seen = 0;
   for (auto next = entries.lower_bound({key_.first, 0}); next != entries.end() && next->first.first == key_.first;
        ++next) {
-    if (++seen > turnstile_.at_once_) break;
+    ++seen;
+    if (seen > turnstile_.at_once_) break;
     if (!next->second.began) next->second.wake();
   }
 }

@@ -1,4 +1,4 @@
-// Lets uploads of like length begin a few at a time.
+// Tells which uploads are behind a crowd, so that those of like length begin a few at a time.
 //
 // The workers finish such jobs in the order that they came, so starting more of them only fills the memory, and sends
 // their uploads and results through the disk. One that waits here holds nothing: its body stays with its client.

@@ -1,46 +1,47 @@
-// When a request gets its memory.
-//
-// While the workers are behind, an upload of known length first waits at the Turnstile.
-//
-// A client may stop sending at any moment, so an unfinished upload is admitted only from spare memory. Failing that it
-// goes to a spool file, and holds none until it is whole. Then it waits its turn, as any complete request does.
 #pragma once
 
 #include "server/service/routes/exchange.hpp"
 
 namespace lzwd {
 
+// Gets one request its memory. It tells admission_rule.hpp what is known of the request, and does what that says. For
+// the connection's thread.
 class Admission : NonCopyable {
  public:
   // `chunk` holds the part of the body that has been read and not yet spooled.
-  Admission(Exchange& exchange, Buffer& chunk) : exchange_(exchange), chunk_(chunk), lease_(exchange.service.budget) {}
+  Admission(Exchange& exchange, Buffer& chunk) : exchange_(exchange), chunk_(chunk) {}
 
-  // On a quiet server this succeeds at once, whatever the client's pace.
-  bool try_at_once(std::size_t bytes) { return lease_.try_add(bytes, Ceiling::quiet); }
+  // Gives a lease on `bytes`. A stream must answer while its upload goes on, so it must not spool.
+  [[nodiscard]] Async<MemoryBudget::Lease> wait(std::size_t bytes, bool may_spool);
 
-  // Returns once `bytes` are held. A stream must answer while its upload goes on, so it must not spool.
-  [[nodiscard]] Async<> wait(std::size_t bytes, bool may_spool);
-
-  // Lets the next upload through the Turnstile.
-  void end_turn() { turn_.reset(); }
-
-  [[nodiscard]] MemoryBudget::Lease take_lease() { return std::move(lease_); }
+  [[nodiscard]] bool holds_up_crowd() const { return place_.has_value(); }
+  // Lets the next upload of the crowd begin.
+  void leave_crowd();
   // The start of the body, which comes before `chunk`. Null if none was spooled.
   [[nodiscard]] std::shared_ptr<const Source> take_spooled() { return std::move(file_); }
 
  private:
-  Async<> take_turn(std::uint64_t length);
+  [[nodiscard]] Applicant describe(std::size_t bytes);
+  [[nodiscard]] bool is_behind_crowd();
+  Async<> wait_for_crowd();
   Async<> read_first_chunk();
-  Async<> spool_upload(std::size_t bytes);
-  Async<bool> spool_chunk();
-  Async<> queue(std::size_t bytes);
+  Async<> spool_more();
+  Async<> spool_chunk();
+  Async<> wait_for_memory(std::size_t bytes);
 
   Exchange& exchange_;
   Buffer& chunk_;
-  MemoryBudget::Lease lease_;
+  bool may_spool_ = false;
+
+  std::optional<Turnstile::Place> place_;
+  bool has_passed_crowd_ = false;
+  Duration held_up_{};  // The wait for the crowd, which does not count against the client's pace.
+
+  bool has_read_first_chunk_ = false;
   std::shared_ptr<SpoolFile> file_;
-  std::optional<Turnstile::Place> turn_;
-  Duration held_up_{};  // The wait for that turn, which does not count against the client's pace.
+
+  std::optional<MemoryBudget::Ticket> ticket_;
+  Clock::time_point queue_end_;
 };
 
 }  // namespace lzwd

@@ -33,34 +33,39 @@ class CodecRoute : NonCopyable {
 
   // False while more of the body must come before the work can begin.
   bool read_body_start() {
-    const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
-    request_.read_body(chunk_, small_lease_.size() == 0 ? head_bytes : max_small_input);
+    request_.read_body(chunk_, holds_memory() ? max_small_input : head_bytes);
     if (request_.body_done()) return true;
-    if (chunk_.size() == head_bytes && small_lease_.size() == 0)
-      return !may_be_small || !take_small_lease() || read_body_start();
-    // On a quiet server a slow stream starts at once, and so does an early error.
-    if (chunk_.empty() || may_be_small) return false;
-    plan_ = plan();
-    if (!admission_.try_at_once(JobMemory::forecast(*plan_))) plan_.reset();
-    return plan_.has_value();
+    const bool may_be_small = request_.head().body_bytes.value_or(UINT64_MAX) <= max_small_input;
+    const bool has_head = chunk_.size() >= head_bytes;
+    if (!may_be_small) return has_head || (!chunk_.empty() && can_start_early());
+    if (!has_head || holds_memory()) return false;
+
+    // The rest of a small body needs a little memory. Without that, it is read as a large one is.
+    const bool has_room = take_small_lease();
+    if (!has_room) return true;
+    request_.read_body(chunk_, max_small_input);
+    return request_.body_done();
   }
 
   // The id of a dictionary that the data names, and that the folder must be asked for. Or else 0.
   [[nodiscard]] std::uint32_t unknown_dictionary() {
-    if (!plan_) plan_ = plan();
+    plan_ = plan();
     const std::uint32_t id = work_.dictionary ? 0 : plan_->dictionary_id;
     return id != 0 && !resources_.dictionaries.known_by_id(id) ? id : 0;
   }
 
   // Answers a small request, and else returns false and leaves a plan for the pool.
   bool answer_at_once() {
-    if (!request_.body_done() || !is_small(*plan_, chunk_.view(), resources_.budget)) return false;
-    const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output || take_small_lease(); };
+    if (!request_.body_done() || !is_small(*plan_, chunk_.view())) return false;
+    const auto may_hold = [this](std::size_t bytes) { return bytes <= max_free_output ? true : take_small_lease(); };
     std::optional<SmallResult> result =
-        run_small_job(*std::exchange(plan_, {}), chunk_.view(), resources_.dictionaries, may_hold);
-    if (result) send_small_result(exchange_, work_, std::move(*result));
-    if (!result) plan_ = plan();  // The attempt used up the first.
-    return result.has_value();
+        run_small_job(std::move(*plan_), chunk_.view(), resources_.dictionaries, may_hold);
+    if (!result) {
+      plan_ = plan();  // The attempt used up the first.
+      return false;
+    }
+    send_small_result(exchange_, work_, std::move(*result));
+    return true;
   }
 
   // curl -d drops line ends and zeros, and gives the body the type of a form.
@@ -75,13 +80,16 @@ class CodecRoute : NonCopyable {
   Async<> run_on_pool() {
     small_lease_.release();
     channel_.release_memory();
+    if (exchange_.service.settings.max_work_time != Duration::zero())
+      meter_ = std::make_shared<WorkMeter>(writes_zstd());
     co_await admit(0, work_.mode != ResponseMode::stream);
     start_ = Clock::now();
+    last_fed_ = start_;
     std::shared_ptr<const Source> spooled = admission_.take_spooled();
     input_closed_ = spooled && request_.body_done() && chunk_.empty();
     co_await run_stream_job(std::move(spooled));
     if (file_) co_await run_file_job();
-    admission_.end_turn();
+    admission_.leave_crowd();
     if (outcome_.file && (work_.mode == ResponseMode::stream || work_.mode == ResponseMode::json)) {
       // A plan with no layers brings the result into the reply's form.
       plan_ = Plan{{.mode = work_.mode}, {}};
@@ -101,21 +109,44 @@ class CodecRoute : NonCopyable {
 
   [[nodiscard]] Plan plan() const {
     const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
-    return make_plan(work_, chunk_.view(), most, resources_.encoder_context);
+    EncoderContext allowed = resources_.encoder_context;
+    allowed.can_revise_head = !work_.is_chunked;
+    return make_plan(work_, chunk_.view(), most, allowed);
+  }
+
+  // On a quiet server a slow stream starts with its first bytes, and so does an early error.
+  [[nodiscard]] bool can_start_early() const {
+    return resources_.budget.would_start({.bytes = JobMemory::forecast(plan()), .can_spool = true});
   }
 
   bool take_small_lease() {
     if (holds_memory()) return true;
-    if (small_lease_.try_add(small_job_bytes, Ceiling::spare)) channel_.hold_memory();
-    return holds_memory();
+    const bool is_taken = small_lease_.try_add(small_job_bytes, Ceiling::spare);
+    if (is_taken) channel_.hold_memory();
+    return is_taken;
+  }
+
+  [[nodiscard]] bool writes_zstd() const {
+    return (work_.encode && work_.encode->format == Format::zstd) ||
+           (work_.rewrite && work_.rewrite->compression == Compression::zstd);
+  }
+
+  // Ending the request stops its job.
+  void check_work_time() {
+    constexpr Duration between_checks = std::chrono::milliseconds(50);
+    if (!meter_ || Clock::now() < next_work_check_) return;
+    next_work_check_ = Clock::now() + between_checks;
+    if (meter_->used() <= exchange_.service.settings.max_work_time) return;
+    throw Problem(
+        Problem::too_much_work,
+        "The request has had more processor time than --max-work-time allows. Send less, or use a lower level.");
   }
 
   // Waits for the memory that the plan needs, or for `at_least`.
   Async<> admit(std::size_t at_least, bool may_spool) {
-    co_await admission_.wait(std::max(at_least, JobMemory::forecast(*plan_)), may_spool);
-    MemoryBudget::Lease lease = admission_.take_lease();
+    MemoryBudget::Lease lease = co_await admission_.wait(std::max(at_least, JobMemory::forecast(*plan_)), may_spool);
     // Large blocks are mapped afresh, and would come on top of the free chunks that the allocator keeps.
-    if (lease.size() > 32 * MiB) resources_.pool.post({return_free_memory});
+    if (lease.size() > 32 * MiB) resources_.workers.post({return_free_memory});
     memory_ = std::make_shared<JobMemory>(resources_, *plan_, std::move(lease));
     channel_.hold_memory();
   }
@@ -124,13 +155,15 @@ class CodecRoute : NonCopyable {
     if (!job_) return;
     job_->cancel();
     // Ending a codec can mean waiting for its library's threads.
-    resources_.pool.post({[job = std::move(job_)] {}});
+    Lane& lane = job_->lane();
+    lane.post({[job = std::move(job_)] {}});
   }
 
   Async<> run_stream_job(std::shared_ptr<const Source> source) {
     end_job();
-    const auto job = std::make_shared<StreamJob>(memory_, std::move(*plan_), channel_.waker());
+    const auto job = std::make_shared<StreamJob>(memory_, *plan_, channel_.waker());
     job_ = job;
+    job->set_meter(meter_);
     if (source) job->start_with(std::move(source), input_closed_);
     while (!job->succeeded()) {
       const Flow input = feed_input(job->input());
@@ -138,8 +171,7 @@ class CodecRoute : NonCopyable {
       if (stream_ended_) co_return;
       channel_.check_presence(!exchange_.reply.begun());
       if (input == Flow::moved || output == Flow::moved) channel_.wake();
-      co_await channel_.wait(input == Flow::starved);
-      if (update_recall()) co_await give_back_spools();
+      co_await wait_for_news(input);
     }
     note_outcome(*job);
     result_ = job->take_result();
@@ -152,11 +184,11 @@ class CodecRoute : NonCopyable {
       result_ = memory_->make_spool();
       auto job = std::make_shared<FileJob>(memory_, *std::exchange(file_, {}), result_, channel_.waker());
       job_ = job;
+      job->set_meter(meter_);
       job->start();
       while (!job->settled()) {
         channel_.check_presence(true);
-        co_await channel_.wait(false);
-        if (update_recall()) co_await give_back_spools();
+        co_await wait_for_news(Flow::blocked);
       }
       if (job->shortfall() == nullptr && job->succeeded()) {
         outcome_.file = job->report();
@@ -177,13 +209,17 @@ class CodecRoute : NonCopyable {
     }
   }
 
-  // Tells the job whether it must give back what it has borrowed, and returns that.
-  bool update_recall() {
-    job_->recall_loans(channel_.must_give_back());
-    return job_->loans_recalled();
-  }
+  // Waits for the job or the client, and then holds the job to its limits.
+  Async<> wait_for_news(Flow input) {
+    const bool starved = input == Flow::starved;
+    if (!starved) last_fed_ = Clock::now();
+    if (Clock::now() - last_fed_ >= Channel::brief_pause) admission_.leave_crowd();
+    const Duration at_most = starved && admission_.holds_up_crowd() ? Channel::brief_pause : Channel::tick;
+    co_await channel_.wait(starved, at_most);
+    check_work_time();
 
-  Async<> give_back_spools() {
+    job_->recall_loans(channel_.must_give_back());
+    if (!job_->loans_recalled()) co_return;
     const std::vector<std::shared_ptr<Spool>> spools = memory_->borrowing_spools();
     for (const std::shared_ptr<Spool>& spool : spools) co_await give_back(exchange_, spool);
   }
@@ -200,7 +236,8 @@ class CodecRoute : NonCopyable {
     if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
     if (request_.body_done() || chunk_.size() == chunk_bytes) {
-      if (!input.try_push(chunk_)) return Flow::blocked;
+      const bool is_pushed = input.try_push(chunk_);
+      if (!is_pushed) return Flow::blocked;
       if (request_.body_done()) input_closed_ = input.close();
       return Flow::moved;
     }
@@ -211,7 +248,8 @@ class CodecRoute : NonCopyable {
   }
 
   Flow relay_stream(StreamJob& job) {
-    if (!channel_.flush()) return channel_.output_blocked() ? Flow::blocked : Flow::moved;
+    const bool is_flushed = channel_.flush();
+    if (!is_flushed) return channel_.output_blocked() ? Flow::blocked : Flow::moved;
     std::optional<Pipe::Chunk> chunk = job.stream().pop();
     if (!chunk) return Flow::blocked;
     // The header waits for the first output, so that an early failure still gets its status.
@@ -236,7 +274,10 @@ class CodecRoute : NonCopyable {
   std::shared_ptr<JobMemory> memory_;
   std::shared_ptr<JobControl> job_;
   Clock::time_point start_;
-  std::optional<WholeFile> file_;  // One that waits for its FileJob.
+  Clock::time_point last_fed_;  // The job has been waiting for the client to send since then, or is not waiting.
+  std::shared_ptr<WorkMeter> meter_;
+  Clock::time_point next_work_check_;
+  std::optional<WholeFile> file_;  // A whole file that waits for its FileJob.
   std::shared_ptr<Spool> result_;
   Outcome outcome_;
   bool input_closed_ = false;
@@ -246,6 +287,7 @@ class CodecRoute : NonCopyable {
 }  // namespace
 
 Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
+  // Reading first keeps the threads from fighting over the flag's cache line.
   if (!exchange.service.has_worked) exchange.service.has_worked = true;
   if (!work.dictionary_name.empty())
     work.dictionary = exchange.service.dictionaries.known_by_name(work.dictionary_name);
@@ -272,7 +314,8 @@ Async<> serve_codec_route(Exchange& exchange, CodecRequest& work) {
       const DictionaryLookup look = [id](DictionaryFolder& folder) { return Dictionaries{folder.with_id(id)}; };
       std::ignore = co_await look_in_folder(exchange, look);
     }
-    if (!route.answer_at_once()) co_await route.run_on_pool();
+    const bool is_answered = route.answer_at_once();
+    if (!is_answered) co_await route.run_on_pool();
   } catch (const std::runtime_error& failure) {
     const Problem problem = Problem::from(failure);
     if (!blame_curl || problem.status() != 422 || problem.code() == Problem::wrong_format.code) throw;

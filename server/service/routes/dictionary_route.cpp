@@ -26,9 +26,9 @@ Async<Dictionaries> look_in_folder(Exchange& exchange, const DictionaryLookup& l
   if (service.settings.dictionary_dir.empty()) co_return look(service.dictionaries);
   const Clock::time_point end =
       Clock::now() + std::max<Duration>(service.settings.queue_timeout, std::chrono::seconds(5));
-  while (service.folder_thread.queue_depth() < service.settings.max_connections) {
+  while (service.folder_reads.queue_depth() < service.settings.max_connections) {
     const auto answer = std::make_shared<FolderAnswer>();
-    service.folder_thread.post({[answer, look, &service, wake = exchange.channel.waker()] {
+    service.folder_reads.post({[answer, look, &service, wake = exchange.channel.waker()] {
       try {
         answer->found = look(service.dictionaries);
       } catch (const DictionaryPending&) {

@@ -8,7 +8,7 @@ namespace lzwd {
 // own all that it uses, because the connection may end first.
 [[nodiscard]] inline Async<> on_worker(Exchange& exchange, std::function<void()> work) {
   const auto done = std::make_shared<std::atomic<bool>>(false);
-  exchange.service.pool.post({[work = std::move(work), done, wake = exchange.channel.waker()] {
+  exchange.service.workers.post({[work = std::move(work), done, wake = exchange.channel.waker()] {
     work();
     *done = true;
     wake();

@@ -43,6 +43,7 @@ void begin_body(Exchange& exchange, const CodecRequest& work, const Outcome& out
     const std::string opening = json_document_opening(std::move(metadata)).append(as_text(start));
     reply.begin(200, json_type, as_bytes(opening), more_bytes + json_document_closing.size());
   } else if (work.is_chunked) {
+    reply.add_field(metadata_field, metadata);  // Some proxies drop a trailer.
     reply.begin_chunked(bytes_type, metadata_field);
     reply.begin_chunk(start, more_bytes);
   } else {

@@ -103,6 +103,20 @@ void check_method(const Route& route, std::string_view method, Reply& reply) {
                 std::string(route.path) + " takes " + std::string(allowed) + ", not " + in_quotes(method) + ".");
 }
 
+// For response=stream. Some proxies drop part of an upload once its reply has begun, and some pass a reply that was cut
+// for a whole one. So their replies wait for success as a binary one does, and keep only the framing of a stream.
+// HTTP/1.0 has no such framing.
+void choose_framing(CodecRequest& work, const RequestHead& head, const Settings& settings) {
+  if (head.is_http_1_0 && !head.is_forwarded) {
+    throw Problem(
+        Problem::bad_option,
+        "The option 'response' cannot be stream on HTTP/1.0, where a truncated reply looks whole. Use HTTP/1.1.");
+  }
+  work.is_chunked = !head.is_http_1_0;
+  const bool may_stream = work.is_chunked && (!head.is_forwarded || settings.stream_through_proxies);
+  if (!may_stream) work.mode = ResponseMode::binary;
+}
+
 CodecRequest take_codec_request(Service& service, Operation operation, const Target& target,
                                 const RequestReader& request, RequestRecord& record) {
   const RequestHead& head = request.head();
@@ -115,16 +129,7 @@ CodecRequest take_codec_request(Service& service, Operation operation, const Tar
   } else if (work.decode && work.decode->format) {
     record.format = target_of(*work.decode).name;
   }
-  work.is_chunked = work.mode == ResponseMode::stream;
-  if (work.is_chunked && head.is_http_1_0) {
-    throw Problem(
-        Problem::bad_option,
-        "The option 'response' cannot be stream on HTTP/1.0, where a truncated reply looks whole. Use HTTP/1.1.");
-  }
-  // Some proxies drop part of an upload once its reply has begun, and some pass a reply that was cut for a whole one.
-  // So their replies wait for success as a binary one does, and keep only the framing of a stream.
-  if (work.is_chunked && head.is_forwarded && !service.settings.stream_through_proxies)
-    work.mode = ResponseMode::binary;
+  if (work.mode == ResponseMode::stream) choose_framing(work, head, service.settings);
   request.check_declared_size();
   if (service.phase == Service::Phase::draining) reject_while_draining();
   return work;

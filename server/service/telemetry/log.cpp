@@ -21,7 +21,7 @@ std::string timestamp(std::chrono::sys_time<std::chrono::milliseconds> time) {
   gmtime_r(&seconds, &parts);
   std::array<char, 32> text{};
   const std::size_t size = std::strftime(text.data(), text.size(), "%FT%T.", &parts);
-  return std::string(text.data(), size) + std::to_string(1000 + time.time_since_epoch().count() % 1000).substr(1) + 'Z';
+  return fmt::format("{}{:03}Z", std::string_view(text.data(), size), time.time_since_epoch().count() % 1000);
 }
 
 thread_local std::string open_line;
@@ -45,7 +45,7 @@ std::optional<LogLevel> parse_log_level(std::string_view text) {
   return same_ignoring_case(text, "warning") ? std::optional(LogLevel::warn) : std::nullopt;
 }
 
-Log::Log(LogLevel level)
+Log::Log(LogLevel level, std::string_view confinement)
     : level_(level),
       writer_(std::make_shared<spdlog::details::thread_pool>(queued_batches, 1)),
       logger_(std::make_shared<spdlog::async_logger>("", std::make_shared<spdlog::sinks::stderr_sink_st>(), writer_,
@@ -53,7 +53,7 @@ Log::Log(LogLevel level)
   logger_->set_pattern("%v");
   if (level_ > LogLevel::info) return;
   JsonObject line = begin_line(LogLevel::info);
-  end_line(line.text("message", "Starting").text("version", LZWD_VERSION));
+  end_line(line.text("message", "Starting").text("version", LZWD_VERSION).text("confinement", confinement));
 }
 
 void Log::event(LogLevel level, std::string_view message) {

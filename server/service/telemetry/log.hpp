@@ -28,7 +28,8 @@ enum class LogLevel : std::uint8_t { debug, info, warn, error, off };
 // holds the lock only to add its finished line.
 class Log {
  public:
-  explicit Log(LogLevel level);
+  // The first line has the version, and `confinement`.
+  Log(LogLevel level, std::string_view confinement);
 
   void event(LogLevel level, std::string_view message);
   void request(const RequestRecord& record);

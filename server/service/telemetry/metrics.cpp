@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <fstream>
 
-#include "proto/common/json_object.hpp"
+#include "proto/common/utf8.hpp"
 
 namespace lzwd {
 namespace {
@@ -23,12 +23,14 @@ std::string heading(std::string_view name, std::string_view type, std::string_vi
 // Files may come and go for as long as the server runs.
 constexpr std::size_t max_dictionary_series = 1000;
 
-// Prometheus escapes a label as JSON does, but knows no escapes for control characters.
-std::string dictionary_label(std::string name) {
-  std::ranges::replace_if(name, [](unsigned char c) { return c < ' '; }, '?');
-  std::string json;
-  JsonObject(json).text("", name);
-  return json.substr(json.find(':') + 1);
+// A label is UTF-8, and its only escapes are those for a backslash, a quote and a line end.
+std::string dictionary_label(const std::string& name) {
+  std::string label = "\"";
+  for (const char letter : with_controls_shown(name)) {
+    if (letter == '\\' || letter == '"') label += '\\';
+    label += letter;
+  }
+  return label + '"';
 }
 
 std::string process_metrics() {
@@ -109,8 +111,9 @@ std::string Metrics::text() {
   for (const auto& [route, durations] : durations_) {
     std::uint64_t count = 0;
     for (std::size_t i = 0; i < durations.buckets.size(); ++i) {
-      histogram += fmt::format("{}_bucket{{route=\"{}\",le=\"{}\"}} {}\n", name, route,
-                               i < bounds.size() ? fmt::to_string(bounds[i]) : "+Inf", count += durations.buckets[i]);
+      count += durations.buckets[i];
+      const std::string bound = i < bounds.size() ? fmt::to_string(bounds[i]) : "+Inf";
+      histogram += fmt::format("{}_bucket{{route=\"{}\",le=\"{}\"}} {}\n", name, route, bound, count);
     }
     histogram += fmt::format("{0}_count{{route=\"{1}\"}} {2}\n{0}_sum{{route=\"{1}\"}} {3}\n", name, route, count,
                              Seconds(durations.sum).count());

@@ -61,7 +61,6 @@ std::optional<Pipe::Chunk> Pipe::pop() {
     chunks_.pop_front();
   }
   chunk.last = chunks_.empty() && closed_;
-  if (chunk.last) closed_ = false;
   if (writer_waits_) {
     writer_waits_ = false;
     lock.unlock();
@@ -70,7 +69,7 @@ std::optional<Pipe::Chunk> Pipe::pop() {
   return chunk;
 }
 
-bool Pipe::has_chunk() {
+bool Pipe::can_pop() {
   const std::lock_guard lock(mutex_);
   return !chunks_.empty() || closed_;
 }
@@ -79,11 +78,6 @@ bool Pipe::has_room() {
   const std::lock_guard lock(mutex_);
   writer_waits_ = writer_waits_ || chunks_.size() >= max_chunks_;
   return chunks_.size() < max_chunks_;
-}
-
-void Pipe::resize(std::size_t max_chunks) {
-  const std::lock_guard lock(mutex_);
-  max_chunks_ = max_chunks;
 }
 
 }  // namespace lzwd

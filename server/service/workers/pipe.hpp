@@ -7,9 +7,6 @@
 
 namespace lzwd {
 
-// The size of the buffers that data moves in. They are all alike, so the allocator reuses them.
-inline constexpr std::size_t chunk_bytes = 256 * KiB;
-
 // Where a stage puts its output. When a call cannot finish, the stage is woken once it is worth repeating.
 class Destination : NonCopyable {
  public:
@@ -22,7 +19,8 @@ class Destination : NonCopyable {
   virtual void catch_up() {}
 };
 
-// A bounded queue of bytes from one thread to another. Once its last chunk is taken it can carry another stream.
+// A bounded queue of bytes from one thread to another. The writer calls write(), try_push(), has_room() and close(),
+// and the reader pop() and can_pop().
 class Pipe final : public Destination {
  public:
   struct Chunk {
@@ -46,10 +44,9 @@ class Pipe final : public Destination {
   // If it gives nothing, the reader is woken when there is something.
   [[nodiscard]] std::optional<Chunk> pop();
 
-  [[nodiscard]] bool has_chunk();
+  [[nodiscard]] bool can_pop();  // Once the pipe is closed, that stays true.
   // If the pipe is full, the writer is woken once it has room.
   [[nodiscard]] bool has_room();
-  void resize(std::size_t max_chunks);
 
  private:
   void deliver(std::unique_lock<std::mutex>& lock);
@@ -57,42 +54,12 @@ class Pipe final : public Destination {
   Wakeable& writer_;
   Wakeable& reader_;
   std::size_t batch_;
-  std::mutex mutex_;
   std::size_t max_chunks_;
+  std::mutex mutex_;
   std::deque<Buffer> chunks_;
   bool closed_ = false;
   bool writer_waits_ = false;
   bool reader_waits_ = true;
-};
-
-// Moves one stream from whatever `pop` gives, through a coder, to a destination, which it leaves open.
-class Pump {
- public:
-  enum class Result : std::uint8_t { moved, blocked, done };
-
-  // `coder` is asked for only when there is input, so that an idle stage need not have one.
-  template <class Pop, class GetCoder>
-  Result advance(Pop pop, GetCoder coder, Destination& to) {
-    if (!step_.output.empty()) {
-      to.write(step_.output);
-      return step_.output.empty() ? Result::moved : Result::blocked;
-    }
-    if (step_.next == Step::Next::done) return Result::done;
-    if (step_.next == Step::Next::needs_input) {
-      chunk_ = {};
-      std::optional<Pipe::Chunk> next = pop();
-      if (!next) return Result::blocked;
-      chunk_ = std::move(*next);
-      input_ = chunk_.bytes.view();
-    }
-    step_ = coder().step(input_, chunk_.last);
-    return Result::moved;
-  }
-
- private:
-  Pipe::Chunk chunk_;
-  ByteView input_;
-  Step step_{{}, Step::Next::needs_input};
 };
 
 }  // namespace lzwd

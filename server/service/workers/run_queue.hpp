@@ -1,18 +1,20 @@
 // The order in which workers take tasks. The policy:
 //
-// - A job's level is set by the worker time that it has had: under 4 ms, 64 ms, 1 s, and so on, each 16 times the last.
-// - Within a level the oldest job goes first. So jobs finish one after another while their tables are in the cache, and
-//   none stays first for longer than it takes to reach the next level.
+// - A job's level is set by the worker time that it has had: under 4 ms, under 64 ms, under 256 ms, or more.
+// - In the first three the oldest job goes first. So jobs finish one after another while their tables are in the cache,
+//   and none stays first for longer than it takes to reach the next level. In the last, jobs alternate slice by slice.
 // - The levels that have work share the time equally, but the lowest gets four shares. So a small job passes any number
-//   of large ones, and nothing starves.
+//   of large ones.
 // - Within a job, a stage that was woken passes one that has just had its time slice.
+// - Whatever those rules say, a task goes first once a second of other work has been done while it waited.
 #pragma once
 
 #include <array>
 #include <atomic>
 #include <chrono>
 #include <functional>
-#include <vector>
+#include <map>
+#include <set>
 
 namespace lzwd {
 
@@ -33,28 +35,40 @@ class RunQueue {
     std::function<void()> work;
     Account* account = nullptr;  // `work` must keep it alive. A task with none is a small job of its own.
     bool continues = false;      // It has just used up a time slice.
-
-    // The queue sets these.
-    std::size_t level = 0;
-    std::uint64_t arrival = 0;
-    std::uint64_t number = 0;
+    std::size_t level = 0;       // The queue sets this.
   };
 
   void push(Task task);
   [[nodiscard]] Task pop();  // The queue must not be empty.
   void charge(std::size_t level, std::chrono::nanoseconds time);
-  [[nodiscard]] std::size_t size() const { return size_; }
+  [[nodiscard]] std::size_t size() const { return waiting_.size(); }
 
  private:
+  // A task's place within its level. The lowest goes first.
+  struct Rank {
+    std::uint64_t arrival;
+    bool continues;
+    std::uint64_t number;  // The tasks are numbered as they are pushed.
+
+    auto operator<=>(const Rank&) const = default;
+  };
+  struct Waiting {
+    Task task;
+    Rank rank;
+    std::chrono::nanoseconds since;  // The value of all_served_ when it came.
+  };
   struct Level {
-    std::vector<Task> heap;
+    std::set<Rank> ranks;
     std::chrono::nanoseconds served{};  // Its time so far, divided by its shares.
   };
 
-  std::array<Level, 7> levels_;
+  [[nodiscard]] std::uint64_t choose();
+
+  std::map<std::uint64_t, Waiting> waiting_;  // By number.
+  std::array<Level, 4> levels_;
   std::chrono::nanoseconds now_{};  // The `served` of the level that was last chosen.
+  std::chrono::nanoseconds all_served_{};
   std::uint64_t pushed_ = 0;
-  std::size_t size_ = 0;
 };
 
 }  // namespace lzwd

@@ -3,13 +3,15 @@
 namespace lzwd {
 
 void JobControl::succeed() {
-  if (stopped_.exchange(true)) return;
+  const bool had_stopped = stopped_.exchange(true);
+  if (had_stopped) return;
   settled_ = true;
   wake();
 }
 
 void JobControl::fail(const Problem& problem) {
-  if (stopped_.exchange(true)) return;
+  const bool had_stopped = stopped_.exchange(true);
+  if (had_stopped) return;
   failure_ = problem;
   settled_ = true;
   wake();
@@ -21,31 +23,42 @@ bool JobControl::succeeded() const {
   return true;
 }
 
+void JobControl::post(Lane& lane, std::function<void()> work, bool continues) {
+  auto guarded = [job = shared_from_this(), work = std::move(work)] {
+    try {
+      std::optional<WorkMeter::Span> span;
+      if (job->meter_) span.emplace(*job->meter_);
+      work();
+    } catch (const std::exception& failure) {
+      job->fail(Problem::from(failure));
+    }
+  };
+  lane.post({std::move(guarded), &account_, continues});
+}
+
 void Stage::wake() {
-  if (wakes_++ == 0) schedule(false);
+  const std::size_t earlier_wakes = wakes_++;
+  if (earlier_wakes == 0) schedule(false);
 }
 
 void Stage::schedule(bool continues) {
-  const auto work = [this, keep_alive = job_.shared_from_this()] {
-    try {
-      run_slice();
-    } catch (const std::exception& failure) {
-      job_.fail(Problem::from(failure));
-    }
-  };
-  pool_.post({work, &job_.account(), continues});
+  job_.post(lane(), [this] { run_slice(); }, continues);
 }
 
 void Stage::run_slice() {
   using Clock = std::chrono::steady_clock;
-  const auto end = Clock::now() + WorkerPool::slice;
+  const auto end = Clock::now() + time_slice;
+  const Lane* const current = &lane();
   while (!job_.stopped()) {
     const std::size_t seen = wakes_;
     assert(seen != 0);
-    if (!advance() && wakes_.fetch_sub(seen) == seen) return;
-    if (Clock::now() < end) continue;
-    schedule(true);
-    return;
+    const bool has_advanced = advance();
+    if (!has_advanced) {
+      const std::size_t later_wakes = wakes_.fetch_sub(seen) - seen;
+      if (later_wakes == 0) return;
+    }
+    const bool stays_in_lane = &lane() == current;
+    if (!stays_in_lane || Clock::now() >= end) return schedule(stays_in_lane);
   }
 }
 

@@ -1,4 +1,5 @@
-// A job is a few stages joined by pipes. No stage ever waits: it runs until it is blocked, and is woken later.
+// A job is a few stages joined by pipes. A stage runs until it is blocked, and is woken later. It waits only for the
+// disk, and for one step of one of its own helpers.
 #pragma once
 
 #include <atomic>
@@ -6,6 +7,7 @@
 
 #include "proto/common/problem.hpp"
 #include "server/service/memory/memory_budget.hpp"
+#include "server/service/workers/work_meter.hpp"
 #include "server/service/workers/worker_pool.hpp"
 
 namespace lzwd {
@@ -17,19 +19,25 @@ class Wakeable : NonCopyable {
   virtual void wake() = 0;
 };
 
-// What the stages of one job share. Waking it wakes the connection or command that started it.
+// What the stages of one job share. Waking it wakes the connection that started it. Any thread may call it.
 class JobControl : public Wakeable, public std::enable_shared_from_this<JobControl> {
  public:
-  JobControl(WorkerPool& pool, Waker front) : pool_(pool), front_(std::move(front)) {}
+  // `lane` is where its coders run.
+  JobControl(Lane& lane, Waker front) : lane_(lane), front_(std::move(front)) {}
 
   void wake() override { front_(); }
-  [[nodiscard]] WorkerPool& pool() const { return pool_; }
 
+  [[nodiscard]] Lane& lane() const { return lane_; }
   [[nodiscard]] Account& account() { return account_; }
+  // Call it before any work is posted. With null, the job's processor time is not measured.
+  void set_meter(std::shared_ptr<WorkMeter> meter) { meter_ = std::move(meter); }
+  // Queues a part of the job's work, and keeps the job alive for it. An exception fails the job.
+  void post(Lane& lane, std::function<void()> work, bool continues);
 
   // While its loans are recalled, a job gives back the spare memory that it has, and takes no more.
   void recall_loans(bool recalled) {
-    if (recalled_.exchange(recalled) != recalled && recalled) wake_borrowers();
+    const bool was_recalled = recalled_.exchange(recalled);
+    if (recalled && !was_recalled) wake_borrowers();
   }
   [[nodiscard]] bool loans_recalled() const { return recalled_; }
 
@@ -47,9 +55,10 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
   // For a job whose stages may be blocked while they hold a loan.
   virtual void wake_borrowers() {}
 
-  WorkerPool& pool_;
+  Lane& lane_;
   Waker front_;
   Account account_;
+  std::shared_ptr<WorkMeter> meter_;
   std::atomic<bool> recalled_ = false;
   std::atomic<bool> stopped_ = false;
   std::atomic<bool> settled_ = false;
@@ -59,9 +68,7 @@ class JobControl : public Wakeable, public std::enable_shared_from_this<JobContr
 // Runs on one worker at a time, for a time slice at once. It must be owned by its job.
 class Stage : public Wakeable {
  public:
-  // It runs on the job's pool, unless `pool` names another.
-  explicit Stage(JobControl& job, WorkerPool* pool = nullptr)
-      : job_(job), pool_(pool != nullptr ? *pool : job.pool()) {}
+  explicit Stage(JobControl& job) : job_(job) {}
 
   void wake() final;
 
@@ -69,6 +76,8 @@ class Stage : public Wakeable {
   // Does a little work; false if there is none to do. An exception fails the job.
   virtual bool advance() = 0;
 
+  // Where the next advance() is to run.
+  [[nodiscard]] virtual Lane& lane() const { return job_.lane(); }
   [[nodiscard]] JobControl& job() const { return job_; }
 
  private:
@@ -76,15 +85,13 @@ class Stage : public Wakeable {
   void run_slice();
 
   JobControl& job_;
-  WorkerPool& pool_;
   std::atomic<std::size_t> wakes_ = 0;  // Calls of wake() not yet acted on. Above 0 exactly while queued or running.
 };
 
 // A stage whose work is a function.
 class FunctionStage final : public Stage {
  public:
-  FunctionStage(JobControl& job, std::function<bool()> advance, WorkerPool* pool = nullptr)
-      : Stage(job, pool), advance_(std::move(advance)) {}
+  FunctionStage(JobControl& job, std::function<bool()> advance) : Stage(job), advance_(std::move(advance)) {}
 
  private:
   bool advance() override { return advance_(); }

@@ -1,38 +1,37 @@
 #include "server/service/workers/worker_pool.hpp"
 
-#include <pthread.h>
-#include <sched.h>
-#include <unistd.h>
-
-#include <optional>
+#include <sys/resource.h>
 
 #include "server/system/allocation.hpp"
 
 namespace lzwd {
-namespace {
 
-// Linux may queue a new thread behind its busy parent for several milliseconds, which is as long as many commands take.
-// This moves the thread to the usable CPU that comes `steps` after the caller's, and then lets it run on any again.
-void start_elsewhere(std::thread& thread, std::size_t steps) {
-  cpu_set_t usable;
-  const int own = sched_getcpu();
-  if (own < 0 || sched_getaffinity(0, sizeof usable, &usable) != 0) return;
-  auto cpu = static_cast<std::size_t>(own);
-  for (steps %= static_cast<std::size_t>(CPU_COUNT(&usable)); steps != 0;) {
-    cpu = (cpu + 1) % CPU_SETSIZE;
-    if (CPU_ISSET(cpu, &usable)) --steps;
+void Lane::post(RunQueue::Task task) {
+  // A thread that posts a continuation is about to look at the queue itself.
+  const bool needs_thread = !task.continues;
+  {
+    const std::lock_guard lock(pool_.mutex_);
+    queue_.push(std::move(task));
+    if (needs_thread) pool_.find_thread_for_work();
   }
-  cpu_set_t chosen{};
-  CPU_SET(cpu, &chosen);
-  if (pthread_setaffinity_np(thread.native_handle(), sizeof chosen, &chosen) == 0)
-    pthread_setaffinity_np(thread.native_handle(), sizeof usable, &usable);
+  if (needs_thread) pool_.has_news_.notify_one();
 }
 
-}  // namespace
+std::size_t Lane::queue_depth() const {
+  const std::lock_guard lock(pool_.mutex_);
+  return queue_.size();
+}
 
-WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
+bool Lane::is_busy() const {
+  const std::lock_guard lock(pool_.mutex_);
+  return running_ != 0;
+}
+
+WorkerPool::WorkerPool(unsigned kept_threads, const char* thread_name, int niceness)
+    : kept_threads_(kept_threads), thread_name_(thread_name), priority_(getpriority(PRIO_PROCESS, 0) + niceness) {
   try {
-    while (threads_.size() < size) threads_.emplace_back([=, this] { work(thread_name, niceness); });
+    const std::lock_guard lock(mutex_);
+    while (threads_.size() < kept_threads) start_thread();
   } catch (const std::system_error&) {
     stop();
     throw std::runtime_error("The system cannot start more threads. Lower --workers.");
@@ -41,59 +40,76 @@ WorkerPool::WorkerPool(unsigned size, const char* thread_name, int niceness) {
 
 WorkerPool::~WorkerPool() {
   stop();
+  run_queued();
+}
+
+void WorkerPool::start_thread() {
+  std::list<std::thread> fresh(1);
+  fresh.front() = std::thread([this, own = fresh.begin()] { serve(own); });
+  threads_.splice(threads_.end(), fresh);
+}
+
+void WorkerPool::find_thread_for_work() {
+  std::size_t wanted = 0;
+  for (const Lane& lane : lanes_) wanted += std::min<std::size_t>(lane.threads_, lane.running_ + lane.queue_.size());
+  if (wanted <= threads_.size() || kept_threads_ == 0 || stopping_) return;
+  try {
+    start_thread();
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): a kept thread will come to the work.
+  }
 }
 
 void WorkerPool::stop() {
   {
     const std::lock_guard lock(mutex_);
-    stopping_ = true;
+    stopping_ = true;  // From here on, the list of threads no longer changes.
   }
-  ready_.notify_all();
-  for (std::thread& thread : threads_) thread.join();
-  run_queued();
-}
-
-void WorkerPool::spread_out() {
-  for (std::size_t index = 0; index < threads_.size(); ++index) start_elsewhere(threads_[index], index + 1);
-}
-
-void WorkerPool::run_queued() {
-  for (std::unique_lock lock(mutex_); queue_.size() != 0;) run_next(lock);
-}
-
-void WorkerPool::post(RunQueue::Task task) {
-  // A worker that posts a continuation is about to look at the queue itself.
-  const bool needs_worker = !task.continues;
-  {
-    const std::lock_guard lock(mutex_);
-    queue_.push(std::move(task));
+  has_news_.notify_all();
+  for (std::thread& thread : threads_) {
+    if (thread.joinable()) thread.join();
   }
-  if (needs_worker) ready_.notify_one();
+  if (last_ended_.joinable()) last_ended_.join();
 }
 
-std::size_t WorkerPool::queue_depth() const {
-  const std::lock_guard lock(mutex_);
-  return queue_.size();
+bool WorkerPool::run_queued() {
+  Lock lock(mutex_);
+  const bool had_work = lane_with_work() != nullptr;
+  while (Lane* const lane = lane_with_work()) run_next(*lane, lock);
+  return had_work;
 }
 
-void WorkerPool::work(const char* thread_name, int niceness) {
-  pthread_setname_np(pthread_self(), thread_name);
-  if (niceness != 0) std::ignore = nice(niceness);  // On Linux this affects only the calling thread.
+Lane* WorkerPool::lane_with_work() {
+  for (Lane& lane : lanes_) {
+    if (lane.queue_.size() != 0 && lane.running_ < lane.threads_) return &lane;
+  }
+  return nullptr;
+}
+
+void WorkerPool::serve(std::list<std::thread>::iterator own) {
+  pthread_setname_np(pthread_self(), thread_name_);
+  setpriority(PRIO_PROCESS, 0, priority_);  // On Linux this affects only the calling thread.
   const ThreadCache cache;
-  constexpr std::chrono::seconds idle_before_emptying_cache{3};  // The server trims its heap a little later.
-  const auto has_news = [this] { return stopping_ || queue_.size() != 0; };
-  for (std::unique_lock lock(mutex_);; run_next(lock)) {
-    if (!ready_.wait_for(lock, idle_before_emptying_cache, has_news)) {
-      ThreadCache::empty();
-      ready_.wait(lock, has_news);
-    }
-    if (queue_.size() == 0) return;
+  constexpr std::chrono::seconds long_idle{3};  // The server trims its heap a little later.
+  const auto has_news = [this] { return stopping_ || lane_with_work() != nullptr; };
+  Lock lock(mutex_);
+  while (true) {
+    const bool is_long_idle = !has_news_.wait_for(lock, long_idle, has_news);
+    if (is_long_idle && threads_.size() > kept_threads_) break;
+    if (is_long_idle) ThreadCache::empty();
+    has_news_.wait(lock, has_news);
+    Lane* const lane = lane_with_work();
+    if (lane == nullptr) return;
+    run_next(*lane, lock);
   }
+  std::thread earlier = std::exchange(last_ended_, std::move(*own));
+  threads_.erase(own);
+  lock.unlock();
+  if (earlier.joinable()) earlier.join();
 }
 
-void WorkerPool::run_next(std::unique_lock<std::mutex>& lock) {
-  RunQueue::Task task = queue_.pop();
-  ++running_;
+void WorkerPool::run_next(Lane& lane, Lock& lock) {
+  RunQueue::Task task = lane.queue_.pop();
+  ++lane.running_;
   lock.unlock();
   const auto start = std::chrono::steady_clock::now();
   task.work();
@@ -101,22 +117,8 @@ void WorkerPool::run_next(std::unique_lock<std::mutex>& lock) {
   if (task.account != nullptr) task.account->used += time.count();
   task.work = nullptr;  // This may end a job, which can post.
   lock.lock();
-  --running_;
-  queue_.charge(task.level, time);
-}
-
-void share_out(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& work) {
-  std::atomic<std::size_t> next = 0;
-  const auto take_turns = [&] {
-    for (std::size_t index = next++; index < count; index = next++) work(index);
-  };
-  WorkerPool others(threads - 1);
-  others.spread_out();
-  for (unsigned posted = 1; posted < threads; ++posted) others.post({take_turns});
-  // A lone caller mostly frees what its helpers allocate, and keeping that would make them take fresh memory.
-  std::optional<ThreadCache> cache;
-  if (threads > 1) cache.emplace();
-  take_turns();
+  --lane.running_;
+  lane.queue_.charge(task.level, time);
 }
 
 }  // namespace lzwd

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <list>
 #include <mutex>
 #include <thread>
 
@@ -9,42 +10,69 @@
 
 namespace lzwd {
 
-// The threads that run codecs and touch the disk. Each job queues at most one task for each of its stages, which
-// bounds the queues.
-class WorkerPool : NonCopyable {
+// How long a task that can be interrupted runs before it queues again.
+inline constexpr std::chrono::milliseconds time_slice{1};
+
+class WorkerPool;
+
+// One kind of work in a pool, which may have only so many of its threads at once. Any thread may call it. Each job
+// queues at most one task for each of its stages and helpers, which bounds the queue.
+class Lane : NonCopyable {
  public:
-  static constexpr std::chrono::milliseconds slice{1};
+  Lane(WorkerPool& pool, unsigned threads) : pool_(pool), threads_(threads) {}
 
-  // With a size of 0 there are no threads, and the owner calls run_queued().
-  // `niceness` lowers the threads' priority, as nice(1) does.
-  explicit WorkerPool(unsigned size, const char* thread_name = "lzwd-worker", int niceness = 0);
-  ~WorkerPool();  // Runs what is queued first.
-
-  // Moves each thread to a CPU of its own, for a caller that will work beside them. Call it before any post().
-  void spread_out();
-
-  // Its work must not throw. Only a worker may post one that `continues`.
+  // The work must not throw. Only a task of this lane may post one that `continues`.
   void post(RunQueue::Task task);
-
-  [[nodiscard]] std::size_t size() const { return std::max<std::size_t>(threads_.size(), 1); }
-  void run_queued();
+  [[nodiscard]] unsigned size() const { return threads_; }
   [[nodiscard]] std::size_t queue_depth() const;
-  [[nodiscard]] bool is_busy() const { return running_ != 0; }
+  [[nodiscard]] bool is_busy() const;
 
  private:
-  void work(const char* thread_name, int niceness);
-  void run_next(std::unique_lock<std::mutex>& lock);
-  void stop();
+  friend WorkerPool;
 
-  mutable std::mutex mutex_;
-  std::condition_variable ready_;
-  RunQueue queue_;
-  std::atomic<unsigned> running_ = 0;
-  bool stopping_ = false;
-  std::vector<std::thread> threads_;
+  WorkerPool& pool_;
+  const unsigned threads_;
+  RunQueue queue_;  // The pool's mutex guards this and the next field.
+  unsigned running_ = 0;
 };
 
-// Calls `work` for each number below `count`, on the caller's thread and `threads` - 1 others. `work` must not throw.
-void share_out(std::size_t count, unsigned threads, const std::function<void(std::size_t)>& work);
+// Threads that serve lanes. Some are there from the start. More start when the lanes have work for them, and end again
+// after a few idle seconds. Its owner adds the lanes before any work is posted, and stops it.
+class WorkerPool : NonCopyable {
+ public:
+  // With no kept thread it starts none at all, and the owner calls run_queued(). `niceness` lowers the threads'
+  // priority, as nice(1) does.
+  explicit WorkerPool(unsigned kept_threads, const char* thread_name = "lzwd-worker", int niceness = 0);
+  ~WorkerPool();
+
+  [[nodiscard]] Lane& add_lane(unsigned threads) { return lanes_.emplace_back(*this, threads); }
+
+  // Ends the threads once they have no work. Tasks can still be posted, and then wait for run_queued().
+  void stop();
+  // Runs tasks on the caller's thread until there are none. False if there were none to begin with.
+  bool run_queued();
+
+ private:
+  friend Lane;
+  using Lock = std::unique_lock<std::mutex>;
+
+  // The caller of these four must hold the mutex.
+  void start_thread();
+  void find_thread_for_work();
+  [[nodiscard]] Lane* lane_with_work();
+  static void run_next(Lane& lane, Lock& lock);
+
+  void serve(std::list<std::thread>::iterator own);
+
+  const unsigned kept_threads_;
+  const char* thread_name_;
+  const int priority_;
+  mutable std::mutex mutex_;  // It guards the fields below.
+  std::condition_variable has_news_;
+  std::list<Lane> lanes_;
+  std::list<std::thread> threads_;
+  std::thread last_ended_;  // An idle thread leaves itself here, and the next one to end joins it.
+  bool stopping_ = false;
+};
 
 }  // namespace lzwd

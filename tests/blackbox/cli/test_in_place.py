@@ -3,6 +3,7 @@
 import json
 import re
 import struct
+import zlib
 
 import pytest
 
@@ -99,3 +100,24 @@ def test_the_summary_says_what_was_saved_and_what_grew(lzwd, tmp_path):
     said = lzwd("recompress", "-r", "in", "-o", "out").stderr.decode()
     before, after = (sum(map(len, tree(tmp_path / name).values())) for name in ("in", "out"))
     assert f"saved {(before - after) / 1000:.1f} KB ({100 - 100 * after / before:.1f}%); 1 grew; 1 raised a" in said
+
+
+def test_the_summary_counts_files_that_were_uncompressed_and_says_how_to_undo_it(lzwd, tmp_path):
+    said = in_place(lzwd, tmp_path, grey(64, 64, [PIXELS], {59932: (7, b"\x1c\xea" + bytes(60))}))[2]
+    assert "1 was uncompressed" in said and first_tags((tmp_path / "a").read_bytes())[259] == (5,)
+    lzwd(*said.split("this undoes it: lzwd ")[1].split())
+    assert first_tags((tmp_path / "a").read_bytes())[259] == (1,)
+
+
+def test_deflate_keeps_the_number_that_it_had(lzwd, tmp_path):
+    old = grey(64, 64, [zlib.compress(bytes(4096), 0)], {259: (3, [32946])})
+    assert in_place(lzwd, tmp_path, old, "--compression", "smallest")[0] == "replaced"
+    assert first_tags((tmp_path / "a").read_bytes())[259] in ((32946,), (5,))
+    assert first_tags(lzwd("recompress", "--compression", "deflate", data=old).stdout)[259] == (32946,)
+
+
+@pytest.mark.parametrize("file", [grey(64, 64, [PIXELS], {266: (3, [2])}),
+                                  grey(8, 64, [PIXELS], {258: (3, [16] * 4), 262: (3, [2]), 277: (3, [4])})],
+                         ids=["fill order 2", "rgba of 16 bits"])
+def test_what_a_common_reader_would_then_misread_is_left_alone(lzwd, tmp_path, file):
+    assert in_place(lzwd, tmp_path, file, "--compression", "smallest")[:2] == ("kept", ["reader_support"])

@@ -87,7 +87,7 @@ def test_in_place_replaces_only_what_shrinks(lzwd, tmp_path):
     files = {"scan.tif": SCAN, "noise.tif": grey(100, 500, [noise(50_000)]), "cut.tif": SCAN[:999], "notes": b"notes"}
     write(tmp_path, files)
     summary = lzwd("recompress", "--in-place", "-r", ".", status=1).stderr
-    assert b"1 failed; 1 would not shrink; 1 skipped" in summary
+    assert all(part in summary for part in (b"; 1 failed", b"; 1 would not shrink", b"; 1 skipped"))
     after = tree(tmp_path)
     assert [name for name in after if after[name] != files[name]] == ["scan.tif"]
     assert after["scan.tif"] == lzwd("recompress", data=SCAN).stdout

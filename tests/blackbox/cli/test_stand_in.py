@@ -1,6 +1,7 @@
 """Under the names compress, uncompress and zcat, lzwd does what ncompress does."""
 
 import os
+import re
 import shutil
 import subprocess
 
@@ -81,3 +82,18 @@ def test_errors_name_what_the_data_is_and_make_no_wild_guess(lzwd):
     assert b"wrong bytes" in lzwd("decompress", data=b"\x01\x02\x03" * 9, status=1).stderr
     for name, words in [("tiff", b"corrupt at byte"), ("gzip", b"gzip begins with 1F 8B")]:
         assert words in lzwd("decompress", "--format", name, data=b"zzzz, some printable bytes" * 9, status=1).stderr
+
+
+def test_a_named_file_comes_before_its_namesake_with_a_suffix(tmp_path):
+    assert shell(tmp_path, BINARY, "echo new >log; cp p.Z log.Z; zcat -f log*")[:2] == (0, b"new\n" + TEXT)
+
+
+def test_what_scripts_expect_of_compress_and_uncompress(tmp_path):
+    assert shell(tmp_path / "1", BINARY, "compress -c noise")[0] == 0
+    assert shell(tmp_path / "2", BINARY, "gzip a && uncompress a.gz") == (0, b"", FILES)
+
+
+@pytest.mark.parametrize("line", ["compress both", "uncompress plain.Z", "zcat plain.Z", "compress d", "zcat noise",
+                                  "head -c 40 p.Z >c.Z; echo zzzzzzzzzzzz >>c.Z; uncompress c.Z"])
+def test_it_advises_no_flag_that_it_lacks(tmp_path, line):
+    assert not re.search(rb"--\w", shell(tmp_path, BINARY, f"{{ {line}; }} 2>&1 >/dev/null")[1])

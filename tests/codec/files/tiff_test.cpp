@@ -1,5 +1,6 @@
 // Drawn TIFF files, written and read by libtiff.
 #include "codec/files/core/memory_file.hpp"
+#include "codec/files/file_run.hpp"
 #include "codec/files/whole_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/libtiff_files.hpp"
@@ -72,7 +73,7 @@ TEST(TiffFiles, TheCheckOfAResultSeesAChangedTagOrKeptByte) {
               as_bytes("signature")});
   const MemorySource source(file);
   MemoryStore result;
-  const FileReport report = run_to_end(*open_rewriter(source, result, {}, {}));
+  const FileReport report = FileRun(source, result, {}, {}).run_to_end();
   EXPECT_TRUE(same_apart_from_samples(source, result, report));
   constexpr std::size_t photometric_value = 8 + 2 + 4 * 12 + 8;
   for (const std::size_t at : {photometric_value, result.bytes.size() - 1}) {

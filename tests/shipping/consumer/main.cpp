@@ -1,15 +1,18 @@
-// Converts .Z on standard input to LZ4 on standard output.
+// Converts .Z on standard input to LZ4 on standard output, on two threads.
+#include <filesystem>
 #include <iostream>
 #include <iterator>
 #include <lzwd/lzwd.hpp>
 
 int main() try {
   const std::vector<std::uint8_t> input(std::istreambuf_iterator<char>(std::cin), {});
-  lzwd::Stream stream = lzwd::Stream::compressor({.format = lzwd::Format::lz4}, [](lzwd::ByteView bytes) {
+  lzwd::Stream stream = lzwd::Stream::compressor({.format = lzwd::Format::lz4, .threads = 2}, [](lzwd::ByteView bytes) {
     std::cout.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));
   });
-  stream.write(lzwd::decompress(input));
+  stream.write(lzwd::decompress(input, {.threads = 2}));
+  const auto threads = std::distance(std::filesystem::directory_iterator("/proc/self/task"), {});
   stream.finish();
+  return threads == 2 ? 0 : 3;
 } catch (const lzwd::Error& error) {
   std::cerr << error.what() << '\n';
   return 1;

@@ -3,6 +3,7 @@
 #include <array>
 #include <charconv>
 
+#include "codec/files/tiff/structure/debris.hpp"
 #include "codec/files/tiff/structure/known_tags.hpp"
 
 namespace lzwd::tiff {
@@ -126,7 +127,9 @@ Conventions::Conventions(Directories& file, const Images& images)
   // A single byte is only alignment, and nothing points at it.
   std::erase_if(unowned, [](const Range& gap) { return gap.size < 2; });
 
-  if (!unowned.empty()) unknown_bytes = unowned[0];
+  debris = find_debris(file, unowned);
+  const auto unexplained = std::ranges::mismatch(unowned, debris).in1;
+  if (unexplained != unowned.end()) unknown_bytes = *unexplained;
 
   RangeSet value_set;
   value_set.add(file.values());

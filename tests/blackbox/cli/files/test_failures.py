@@ -50,11 +50,14 @@ def test_descriptors_that_run_out_are_named(lzwd, tmp_path, arguments):
 
 @pytest.mark.measures_memory
 @pytest.mark.parametrize("arguments", ["compress -r .", "compress big", "compress --format zstd half"])
-def test_threads_that_cannot_start_are_named(tmp_path, arguments):
+def test_threads_that_cannot_start_are_done_without_or_named(tmp_path, arguments):
     write(tmp_path, {"small": TEXT, "half": mixture(MIB // 2), "big": mixture(20 * MIB)})
     # Each new thread asks for a stack as large as this limit, and no system can map that much.
     ended = shell(tmp_path, f"ulimit -s {1 << 50} && lzwd {arguments} -T2")
-    assert (ended.returncode, b"cannot start more threads" in ended.stderr) == (1, True), ended.stderr
+    if "zstd" in arguments:  # libzstd starts its own.
+        assert (ended.returncode, b"cannot start more threads" in ended.stderr) == (1, True), ended.stderr
+    else:
+        assert (ended.returncode, run("gzip", "-dc", tmp_path / "big.Z")) == (0, mixture(20 * MIB)), ended.stderr
 
 
 def test_rm_removes_a_code_stream_only_if_it_was_all_read(lzwd, tmp_path):

@@ -39,7 +39,8 @@ def test_without_a_spool_only_large_whole_replies_fail(tmp_path, fault):
         if fault == "full":
             resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (MIB, MIB))
         refusal = server.post("/compress", LARGE)
-        assert (refusal.status, refusal.json["code"]) == (507, "spool_unavailable")
+        assert (refusal.status, refusal.json["code"]) == ((413, "too_large") if fault == "limit" else
+                                                          (507, "spool_unavailable"))
         assert server.post("/compress", mixture(5 * MIB)).status == 200
         streamed = run("curl", "-sS", "-T", "-", f"{server.url}/compress?response=stream", data=LARGE)
         assert run("gzip", "-dc", data=streamed) == LARGE

@@ -9,6 +9,8 @@ from tests.support.data import FORMATS, noise
 from tests.support.processes import MIB, Server, eventually
 from tests.support.slow_client import SlowClient
 
+pytestmark = pytest.mark.clock
+
 
 def test_input_is_refused_at_the_header_or_as_it_arrives():
     with Server("--max-input", "100000") as server:

@@ -12,6 +12,7 @@ from tests.support.data import messages, mixture, run
 from tests.support.processes import BINARY, BUILD, MIB, Server, eventually, request
 from tests.support.slow_client import SlowClient
 
+pytestmark = pytest.mark.clock
 PLAIN = mixture(MIB)
 
 
@@ -37,6 +38,16 @@ def test_a_forwarded_stream_comes_only_after_success_in_the_same_framing(server,
     ending = raw_reply(server, "/decompress?response=stream", packed, f"{field}: x").split(b"\r\n0\r\n")[-1]
     assert json.loads(ending.removeprefix(b"Compression-Metadata:"))["original_bytes"] == size
     assert server.post("/decompress?response=stream", packed[:-1], {field: "x"}).status == 422
+
+
+def test_a_forwarded_stream_has_its_metadata_in_the_header_and_a_length_over_http_1_0(server):
+    packed = run("gzip", "-1", data=PLAIN)
+    assert server.post("/decompress?response=stream", packed, {"Via": "x"}).metadata["original_bytes"] == len(PLAIN)
+    with SlowClient(server.port) as client:
+        client.sendall(b"POST /decompress?response=stream HTTP/1.0\r\nVia: x\r\nContent-Length: %d\r\n\r\n%b" %
+                       (len(packed), packed))
+        reply = client.reply()
+    assert (reply.body, int(reply.headers["Content-Length"])) == (PLAIN, reply.metadata["original_bytes"])
 
 
 def test_stream_through_proxies_replies_during_the_upload():

@@ -11,6 +11,7 @@ from tests.support.data import mixture, run
 from tests.support.processes import Server, eventually
 from tests.support.slow_client import SlowClient
 
+pytestmark = pytest.mark.clock
 PLAIN = mixture(1_000_000)
 ROOM_FOR_ONE = ("--memory-budget", "8MiB")
 

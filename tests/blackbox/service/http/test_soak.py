@@ -8,10 +8,13 @@ import zlib
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.support.data import FORMATS, messages, mixture, run
 from tests.support.processes import MIB, Server, eventually
 from tests.support.slow_client import SlowClient
 
+pytestmark = pytest.mark.clock
 SECONDS = float(os.environ.get("SOAK_SECONDS", 6))
 ROUNDS = 6
 

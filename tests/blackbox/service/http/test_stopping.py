@@ -10,6 +10,7 @@ from tests.support.data import mixture, noise, run
 from tests.support.processes import Server, eventually
 from tests.support.slow_client import SlowClient
 
+pytestmark = pytest.mark.clock
 PLAIN = mixture(500_000)
 
 

@@ -10,6 +10,7 @@ import pytest
 from tests.support.data import messages, mixture, run
 from tests.support.processes import MIB, Server, eventually
 
+pytestmark = pytest.mark.clock
 MESSAGE = messages(1001)[-1]
 
 

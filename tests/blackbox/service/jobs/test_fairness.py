@@ -1,5 +1,7 @@
 """No client starves another. The benchmark has the times; these hold the order of events."""
 
+import os
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
@@ -31,13 +33,17 @@ def test_200_unfinished_uploads_leave_the_budget_to_others_and_all_succeed(route
 
 @pytest.mark.parametrize("flags", [("--spool-limit", "300K"), ("--spool-dir", "/nonexistent")])
 def test_an_upload_that_the_spool_cannot_take_waits_for_memory(flags):
-    with Server("--memory-budget", "12MiB", *flags) as server, SlowClient(server.port) as holder:
-        holder.begin("/compress?response=metadata", PLAIN, 100_000)
-        eventually(lambda: server.metric("lzwd_memory_bytes"))
-        with ThreadPoolExecutor(1) as pool:
-            second = pool.submit(server.post, "/compress?response=metadata", PLAIN)
-            eventually(lambda: server.metric("lzwd_queue_depth") or second.done())
-            assert holder.finish().json["crc32"] == second.result().json["crc32"]
+    with Server("--workers", "1", "--memory-budget", "12MiB", "--idle-timeout", "5m", "--queue-timeout", "5m",
+                *flags) as server, ExitStack() as stack:
+        pool = stack.enter_context(ThreadPoolExecutor(40))
+        uploads = []
+        while not server.metric("lzwd_queue_depth"):
+            assert len(uploads) < 20, "none of them waited"
+            client = stack.enter_context(SlowClient(server.port))
+            uploads.append((client, pool.submit(client.begin, "/compress?response=metadata", PLAIN, 900_000)))
+            time.sleep(0.1)
+        replies = [pool.submit(lambda client, sending: sending.result() and client.finish(), *one) for one in uploads]
+        assert {reply.result().json["original_bytes"] for reply in replies} == {len(PLAIN)}
 
 
 @pytest.mark.heavy
@@ -45,7 +51,7 @@ def test_training_is_off_the_workers_and_does_not_hold_up_a_stop():
     samples = slow_samples(30 * MIB)
     with Server("--workers", "1", "--drain-timeout", "0") as server, SlowClient(server.port) as client:
         client.begin("/train", samples, len(samples))
-        eventually(lambda: server.thread_seconds()["lzwd-train"] > 0.3)
+        eventually(lambda: server.thread_seconds().get("lzwd-long", 0) > 0.3)
         assert server.post("/compress", PLAIN).status == 200
         assert not client.has_news()
         server.process.terminate()
@@ -110,3 +116,49 @@ def test_padding_that_is_decoded_counts_against_max_output():
     with Server("--max-output", "1M") as server:
         assert server.post("/recompress", padded_pages(2, 1000)).status == 200
         assert server.post("/recompress", padded_pages(12, 16 * MIB)).json["code"] == "too_large"
+
+
+@pytest.mark.heavy
+def test_a_young_job_and_an_old_one_both_keep_getting_turns():
+    bomb = run("zstd", "-c", data=bytes(64 * MIB)) * 2000
+    with Server("--workers", "1", "--max-output", "200G", "--drain-timeout", "0") as server, ExitStack() as stack:
+        def received_by(client):
+            return len(client.recv(MIB)) if client.has_news() else 0
+        old = stack.enter_context(SlowClient(server.port))
+        old.begin("/convert?format=lz4&response=stream", bomb, len(bomb))
+        eventually(lambda: received_by(old) and server.thread_seconds()["lzwd-worker"] > 3)
+        young = stack.enter_context(SlowClient(server.port))
+        young.begin("/convert?format=lz4&response=stream", bomb, len(bomb))
+        # The gaps are in the worker's own time, so a busy machine does not widen them.
+        latest = dict.fromkeys((old, young), server.thread_seconds()["lzwd-worker"])
+        end = latest[old] + 4
+        while (now := server.thread_seconds()["lzwd-worker"]) < end:
+            latest.update({client: now for client in latest if received_by(client)})
+            assert now - min(latest.values()) < 2
+
+
+@pytest.mark.heavy
+def test_uploads_that_send_a_little_and_stop_hold_no_place_in_the_queue():
+    bomb = run("zstd", "-c", data=bytes(64 * MIB)) * 2000
+    with Server("--workers", "1", "--max-output", "200G", "--drain-timeout", "0") as server, ExitStack() as stack:
+        stack.enter_context(SlowClient(server.port)).begin("/convert?response=metadata", bomb, len(bomb))
+        for _ in range(40):
+            stack.enter_context(SlowClient(server.port)).begin("/compress", PLAIN, 17_000)
+        before = server.thread_seconds()["lzwd-worker"]
+        assert server.post("/compress", PLAIN).status == 200
+        assert server.thread_seconds()["lzwd-worker"] - before < 1
+
+
+@pytest.mark.heavy
+def test_one_large_strip_at_a_high_level_is_compressed_off_the_workers():
+    with Server("--workers", "1") as server:
+        one_strip = grey(2048, 2560, [mixture(5 * MIB)])
+        assert server.post("/recompress?compression=zstd&level=19&predictor=1", one_strip).status == 200
+        spent = server.thread_seconds()
+        assert spent["lzwd-long"] > 3 * spent["lzwd-worker"]
+
+
+@pytest.mark.measures_memory
+def test_an_idle_server_has_few_threads():
+    with Server("--workers", "16") as server:
+        assert len(os.listdir(f"/proc/{server.process.pid}/task")) <= 36

@@ -52,14 +52,33 @@ def test_zstd_borrows_nothing_and_takes_at_most_an_eighth_for_its_threads(wide):
 
 
 @pytest.mark.parametrize("mode", ["binary", "stream"])
-def test_a_reply_that_is_not_read_moves_to_the_disk(wide, mode):
+def test_a_whole_reply_that_is_not_read_moves_to_the_disk(wide, mode):
     with SlowClient(wide.port) as client:
         body = run("gzip", "-1", data=NOISE)
+        # A stream that has been forwarded is whole before it is sent.
         head = f"POST /decompress?response={mode} HTTP/1.1\r\nVia: x\r\nContent-Length: {len(body)}\r\n\r\n"
         client.sendall(head.encode() + body)
         assert client.has_news(60)
         eventually(lambda: wide.metric("lzwd_memory_bytes") < MIB and wide.metric("lzwd_spool_bytes") > MIB)
         assert client.reply().body == NOISE
+
+
+def test_what_a_real_stream_has_worked_ahead_moves_to_the_disk(wide):
+    with ThreadPoolExecutor(1) as pool, SlowClient(wide.port) as client:
+        client.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 65536)
+        pool.submit(client.begin, "/compress?response=stream", NOISE * 3, 3 * len(NOISE))
+        eventually(lambda: wide.metric("lzwd_spool_bytes"))
+        settles_under(wide, OWN_MEMORY)
+        reply = client.reply()
+    assert "Compression-Metadata" not in reply.headers and run("gzip", "-dc", data=reply.body) == NOISE * 3
+
+
+def test_a_decoder_whose_input_has_ended_gives_back_its_loan(wide):
+    packed = run("compress", "-c", data=PLAIN[:24 * MIB])
+    with ThreadPoolExecutor(1) as pool, SlowClient(wide.port) as client:
+        pool.submit(client.begin, "/decompress?response=stream", packed, len(packed))
+        settles_under(wide, 20 * MIB)
+        assert client.reply().body == PLAIN[:24 * MIB]
 
 
 @pytest.mark.parametrize("target, tool", [("/decompress", "compress"), ("/decompress", "lz4"), ("/compress", "cat")])

@@ -22,6 +22,7 @@ def check_peak(server, most_mib):
     assert server.memory() <= most_mib * MIB
 
 
+@pytest.mark.huge
 def test_5_gib_pass_each_way():
     block = mixture(MIB // 16) + bytes(MIB - MIB // 16)
     crc = 0
@@ -35,6 +36,7 @@ def test_5_gib_pass_each_way():
         check_peak(server, 64)
 
 
+@pytest.mark.huge
 def test_5_gib_of_zeros_from_ncompress(tmp_path):
     zeros = f"head -c {BLOCKS}M /dev/zero"
     run("bash", "-c", f"{zeros} | compress -c > zeros.Z", cwd=tmp_path)
@@ -88,6 +90,7 @@ def test_a_json_document_goes_back_up_to_its_limit():
         check_peak(server, 96)
 
 
+@pytest.mark.huge
 def test_a_tiff_of_one_huge_strip_becomes_a_bigtiff_past_4_gib(tmp_path):
     row = mixture(MIB // 16) + bytes(MIB - MIB // 16)
     rows = 4100

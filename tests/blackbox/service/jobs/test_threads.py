@@ -35,6 +35,23 @@ def without_time(document):
     return {name: value for name, value in json.loads(document).items() if name != "elapsed_ms"}
 
 
+def peak_memory(server, body):
+    with ThreadPoolExecutor(1) as pool:
+        reply = pool.submit(server.post, "/decompress?response=metadata", body)
+        peak = 0
+        while not reply.done():
+            peak = max(peak, server.metric("lzwd_memory_bytes"))
+    assert reply.result().status == 200
+    return peak
+
+
+def borrows_for_helpers(server, body):
+    """Whether decoding `body` takes more memory than a server with no second worker ever takes for it."""
+    with Server("--workers", "1") as alone:
+        own = max(peak_memory(alone, body) for _ in range(5))
+    return eventually(lambda: peak_memory(server, body) > own + MIB)
+
+
 @pytest.mark.parametrize("bits", ["12", "16"])
 def test_every_number_of_workers_reads_ncompress_alike_whole_or_damaged(lzwd, bits):
     whole = run("compress", "-c", "-b", bits, data=PLAIN)
@@ -75,7 +92,7 @@ def test_a_file_gives_the_same_metadata_whether_its_output_is_kept_or_not(lzwd, 
     for workers in "125":
         assert lzwd("decompress", "-c", "--workers", workers, tmp_path / "a.Z").stdout == plain
         report = without_time(lzwd("decompress", "-t", "--json", "--workers", workers, tmp_path / "a.Z").stdout)
-        reports.append({name: value for name, value in report.items() if name not in ("file", "input")})
+        reports.append({name: value for name, value in report.items() if name not in ("file", "name", "input")})
     assert all(report == reports[0] for report in reports)
     assert (reports[0]["original_bytes"], reports[0]["crc32"]) == (len(plain), f"{zlib.crc32(plain):08x}")
     assert (reports[0]["dictionary_resets"] != 0) == clears
@@ -107,7 +124,9 @@ def test_the_routes_share_a_stream_and_give_back_the_memory():
 def test_several_workers_read_one_lz4_frame():
     with Server("--workers", "3") as server:
         for block_size in ("-B4", "-B7"):
-            assert server.post("/decompress", run("lz4", block_size, "-BX", data=PLAIN * 2)).body == PLAIN * 2
+            packed = run("lz4", block_size, "-BX", data=PLAIN * 2)
+            assert borrows_for_helpers(server, packed)
+            assert server.post("/decompress", packed).body == PLAIN * 2
         eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
 
 
@@ -116,13 +135,14 @@ def test_several_workers_read_one_lz4_frame():
 def test_long_steps_are_kept_off_the_workers(query):
     with Server("--workers", "1") as server:
         assert server.post(f"/compress?response=metadata&{query}", PLAIN).status == 200
-        assert server.thread_seconds()["lzwd-slow"] > 2 * server.thread_seconds()["lzwd-worker"]
+        assert server.thread_seconds()["lzwd-long"] > 2 * server.thread_seconds()["lzwd-worker"]
 
 
 def test_several_workers_read_one_long_strip(server):
     with Server("--workers", "4") as wide:
         one_strip = server.post("/recompress?predictor=1", grey(4096, 3072, [PLAIN])).body
         assert strips_of(wide.post("/decompress", one_strip).body) == [PLAIN]
+        assert borrows_for_helpers(wide, one_strip)
         eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
 
 

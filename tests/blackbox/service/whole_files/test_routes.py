@@ -150,7 +150,7 @@ def test_the_bytes_do_not_depend_on_the_workers_and_the_spool_limit_holds(server
                 result = rewritten(one, file, query)
                 assert result == rewritten(five, file, query)
                 assert b"".join(strips_of(server.post("/decompress", result).body)) == samples
-        assert tight.post("/recompress", file).status == 507
+        assert tight.post("/recompress", file).status == 413
         eventually(lambda: five.metric("lzwd_memory_bytes") == five.metric("lzwd_spool_bytes") == 0)
 
 

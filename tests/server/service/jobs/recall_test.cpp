@@ -9,6 +9,15 @@
 namespace lzwd::test {
 namespace {
 
+// The limit only ends a hang.
+bool comes_true(const std::function<bool()>& condition) {
+  for (int tries = 0; tries < 300'000; ++tries) {
+    if (condition()) return true;
+    std::this_thread::sleep_for(std::chrono::microseconds(100));
+  }
+  return false;
+}
+
 class Recall : public testing::Test {
  protected:
   std::shared_ptr<JobMemory> admit(const Plan& plan) {
@@ -52,14 +61,31 @@ class Recall : public testing::Test {
   Random random{1};
   MemoryBudget budget{512 * MiB};
   SpoolFolder folder{testing::TempDir(), 512 * MiB};
-  DictionaryFolder dictionaries{"", budget, {}};
-  WorkerPool pool{3};
+  DictionaryFolder dictionaries{"", {0}, {}};
+  WorkerPool threads{3};
+  Lane& pool = threads.add_lane(3);
 };
 
 TEST_F(Recall, LeavesAStreamAsItWouldHaveBeen) {
   const Bytes packed = run_stream(Operation::compress, plain, true);
   EXPECT_TRUE(packed == run_stream(Operation::compress, plain, false));
   EXPECT_TRUE(run_stream(Operation::decompress, packed, true) == plain);
+}
+
+TEST_F(Recall, TakesBackAllThatAStalledJobHasBorrowed) {
+  CodecRequest request = parse_request(Operation::compress, {});
+  request.mode = ResponseMode::stream;
+  const Plan plan = make_plan(request, plain, plain.size());
+  const auto job = std::make_shared<StreamJob>(admit(plan), plan, [] {});
+  const std::size_t own = budget.in_use();
+  job->start_with(std::make_shared<MemorySource>(plain), true);
+  ASSERT_TRUE(comes_true([&] { return budget.in_use() > own; }));
+  job->recall_loans(true);
+  EXPECT_TRUE(comes_true([&] { return budget.in_use() <= own; }));
+  EXPECT_TRUE(comes_true([&] {
+    const std::optional<Pipe::Chunk> chunk = job->stream().pop();
+    return chunk && chunk->last;
+  }));
 }
 
 TEST_F(Recall, LeavesAWholeFileAsItWouldHaveBeen) {

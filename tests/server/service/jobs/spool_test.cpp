@@ -15,7 +15,8 @@ TEST(Spool, UsesSpareMemoryAndThenTheDiskAndGivesBothBack) {
   MemoryBudget budget(2 * MiB);
   SpoolFolder folder{testing::TempDir(), 4 * MiB};
   {
-    WorkerPool pool(0);
+    WorkerPool threads(0);
+  Lane& pool = threads.add_lane(1);
     Spool spool(folder, pool, MemoryBudget::Lease(budget));
     std::string expected;
     for (int number = 0; expected.size() < 3 * MiB; ++number) expected += std::to_string(number);
@@ -37,7 +38,8 @@ TEST(Spool, UsesSpareMemoryAndThenTheDiskAndGivesBothBack) {
 TEST(Spool, GivesBackItsLoanAtAnySizeAndKeepsItsBytesInOrder) {
   MemoryBudget budget(4 * MiB);
   SpoolFolder folder{testing::TempDir(), 64 * MiB};
-  WorkerPool pool(0);
+  WorkerPool threads(0);
+  Lane& pool = threads.add_lane(1);
   std::string all;
   for (int number = 0; all.size() < 4 * MiB; ++number) all += std::to_string(number);
   for (const std::size_t size : {std::size_t{0}, 300 * KiB, 512 * KiB, 600 * KiB, MiB, 2 * MiB, 3 * MiB + 1}) {
@@ -53,7 +55,8 @@ TEST(Spool, GivesBackItsLoanAtAnySizeAndKeepsItsBytesInOrder) {
 
 TEST(Spool, KeepsItsLoanIfTheDiskCannotTakeIt) {
   MemoryBudget budget(8 * MiB);
-  WorkerPool pool(0);
+  WorkerPool threads(0);
+  Lane& pool = threads.add_lane(1);
   SpoolFolder missing{"/nonexistent", 64 * MiB};
   SpoolFolder small{testing::TempDir(), MiB};
   for (SpoolFolder* const folder : {&missing, &small}) {

@@ -25,23 +25,20 @@ TEST(Pipe, StopsItsWriterWhenFullAndWakesItOnceThereIsRoom) {
   EXPECT_TRUE(bytes.empty());
 }
 
-TEST(Pipe, WakesItsReaderForABatchOrTheEndAndThenCarriesAnotherStream) {
+TEST(Pipe, WakesItsReaderOnlyForABatchOrTheEnd) {
   Sleeper writer;
   Sleeper reader;
   Pipe pipe(writer, reader, 4, 3);
-  for (int stream = 1; stream <= 2; ++stream) {
-    for (const char* const word : {"one ", "two"}) {
-      ByteView bytes = as_bytes(word);
-      pipe.write(bytes);
-    }
-    EXPECT_EQ(reader.wakes, stream - 1);
-    pipe.close();
-    EXPECT_EQ(reader.wakes, stream);
-    const Pipe::Chunk chunk = pipe.pop().value();
-    EXPECT_EQ(as_text(chunk.bytes.view()), "one two");
-    EXPECT_TRUE(chunk.last);
-    EXPECT_FALSE(pipe.pop());
+  for (const char* const word : {"one ", "two"}) {
+    ByteView bytes = as_bytes(word);
+    pipe.write(bytes);
   }
+  EXPECT_EQ(reader.wakes, 0);
+  pipe.close();
+  EXPECT_EQ(reader.wakes, 1);
+  const Pipe::Chunk chunk = pipe.pop().value();
+  EXPECT_EQ(as_text(chunk.bytes.view()), "one two");
+  EXPECT_TRUE(chunk.last);
 }
 
 }  // namespace

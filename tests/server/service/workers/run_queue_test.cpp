@@ -14,17 +14,22 @@ struct RunQueueTest : testing::Test {
     Account account;
     int slices_left = 0;
     int ended_at = 0;
+    int last_ran_at = 0;
+    int longest_wait = 0;
   };
 
   SimulatedJob& start(int slices) {
     SimulatedJob& job = jobs.emplace_back();
     job.slices_left = slices;
+    job.last_ran_at = now;
     post(job);
     return job;
   }
 
   void post(SimulatedJob& job) {
     const auto slice = [this, &job] {
+      job.longest_wait = std::max(job.longest_wait, now - job.last_ran_at);
+      job.last_ran_at = now;
       if (--job.slices_left != 0) return post(job);
       job.ended_at = now;
     };
@@ -71,6 +76,17 @@ TEST_F(RunQueueTest, ALongJobDoesNotHoldUpAShorterOneForItsWholeLength) {
   run(1500);
   EXPECT_EQ(shorter.slices_left, 0);
   EXPECT_GT(longer.slices_left, 0);
+}
+
+TEST_F(RunQueueTest, NoJobWaitsTwoSecondsAndLongOnesShareTheWorker) {
+  for (const int count : {2, 60}) {
+    for (int started = 0; started < count; ++started) start(1'000'000);
+    run(100'000);
+    for (const SimulatedJob& job : jobs) {
+      EXPECT_LT(std::max(job.longest_wait, now - job.last_ran_at), 2000);
+      EXPECT_GT(1'000'000 - job.slices_left, 80'000 / std::ssize(jobs));
+    }
+  }
 }
 
 TEST_F(RunQueueTest, AFloodOfSmallJobsDoesNotStarveALargeOne) {

@@ -9,14 +9,15 @@ struct StageTest : testing::Test {
   int news = 0;
   int steps = 0;
   WorkerPool pool{0};
-  std::shared_ptr<JobControl> job = std::make_shared<JobControl>(pool, [this] { ++news; });
+  Lane& lane = pool.add_lane(1);
+  std::shared_ptr<JobControl> job = std::make_shared<JobControl>(lane, [this] { ++news; });
 };
 
 TEST_F(StageTest, IsQueuedOnceAndRunsUntilItIsBlocked) {
   FunctionStage stage(*job, [this] { return ++steps < 5; });
   stage.wake();
   stage.wake();
-  EXPECT_EQ(pool.queue_depth(), 1);
+  EXPECT_EQ(lane.queue_depth(), 1);
   pool.run_queued();
   EXPECT_EQ(steps, 5);
 }

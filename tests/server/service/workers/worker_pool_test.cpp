@@ -1,7 +1,6 @@
 #include "server/service/workers/worker_pool.hpp"
 
 #include <gtest/gtest.h>
-#include <sched.h>
 
 #include <latch>
 
@@ -12,33 +11,39 @@ TEST(WorkerPool, RunsWhatIsQueuedBeforeItEnds) {
   std::atomic<int> done = 0;
   {
     WorkerPool pool(2);
-    for (int i = 0; i < 100; ++i) pool.post({[&done] { ++done; }});
+    Lane& lane = pool.add_lane(2);
+    for (int i = 0; i < 100; ++i) lane.post({[&done] { ++done; }});
   }
   EXPECT_EQ(done, 100);
 }
 
-TEST(WorkerPool, SharesOutEachNumberOnceAmongAllItsThreads) {
-  std::latch all_at_work(3);
-  std::vector<int> calls(50);
-  share_out(calls.size(), 3, [&](std::size_t index) {
-    if (index < 3) all_at_work.arrive_and_wait();
-    ++calls[index];
-  });
-  EXPECT_EQ(calls, std::vector<int>(50, 1));
+TEST(WorkerPool, StartsThreadsOnDemandAndAFullLaneKeepsNoOtherWaiting) {
+  std::latch may_end(1);
+  std::latch at_work(3);
+  WorkerPool pool(1);
+  Lane& narrow = pool.add_lane(1);
+  Lane& wide = pool.add_lane(2);
+  const auto hold = [&] {
+    at_work.count_down();
+    may_end.wait();
+  };
+  narrow.post({hold});
+  narrow.post({[] {}});
+  wide.post({hold});
+  wide.post({hold});
+  at_work.wait();
+  EXPECT_EQ(narrow.queue_depth(), 1);
+  may_end.count_down();
 }
 
-TEST(WorkerPool, LeavesItsThreadsFreeToUseEveryCpu) {
-  const auto usable_here = [] {
-    cpu_set_t usable;
-    return sched_getaffinity(0, sizeof usable, &usable) == 0 ? CPU_COUNT(&usable) : 0;
-  };
-  int usable_there = -1;
-  {
-    WorkerPool pool(1);
-    pool.spread_out();
-    pool.post({[&] { usable_there = usable_here(); }});
-  }
-  EXPECT_EQ(usable_there, usable_here());
+TEST(WorkerPool, StillTakesTasksOnceItHasStopped) {
+  WorkerPool pool(1);
+  Lane& lane = pool.add_lane(1);
+  pool.stop();
+  bool has_run = false;
+  lane.post({[&has_run] { has_run = true; }});
+  EXPECT_TRUE(pool.run_queued());
+  EXPECT_TRUE(has_run);
 }
 
 }  // namespace
