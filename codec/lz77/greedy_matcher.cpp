@@ -5,6 +5,8 @@
 
 #include <array>
 
+#include "codec/lz77/two_pass_matcher.hpp"
+
 namespace lzwd::lz77 {
 namespace {
 
@@ -63,7 +65,8 @@ void match_greedily(ByteView block, MatchLimits limits, SequenceWriter& writer) 
              limits.lookahead < block.size()) {
     match<min_match, true>(block, limits, table_bits, writer);
   } else {
-    match<6, false>(block, limits, table_bits, writer);
+    const bool is_written = match_in_two_passes(block, writer);
+    if (!is_written) match<6, false>(block, limits, table_bits, writer);
   }
 }
 

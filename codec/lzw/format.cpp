@@ -21,11 +21,11 @@ std::size_t segment_size(const Dialect& dialect) {
 
 EncoderPlan plan(const Dialect& dialect, bool best) {
   const std::size_t size = segment_size(dialect);
-  return {size, best ? BestEncoder::memory(dialect, size) : GreedyEncoder::memory(dialect),
+  return {size, best ? BestEncoder::memory(dialect, size) : GreedyEncoder::memory(dialect, Lanes::suit(dialect)),
           [=]() -> std::unique_ptr<SegmentEncoder> {
             // One more than a segment, so that the segment is a single, final block.
             if (best) return std::make_unique<BestEncoder>(dialect, size + 1);
-            return std::make_unique<GreedyEncoder>(dialect);
+            return std::make_unique<GreedyEncoder>(dialect, Lanes::suit(dialect));
           },
           [=] { return std::make_unique<StreamFramer>(dialect); }};
 }

@@ -4,6 +4,7 @@
 
 #include "codec/core/stats.hpp"
 #include "codec/files/tiff/encoding_choice.hpp"
+#include "codec/files/tiff/strips_in_lanes.hpp"
 #include "codec/stream/compressor.hpp"
 #include "codec/stream/segment_task.hpp"
 
@@ -52,6 +53,10 @@ class WholeBlocks final : public Rewriter::Task {
   WholeBlocks(BlockWork& work, std::span<const std::uint32_t> blocks) : work_(work), blocks_(blocks) {}
 
   bool advance() override {
+    if (!compressor_ && next_blocks_suit_lanes()) {
+      encode_in_lanes();
+      return made_.size() < blocks_.size();
+    }
     if (!compressor_) begin_block(blocks_[made_.size()]);
     if (compressor_) {
       const Step step = compressor_->step(unread_, true);
@@ -90,21 +95,71 @@ class WholeBlocks final : public Rewriter::Task {
  private:
   [[nodiscard]] std::size_t before() const { return work_.conventions.block_leaders ? leader_size : 0; }
 
-  void begin_block(std::size_t block) {
-    const Image& image = work_.images.image_of(block);
-    const std::optional<Options> encoding = encoding_of(image, work_.options);
+  [[nodiscard]] std::size_t plain_size_of_all() const {
+    std::size_t total = 0;
+    for (const std::uint32_t each : blocks_) total += work_.images.plain_size(each);
+    return total;
+  }
+
+  [[nodiscard]] bool next_blocks_suit_lanes() const {
+    constexpr std::size_t worth_their_tables = 128 * KiB;
+    if (blocks_.size() - made_.size() < StripsInLanes::count || plain_size_ < worth_their_tables) return false;
+    const std::span<const std::uint32_t> next = blocks_.subspan(made_.size(), StripsInLanes::count);
+    const std::size_t size = work_.images.plain_size(next[0]);
+    return size != 0 && std::ranges::all_of(next, [&](std::uint32_t block) {
+             const std::optional<Options> encoding = encoding_of(work_.images.image_of(block), work_.options);
+             return encoding && encoding->format == Format::tiff && !encoding->best &&
+                    work_.images.plain_size(block) == size;
+           });
+  }
+
+  void encode_in_lanes() {
+    const std::span<const std::uint32_t> next = blocks_.subspan(made_.size(), StripsInLanes::count);
+    std::array<Stats, StripsInLanes::count> stats{};
+    samples_.clear();
+    for (std::size_t i = 0; i < next.size(); ++i) read_block(next[i], samples_, stats[i]);
+    const bool gains = lzw::Lanes::gain_on(samples_.view());
+    if (gains && !lanes_) lanes_.emplace();
+    if (gains) lanes_->parse(samples_.view());
+
+    ByteView rest = samples_.view();
+    for (std::size_t i = 0; i < next.size(); ++i) {
+      begin_output(true);
+      stats_ = stats[i];
+      const ByteView strip = take_front(rest, samples_.size() / next.size());
+      merge_details(details_, gains ? lanes_->write(i, out_) : encode_alone(strip));
+      end_block(next[i]);
+    }
+    if (!next_blocks_suit_lanes()) lanes_.reset();
+  }
+
+  FormatDetails encode_alone(ByteView strip) {
+    Compressor compressor({Format::tiff});
+    drain(compressor, strip, true, [this](ByteView chunk) { out_.append(chunk); });
+    return compressor.details();
+  }
+
+  void begin_output(bool is_encoded) {
     if (made_.empty()) {
-      std::size_t total = 0;
-      for (const std::uint32_t each : blocks_) total += work_.images.plain_size(each) + 32;
-      out_.prepare(encoding ? total + total / 2 : total);
+      const std::size_t framed = plain_size_ + 32 * blocks_.size();
+      out_.prepare(is_encoded ? framed + framed / 2 + KiB : framed);
     }
     if (before() != 0) out_.append_value(std::uint32_t{0});
     start_ = out_.size();
-    stats_ = {};
+  }
+
+  void read_block(std::size_t block, Buffer& out, Stats& stats) {
     BlockReader reader(work_.source, work_.images, block, {});
-    samples_.clear();
-    read_predicted(reader, image, reader.left(), encoding ? samples_ : out_, stats_);
+    read_predicted(reader, work_.images.image_of(block), reader.left(), out, stats);
     used_.push_back(finish_reading(reader, work_, block));
+  }
+
+  void begin_block(std::size_t block) {
+    const std::optional<Options> encoding = encoding_of(work_.images.image_of(block), work_.options);
+    begin_output(encoding.has_value());
+    stats_ = {};
+    samples_.clear();
+    read_block(block, encoding ? samples_ : out_, stats_);
     unread_ = samples_.view();
     if (encoding) compressor_.emplace(*encoding);
   }
@@ -120,6 +175,7 @@ class WholeBlocks final : public Rewriter::Task {
 
   BlockWork& work_;
   std::span<const std::uint32_t> blocks_;
+  std::size_t plain_size_ = plain_size_of_all();
   std::vector<Stats> made_;
   std::vector<Range> used_;
   Buffer out_;  // The blocks as they will lie in the file.
@@ -130,6 +186,7 @@ class WholeBlocks final : public Rewriter::Task {
   Buffer samples_;
   ByteView unread_;
   std::optional<Compressor> compressor_;
+  std::optional<StripsInLanes> lanes_;
 };
 
 }  // namespace

@@ -20,11 +20,11 @@ std::size_t output_bound(std::size_t size) {
 BestEncoder::BestEncoder(const Dialect& dialect, std::size_t segment_size)
     : BlockEncoder(segment_size),
       dialect_(dialect),
-      baseline_(std::make_unique<GreedyEncoder>(dialect)),
+      baseline_(std::make_unique<GreedyEncoder>(dialect, false)),
       writer_(dialect) {}
 
 std::size_t BestEncoder::memory(const Dialect& dialect, std::size_t segment_size) {
-  return GreedyEncoder::memory(dialect) + segment_size + 2 * output_bound(segment_size) +
+  return GreedyEncoder::memory(dialect, Lanes::suit(dialect)) + segment_size + 2 * output_bound(segment_size) +
          dialect.capacity * sizeof(PhraseTable::Phrase) + 512 * KiB;
 }
 
@@ -74,8 +74,23 @@ void BestEncoder::encode_baseline(ByteView text) {
   if (places_.back() != text.size()) places_.push_back(text.size());
   search_ = std::make_unique<ClearSearch>(dialect_, places_);
   baseline_.reset();
+  if (Lanes::suit(dialect_)) keep_default_if_smaller(text);
   offset_ = 0;
   stage_ = Stage::search;
+}
+
+// The default encoder's lanes clear at other places than the baseline does, which can happen to be better ones.
+void BestEncoder::keep_default_if_smaller(ByteView text) {
+  GreedyEncoder with_lanes(dialect_, true);
+  Buffer bytes;
+  bytes.prepare(output_bound(text.size()));
+  drain(with_lanes, text, true, [&bytes](ByteView chunk) { bytes.append(chunk); });
+  const auto bits_of = [](const Buffer& encoded, const SegmentEnd& end) {
+    return 8 * encoded.size() - end.unused_bits;
+  };
+  if (bits_of(bytes, with_lanes.ending()) >= bits_of(result_, ending_)) return;
+  result_ = std::move(bytes);
+  ending_ = with_lanes.ending();
 }
 
 // The prefix of the longest phrase whose successor reaches furthest. While the table is learning, a shorter phrase

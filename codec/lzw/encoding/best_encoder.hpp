@@ -21,6 +21,7 @@ class BestEncoder final : public BlockEncoder {
 
   bool encode_block(ByteView text, bool final_block, Buffer& out) override;
   void encode_baseline(ByteView text);
+  void keep_default_if_smaller(ByteView text);
   [[nodiscard]] bool may_clear_after(std::size_t unwritten_codes) const;
   void encode_flexibly(ByteView text);
   std::size_t choose_length(ByteView text, std::size_t longest) const;

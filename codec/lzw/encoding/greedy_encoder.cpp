@@ -8,24 +8,41 @@ namespace {
 constexpr unsigned windows_before_freezing = 24;
 constexpr std::uint64_t max_mean_phrase = 12;
 
+// Lanes take the rest of a block if each would fill so many tables like the last one. That also keeps long phrases,
+// which are faster without lanes, out of them.
+constexpr std::size_t least_tables_in_a_lane = 7;
+
 }  // namespace
 
 bool GreedyEncoder::encode_block(ByteView block, bool final_block, Buffer& out) {
+  // A long block gives its output in several steps, so that the buffers that it passes through stay in the cache.
+  const std::size_t enough_output = with_lanes_ ? block_size : SIZE_MAX;
+  const std::size_t whole_size = block.size();
+  out.prepare(2 * std::min(block.size(), block_size) + 64);
+  if (parsed_ == 0) may_try_lanes_ = with_lanes_;
+  block = block.subspan(parsed_);
   if (!open_ && !block.empty()) {
+    if (writer_.codes_since_clear() != 0) writer_.clear(out);  // The block before ended in lanes.
     size_bound_ = final_block ? block.size() : UINT64_MAX;
     table_.reset(dialect_, size_bound_);
     if (may_freeze(dialect_) && !final_block) history_size_ = dialect_.entries_to_learn() + 1;
     history_.reserve(history_size_);
     open_ = PhraseTable::single(take_front(block, 1)[0]);
   }
-  out.prepare(2 * block.size() + 64);
-  while (!block.empty()) {
-    if (is_frozen_) {
+  while (!block.empty() || lanes_) {
+    if (out.size() >= enough_output) {
+      parsed_ = whole_size - block.size();
+      return false;
+    }
+    if (lanes_) {
+      write_from_lanes(out);
+    } else if (is_frozen_) {
       encode_frozen(block, out);
     } else {
       encode_batch(block, out);
     }
   }
+  parsed_ = 0;
   if (final_block) {
     if (open_) writer_.put(std::array{is_frozen_ ? frozen_->open_code() : static_cast<Code>(open_->code)}, out);
     writer_.finish(out);
@@ -54,8 +71,44 @@ void GreedyEncoder::encode_batch(ByteView& input, Buffer& out) {
     end_window(next, out);
   } else if (dialect_.is_z) {
     staleness_.begin(writer_.codes_since_clear(), bytes_since_clear_);
+  } else if (lanes_pay_for(input)) {
+    // The open phrase is the byte before the input.
+    parse_in_lanes({input.data() - 1, input.size() + 1}, out);
+    input = {};
   } else {
     clear(next, out);
+  }
+}
+
+// It is asked when a table has just filled, and judges by that table.
+bool GreedyEncoder::lanes_pay_for(ByteView rest) {
+  if (!may_try_lanes_ || rest.size() < Lanes::count * least_tables_in_a_lane * bytes_since_clear_) return false;
+  // In noise nearly every phrase is one byte, which a processor predicts well.
+  if (10 * bytes_since_clear_ < 11 * writer_.codes_since_clear()) return false;
+  may_try_lanes_ = false;
+  return Lanes::gain_on(rest);
+}
+
+// Leaves no phrase open.
+void GreedyEncoder::parse_in_lanes(ByteView input, Buffer& out) {
+  Lanes::Pieces pieces;
+  for (std::size_t i = 0; i < Lanes::count; ++i) pieces[i] = take_front(input, input.size() / (Lanes::count - i));
+  lanes_.emplace(dialect_);
+  lanes_->parse(pieces);
+  lane_to_write_ = 0;
+  writer_.clear(out);
+  open_.reset();
+  bytes_since_clear_ = 0;
+}
+
+void GreedyEncoder::write_from_lanes(Buffer& out) {
+  const bool lane_has_more = lanes_->write_table(lane_to_write_, writer_, out);
+  if (lane_has_more) return;
+  ++lane_to_write_;
+  if (lane_to_write_ == Lanes::count) {
+    lanes_.reset();
+  } else {
+    writer_.clear(out);
   }
 }
 

@@ -7,6 +7,7 @@
 #include "codec/core/block_encoder.hpp"
 #include "codec/lzw/encoding/code_writer.hpp"
 #include "codec/lzw/encoding/frozen_table.hpp"
+#include "codec/lzw/encoding/lanes.hpp"
 #include "codec/lzw/encoding/phrase_table.hpp"
 #include "codec/lzw/encoding/staleness.hpp"
 
@@ -16,14 +17,22 @@ namespace lzwd::lzw {
 class GreedyEncoder final : public BlockEncoder {
  public:
   static constexpr std::size_t block_size = 32 * KiB;
+  // Each lane ends on a table that is only partly used, so it must be long to lose little.
+  static constexpr std::size_t block_size_for_lanes = 512 * KiB;
 
-  explicit GreedyEncoder(const Dialect& dialect)
-      : BlockEncoder(block_size), dialect_(dialect), staleness_(dialect), writer_(dialect) {}
+  // Without lanes, it clears only where the table is full or stale.
+  GreedyEncoder(const Dialect& dialect, bool with_lanes)
+      : BlockEncoder(with_lanes ? block_size_for_lanes : block_size),
+        dialect_(dialect),
+        with_lanes_(with_lanes),
+        staleness_(dialect),
+        writer_(dialect) {}
 
-  [[nodiscard]] static std::size_t memory(const Dialect& dialect) {
+  [[nodiscard]] static std::size_t memory(const Dialect& dialect, bool with_lanes) {
     const std::size_t to_freeze = FrozenTable::memory(dialect) + dialect.capacity * sizeof(Code);
-    return PhraseTable::memory(dialect) + sizeof(GreedyEncoder) + 5 * block_size +
-           (may_freeze(dialect) ? to_freeze : 0);
+    const std::size_t blocks =
+        5 * block_size + (with_lanes ? block_size_for_lanes + Lanes::memory(block_size_for_lanes) : 0);
+    return PhraseTable::memory(dialect) + sizeof(GreedyEncoder) + blocks + (may_freeze(dialect) ? to_freeze : 0);
   }
 
   [[nodiscard]] FormatDetails details() const override { return ending().details; }
@@ -35,11 +44,19 @@ class GreedyEncoder final : public BlockEncoder {
 
   bool encode_block(ByteView block, bool final_block, Buffer& out) override;
   void encode_batch(ByteView& input, Buffer& out);
+  [[nodiscard]] bool lanes_pay_for(ByteView rest);
+  void parse_in_lanes(ByteView input, Buffer& out);
+  void write_from_lanes(Buffer& out);
   void encode_frozen(ByteView& input, Buffer& out);
   void end_window(std::uint8_t next, Buffer& out);
   void clear(std::uint8_t next, Buffer& out);
 
   Dialect dialect_;
+  bool with_lanes_;
+  std::size_t parsed_ = 0;      // The bytes of this block that earlier steps have taken.
+  std::optional<Lanes> lanes_;  // Set while they hold codes that have yet to be written.
+  std::size_t lane_to_write_ = 0;
+  bool may_try_lanes_ = false;  // They are tried once in each block.
   PhraseTable table_;
   Staleness staleness_;
   CodeWriter writer_;

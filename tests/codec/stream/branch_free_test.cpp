@@ -1,0 +1,52 @@
+// LZW in lanes, and LZ77 in two passes.
+#include <gtest/gtest.h>
+
+#include "tests/support/plain_forms.hpp"
+
+namespace lzwd::test {
+namespace {
+
+TEST(Lanes, GiveTheTextbooksCodes) {
+  Random random(1);
+  for (const std::size_t size : {4, 9, 5000, 150'000}) {
+    for (const Bytes& text : {prose(size), noise(size), medley(size), Bytes(size)})
+      EXPECT_TRUE(lanes_agree_with_textbook(lzw::Dialect::tiff(), text, random)) << size;
+    EXPECT_TRUE(lanes_agree_with_textbook(lzw::Dialect::gif(2), noise(size, 1, 4), random)) << size;
+  }
+}
+
+TEST(Lanes, ForgetATableWhenItsGenerationComesRoundAgain) {
+  Random random(1);
+  const Bytes text = prose(4000);
+  const Bytes other(4, 0);
+  for (int round = 0; round < 2; ++round) {
+    EXPECT_TRUE(lanes_agree_with_textbook(lzw::Dialect::tiff(), text, random));
+    for (int table = 1; table < 4095; ++table) lanes_agree_with_textbook(lzw::Dialect::tiff(), other, random);
+  }
+}
+
+TEST(Lanes, MakeOneStreamThatIsTheSameHoweverItsInputIsSplitAndNeverBeatsBest) {
+  const Bytes text = joined({noise(700'000, 1, 40), Bytes(200'000), noise(700'000, 2, 40)});
+  const Bytes whole = compress(text, {.format = Format::tiff});
+  EXPECT_TRUE(decompress(whole, {.format = Format::tiff}) == text);
+  Bytes split;
+  Stream stream = Stream::compressor({.format = Format::tiff}, [&](ByteView part) { split = joined({split, part}); });
+  for (ByteView rest = text; !rest.empty();) stream.write(take_front(rest, 9973));
+  stream.finish();
+  EXPECT_TRUE(split == whole);
+  const ByteView start = ByteView(text).first(300'000);
+  EXPECT_LE(compress(start, {.format = Format::tiff, .best = true}).size(),
+            compress(start, {.format = Format::tiff}).size());
+}
+
+TEST(TwoPasses, WriteWhatAPlainDecoderReadsAndLeaveLongMatchesAndNoiseAlone) {
+  for (const std::size_t size : {13, 200, 70'000, 300'001}) {
+    const Bytes text = joined({prose(std::min<std::size_t>(size, 20'000)), medley(size)});
+    EXPECT_TRUE(through_two_passes(text) == text) << size;
+  }
+  EXPECT_FALSE(through_two_passes(noise(100'000)));
+  EXPECT_FALSE(through_two_passes(joined({Bytes(50'000), prose(50'000)})));
+}
+
+}  // namespace
+}  // namespace lzwd::test
