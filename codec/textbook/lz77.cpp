@@ -12,7 +12,7 @@ std::size_t window_start_at(std::size_t position, const Lz77Settings& settings) 
 }
 
 [[noreturn]] void reject(std::size_t index, const std::string& why) {
-  throw Error(Error::Kind::corrupt, "The triple at position " + std::to_string(index) + " " + why + ".");
+  throw ItemError(Error::Kind::corrupt, "triple", index, why);
 }
 
 // Checks a triple, and says where its copy begins.

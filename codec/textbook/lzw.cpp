@@ -20,8 +20,8 @@ LzwTrace lzw_encode(const Symbols& text, const Symbols& alphabet) {
   for (std::size_t position = 0; position < text.size();) {
     Symbols phrase{text[position]};
     if (!dictionary.contains(phrase)) {
-      throw Error(Error::Kind::not_encodable, "The symbol at position " + std::to_string(position) +
-                                                  " is not in the alphabet. Add it, or leave the alphabet out.");
+      throw ItemError(Error::Kind::not_encodable, "symbol", position,
+                      "is not in the alphabet. Add it, or leave the alphabet out");
     }
     // Take the longest phrase that the dictionary knows.
     std::size_t end = position + 1;
@@ -49,9 +49,8 @@ LzwTrace lzw_decode(const std::vector<std::int64_t>& codes, const Symbols& alpha
   for (const std::int64_t given : codes) {
     const std::size_t highest = previous.empty() ? dictionary.size() - 1 : dictionary.size();
     if (given < 0 || std::cmp_greater(given, highest)) {
-      throw Error(Error::Kind::corrupt, "The code " + std::to_string(given) + " at position " +
-                                            std::to_string(trace.steps.size()) + " is impossible: only 0 to " +
-                                            std::to_string(highest) + " can come there.");
+      throw ItemError(Error::Kind::corrupt, "code " + std::to_string(given), trace.steps.size(),
+                      "is impossible: only 0 to " + std::to_string(highest) + " can come there");
     }
     // The decoder is one entry behind the encoder. If the code names that entry, it is the previous phrase plus
     // the first symbol of this one, and so starts and ends with the same symbol.

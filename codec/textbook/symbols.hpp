@@ -17,4 +17,12 @@ inline void check_length(std::size_t length, std::size_t max_length, std::size_t
                                           std::to_string(max_length) + " symbols, which is the limit. Send less.");
 }
 
+// An error in one symbol, code or triple of the input.
+struct ItemError : Error {
+  ItemError(Kind kind, const std::string& item, std::size_t index, const std::string& why)
+      : Error(kind, "The " + item + " at position " + std::to_string(index) + " " + why + "."), position(index) {}
+
+  std::size_t position;
+};
+
 }  // namespace lzwd::textbook

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "codec/core/coder.hpp"
+#include "codec/textbook/symbols.hpp"
 #include "proto/common/text.hpp"
 
 namespace lzwd {
@@ -39,13 +40,23 @@ Problem::Kind kind_of(const Error& error) {
 
 std::string in_http_words(const Term& term) {
   if (term.kind == Term::Kind::operation) return "/" + term.name;
+  if (term.kind == Term::Kind::option && term.name == "max_output")
+    return in_library_words(term) + ", up to the server's " + flag_for(term.name);
   if (term.kind == Term::Kind::setting) return flag_for(term.name);
   return term.kind == Term::Kind::service_text ? term.name : in_library_words(term);
 }
 
 Problem Problem::from(const std::exception& failure) {
-  if (const auto* problem = dynamic_cast<const Problem*>(&failure)) return {problem->kind_, problem->message};
-  if (const auto* error = dynamic_cast<const Error*>(&failure)) return {kind_of(*error), message_of(*error)};
+  if (const auto* problem = dynamic_cast<const Problem*>(&failure)) {
+    Problem copy(problem->kind_, problem->message);
+    copy.position_ = problem->position_;
+    return copy;
+  }
+  if (const auto* error = dynamic_cast<const Error*>(&failure)) {
+    Problem problem(kind_of(*error), message_of(*error));
+    if (const auto* item = dynamic_cast<const textbook::ItemError*>(error)) problem.position_ = item->position;
+    return problem;
+  }
   if (dynamic_cast<const std::bad_alloc*>(&failure) != nullptr) {
     const bool or_threads = dynamic_cast<const NoMemoryOrThreads*>(&failure) != nullptr;
     const std::string lack =
@@ -56,11 +67,9 @@ Problem Problem::from(const std::exception& failure) {
 }
 
 void Problem::describe(JsonObject json) const {
-  json.text("title", reason_phrase(status()))
-      .number("status", status())
-      .text("code", code())
-      .text("detail", what())
-      .close();
+  json.text("title", reason_phrase(status())).number("status", status()).text("code", code()).text("detail", what());
+  if (position_) json.number("position", *position_);
+  json.close();
 }
 
 std::string Problem::document() const {

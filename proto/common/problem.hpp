@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -28,6 +29,7 @@ class Problem : public std::runtime_error, public HasMessage {
   static constexpr Kind method_not_allowed{405, "method_not_allowed"};
   static constexpr Kind timeout{408, "timeout"};
   static constexpr Kind too_large{413, "too_large"};
+  static constexpr Kind too_much_work{413, "too_much_work"};
   static constexpr Kind unsupported_body{415, "unsupported_body"};
   static constexpr Kind wrong_format{422, "wrong_format"};
   static constexpr Kind corrupt_data{422, "corrupt_data"};
@@ -58,6 +60,7 @@ class Problem : public std::runtime_error, public HasMessage {
 
  private:
   Kind kind_;
+  std::optional<std::size_t> position_;  // For /explain: which symbol, code or triple is at fault.
 };
 
 // HTTP's name for a status that lzwd sends.

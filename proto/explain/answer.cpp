@@ -49,12 +49,10 @@ OrderedJson describe_step(const LzwStep& step, std::size_t bits) {
           {"used_before_defined", step.used_before_defined}};
 }
 
+// JSON cannot hold bytes that are not UTF-8, so a text with any has them in brackets, such as <e9>.
 std::string text_of_bytes(const Symbols& symbols) {
-  std::string text(symbols.begin(), symbols.end());
-  const std::size_t valid = valid_utf8_length(text);
-  if (valid == text.size()) return text;
-  throw Problem(Problem::corrupt_data, "The codes give bytes that stop being UTF-8 at position " +
-                                           std::to_string(valid) + ", so they are not text. Name an alphabet.");
+  const std::string text(symbols.begin(), symbols.end());
+  return valid_utf8_length(text) == text.size() ? text : with_controls_shown(text);
 }
 
 OrderedJson describe_triple(const Triple& triple) {
@@ -70,11 +68,10 @@ Answer answer(const LzwQuestion& question) {
   if (question.text) {
     const ByteView bytes = as_bytes(*question.text);
     const Symbols text = question.alphabet ? characters_of(*question.text) : Symbols(bytes.begin(), bytes.end());
-    if (const std::size_t at = question.alphabet ? text.find_first_not_of(alphabet) : Symbols::npos;
-        at != Symbols::npos) {
-      throw Problem(Problem::not_encodable, "The symbol '" + utf8_of({text[at]}) + "' at position " +
-                                                std::to_string(at) +
-                                                " is not in the alphabet. Add it, or leave the alphabet out.");
+    const std::size_t stranger = question.alphabet ? text.find_first_not_of(alphabet) : Symbols::npos;
+    if (stranger != Symbols::npos) {
+      throw ItemError(Error::Kind::not_encodable, "symbol '" + utf8_of({text[stranger]}) + "'", stranger,
+                      "is not in the alphabet. Add it, or leave the alphabet out");
     }
     encoded = std::make_shared<LzwTrace>(lzw_encode(text, alphabet));
     for (const LzwStep& step : encoded->steps) codes.push_back(static_cast<std::int64_t>(step.code));

@@ -157,16 +157,32 @@ Json codes_in(std::string_view rest) {
   return codes;
 }
 
+// The bracket that ends a triple, if `before` ends with one that opens it.
+std::string_view closer_for(std::string_view before) {
+  if (before.ends_with('(')) return ")";
+  if (before.ends_with('[')) return "]";
+  return before.ends_with('<') ? ">" : "";
+}
+
+// A bracket is the triple's symbol only if another follows it.
+bool is_only_closer(std::string_view rest, std::string_view closer) {
+  return !closer.empty() && rest.starts_with(closer) && !rest.substr(1).starts_with(closer);
+}
+
 Json triples_in(std::string_view rest) {
   if (Json given = Json::parse(rest, nullptr, false); given.is_array()) return given;
   Json triples = Json::array();
+  const std::string_view whole = rest;
   while (skip_to_item(rest)) {
+    const std::string_view closer = closer_for(whole.substr(0, whole.size() - rest.size()));
     Json triple{number_in(take_until(rest, ',')), nullptr, nullptr};
     const std::size_t comma = std::min(rest.find(','), rest.size());
     triple[1] = number_in(rest.substr(0, comma));
     rest.remove_prefix(std::min(comma + 1, rest.size()));
     // A space after the comma is the symbol only if none follows it.
-    if (rest.size() > 1 && rest[0] == ' ' && rest[1] != ' ' && rest[1] != ')') rest.remove_prefix(1);
+    if (rest.size() > 1 && rest[0] == ' ' && rest[1] != ' ' && !is_only_closer(rest.substr(1), closer))
+      rest.remove_prefix(1);
+    if (is_only_closer(rest, closer)) reject("triples", "has no symbol at position " + std::to_string(triples.size()));
     const std::string symbol = utf8_of(characters_of(rest.substr(0, 4)).substr(0, 1));
     rest.remove_prefix(symbol.size());
     triple[2] = symbol == "␣" ? " " : symbol;

@@ -6,6 +6,7 @@ const DAMAGE = ['truncated_data', 'corrupt_data', 'checksum_mismatch'];
 /** @type {Record<string, string>} */
 const NEXT_STEPS = {
   too_large: 'Try a smaller file, or use the lzwd command, which has no such limit.',
+  too_much_work: 'Try a faster level or a smaller file, or use the lzwd command, which has no such limit.',
   overloaded: 'Wait a moment, and run it again.',
   draining: 'Wait a moment, and run it again.',
   timeout: 'Check your connection, and run it again.',

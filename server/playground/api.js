@@ -3,6 +3,9 @@ import { byId } from './dom.js';
 
 const UNREACHABLE = 'The server could not be reached, or the file could not be read. Check both, and try again.';
 
+const NOT_FROM_LZWD = 'The answer did not come from lzwd, so it is not your result. A proxy may want you to sign in: ' +
+  'reload this page, and try again.';
+
 let token = '';
 /** @type {Promise<void> | null} */
 let asking = null;
@@ -34,10 +37,11 @@ function askForToken() {
 
 /** An error that the server described. */
 export class Problem extends Error {
-  /** @param {{ code: string, detail: string }} document */
-  constructor({ code, detail }) {
+  /** @param {{ code: string, detail: string, position?: number }} document */
+  constructor({ code, detail, position }) {
     super(detail);
     this.code = code;
+    this.position = position;
   }
 }
 
@@ -69,7 +73,7 @@ function attempt(target, body, { onProgress = () => {}, signal }) {
  * @param {string} target @param {Blob | string | null} body @param {Watch} watch
  * @returns {Promise<XMLHttpRequest>}
  */
-export async function send(target, body = null, watch = {}) {
+async function send(target, body = null, watch = {}) {
   for (;;) {
     const sent = token;
     const reply = await attempt(target, body, watch);
@@ -84,5 +88,15 @@ export async function send(target, body = null, watch = {}) {
 
 /** @param {string} target @param {Blob | string | null} body @param {Watch} watch @returns {Promise<any>} */
 export async function sendForJson(target, body = null, watch = {}) {
-  return JSON.parse(await (await send(target, body, watch)).response.text());
+  const { response } = await send(target, body, watch);
+  if (!response.type.startsWith('application/json')) throw new Error(NOT_FROM_LZWD);
+  return JSON.parse(await response.text());
+}
+
+/** @param {string} target @param {Blob} body @param {Watch} watch @returns {Promise<{ bytes: Blob, metadata: any }>} */
+export async function sendForResult(target, body, watch) {
+  const reply = await send(target, body, watch);
+  const metadata = reply.getResponseHeader('Compression-Metadata');
+  if (!metadata) throw new Error(NOT_FROM_LZWD);
+  return { bytes: reply.response, metadata: JSON.parse(metadata) };
 }

@@ -1,7 +1,7 @@
 // Tries a file every way, and draws a bar as each answer arrives.
 import { sendForJson } from './api.js';
-import { element, grouped, inUnits } from './dom.js';
-import { COMPRESSIONS, LEVELS, formatChoices, targetOf, withOption } from './work.js';
+import { element, inUnits } from './dom.js';
+import { COMPRESSIONS, LEVELS, applicableOptions, formatChoices, targetOf, withOption } from './work.js';
 
 /** @typedef {import('./kinds.js').Kind} Kind */
 /** @typedef {import('./work.js').Work} Work */
@@ -12,7 +12,9 @@ export function trialsOf(work, kind) {
   const isGif = kind.container === 'gif';
   const name = work.operation !== 'recompress' ? 'format' : isGif ? 'level' : 'compression';
   const choices = work.operation !== 'recompress' ? formatChoices() : isGif ? LEVELS : COMPRESSIONS;
-  return choices.map(([value, label]) => ({ label, work: withOption(work, name, value) }));
+  // A setting whose field is hidden could fail a trial, and nobody could see why.
+  const shown = { ...work, options: applicableOptions(work) };
+  return choices.map(([value, label]) => ({ label, work: withOption(shown, name, value) }));
 }
 
 // The bars that are there stay in the page, or a click on one would be lost as the next arrives.
@@ -43,9 +45,9 @@ export async function compare(list, file, work, kind, { signal, onProgress }, ch
   for (const trial of trials) {
     const metadata = await sendForJson(targetOf(trial.work, kind, { response: 'metadata' }), file, { signal });
     if (signal.aborted) return;
-    const speed = metadata.original_bytes / metadata.elapsed_ms / 1000;
     const bytes = metadata.output_bytes || metadata.compressed_bytes;
-    const note = `${grouped(Number(speed.toPrecision(2)))} MB/s`;
+    // No speed is shown, because the server's time includes the upload's.
+    const note = file.size ? `${Math.round(100 * bytes / file.size)}% of it` : '';
     addBar(list, { label: trial.label, bytes, note, choose: () => choose(trial.work) });
     onProgress((list.children.length - 1) / trials.length);
   }

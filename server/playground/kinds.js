@@ -4,17 +4,23 @@ import { sendForJson } from './api.js';
 /**
  * `reading` holds the options that a bare code stream needs. `fault` says why a file is not what its name says.
  * @typedef {{ label: string, operations: string[], container?: string, reading?: Record<string, string>,
- *             fault?: Error }} Kind
+ *             fault?: Error, hasNoChecksum?: boolean }} Kind
  */
 
 const PROBE_BYTES = 65536;
 const PACKED_NAME = /.\.(z|gz|zz|zlib|zst|zstd|lz4|taz|tgz|tzst|tlz4)$/i;
+const IMAGE_NAME = /.\.(tiff?|gif)$/i;
+// What may come before a page's first element, and then the elements that pages and error documents open with.
+const PROLOGUE = /^(\s+|<\?xml[^>]*>|<!--[^]*?-->)*/;
+const PAGE_START = /^<(!doctype\s+html|html|head|body|title|meta|script|style|h[1-6]|p|div|center|[\w:]*(error|exception)\w*)\b/i;
+const PAGE_FAULT = 'This is a web page or a server’s error message that was saved under the file’s name, and not the ' +
+  'file. Sign in or check the address, and fetch it again.';
 const UNPACK = ['decompress', 'convert'];
 
 // Each pattern is for the first bytes in hex.
 /** @type {[RegExp, Kind][]} */
 const MAGICS = [
-  [/^1f9d/, { label: 'Unix .Z', operations: UNPACK }],
+  [/^1f9d/, { label: 'Unix .Z', operations: UNPACK, hasNoChecksum: true }],
   [/^1f8b/, { label: 'gzip', operations: UNPACK }],
   [/^78(01|9c|da)/, { label: 'zlib', operations: UNPACK }],
   [/^(04224d18|02214c18)/, { label: 'LZ4', operations: UNPACK }],
@@ -42,6 +48,12 @@ export async function kindOf(file) {
   const hex = Array.from(head, (byte) => byte.toString(16).padStart(2, '0')).join('');
   const known = MAGICS.find(([magic]) => magic.test(hex));
   if (known) return known[1];
+  if (PACKED_NAME.test(file.name) || IMAGE_NAME.test(file.name)) {
+    const start = await file.slice(0, PROBE_BYTES).text();
+    if (PAGE_START.test(start.replace(PROLOGUE, ''))) {
+      return { label: 'an HTML page or XML error', operations: ['decompress', 'compress'], fault: new Error(PAGE_FAULT) };
+    }
+  }
   for (const reading of possibleCodeStreams(head)) {
     const query = new URLSearchParams({ ...reading, recover: 'true', response: 'metadata' });
     const trial = await sendForJson(`decompress?${query}`, file.slice(0, PROBE_BYTES)).catch(() => ({}));

@@ -4,7 +4,7 @@ import { byId, element, showError } from './dom.js';
 import { EXAMPLES } from './examples.js';
 import { lz77Film, lzwFilm } from './scenes.js';
 import { drawStep } from './stage.js';
-import { TypingError, asTyped, located, readTyped } from './typed.js';
+import { TypingError, asTyped, checkAlphabet, located, readTyped } from './typed.js';
 
 const FIELDS = ['algorithm', 'direction', 'text', 'alphabet', 'window', 'lookahead'];
 const STEP_MS = 1100;
@@ -14,8 +14,15 @@ const SHORTEST_MS = 50;
 let film = null;
 let player = 0;
 let latestQuestion = 0;
-/** @type {any} */
-let latestReply = null;
+// What was last typed or loaded, and the form that it was taken for. Other forms are made from it, so none loses it.
+let original = { text: '', form: 'text' };
+
+/** @returns {string} What the field holds just now: 'text', or the codes of 'lzw' or 'lz77'. */
+const currentForm = () => (byId('direction').value === 'decode' ? byId('algorithm').value : 'text');
+
+function keepOriginal() {
+  original = { text: byId('text').value, form: currentForm() };
+}
 
 const currentStep = () => Number(byId('step').value);
 
@@ -61,7 +68,7 @@ function share() {
   if (location.hash !== '#use') history.replaceState(null, '', hash);
 }
 
-/** @param {string} algorithm @param {string} text @param {boolean} decodes */
+/** @param {string} algorithm @param {string} text @param {boolean} decodes @returns {Record<string, any>} */
 function settingsFor(algorithm, text, decodes) {
   if (algorithm === 'lzw') return { alphabet: byId('alphabet').value || undefined };
   // The server fits the sizes to the triples.
@@ -92,9 +99,10 @@ function showFault(error) {
 /** @param {string} algorithm @param {string} text @param {boolean} decodes @returns {Promise<any>} */
 async function explain(algorithm, text, decodes) {
   const settings = settingsFor(algorithm, text, decodes);
+  checkAlphabet(settings.alphabet || '');
   const typed = readTyped(text, algorithm, decodes);
   return sendForJson('explain', JSON.stringify({ algorithm, [typed.field]: typed.value, ...settings }))
-    .catch((error) => { throw located(error, text, typed); });
+    .catch((error) => { throw located(error, text, typed, settings.alphabet); });
 }
 
 /** @param {number} step Where to stand once the reply has come. */
@@ -112,24 +120,49 @@ async function ask(step) {
     part.hidden = part.dataset.algorithm !== algorithm;
   }
 
-  const question = ++latestQuestion;
+  latestQuestion += 1;
+  const question = latestQuestion;
   const outcome = await explain(algorithm, text, decodes).catch((error) => error);
   if (question !== latestQuestion) return;
-  latestReply = outcome instanceof Error ? null : outcome;
-  showFault(latestReply ? null : outcome);
-  if (!latestReply) return;
+  showFault(outcome instanceof Error ? outcome : null);
+  if (outcome instanceof Error) return;
   film = algorithm === 'lzw' ? lzwFilm(outcome, !byId('alphabet').value, decodes) : lz77Film(outcome);
   goTo(step);
 }
 
-// The same text goes on, in the form that the direction and the algorithm now call for.
+/** @param {string} text @param {string} algorithm @returns {boolean} */
+function readsAsCodes(text, algorithm) {
+  try {
+    return readTyped(text, algorithm, true).spans.length > 0;
+  } catch (error) {
+    return false;
+  }
+}
+
+/** @param {string} codes @param {string} algorithm @returns {Promise<string>} It throws unless they give a text. */
+async function textOf(codes, algorithm) {
+  const reply = await explain(algorithm, codes, true);
+  const inBytes = algorithm === 'lzw' && !byId('alphabet').value;
+  if (inBytes && 8 * new Blob([reply.text]).size !== reply.input_bits) throw new Error('The bytes are not UTF-8.');
+  return reply.text;
+}
+
+/** @param {string} form @returns {Promise<string>} It throws if the original cannot take that form. */
+async function originalAs(form) {
+  const { text, form: typedForm } = original;
+  if (form === typedForm) return text;
+  if (typedForm === 'text' && readsAsCodes(text, form)) return text;
+  const plain = typedForm === 'text' ? text : await textOf(text, typedForm);
+  return form === 'text' ? plain : asTyped(await explain(form, plain, false));
+}
+
+// The same text goes on, in the form that the direction and the algorithm now call for, or else as it was typed.
 async function carryTextOver() {
-  const text = latestReply ? latestReply.text : '';
-  const question = ++latestQuestion;
-  const decodes = byId('direction').value === 'decode';
-  const encoded = decodes && await explain(byId('algorithm').value, text, false).catch(() => null);
+  latestQuestion += 1;
+  const question = latestQuestion;
+  const text = await originalAs(currentForm()).catch(() => original.text);
   if (question !== latestQuestion) return;
-  byId('text').value = !decodes ? text : encoded ? asTyped(encoded) : '';
+  byId('text').value = text;
   ask(1);
 }
 
@@ -137,6 +170,7 @@ async function carryTextOver() {
 function load(fields) {
   for (const id of FIELDS) byId(id).value = fields[id] || '';
   if (!byId('algorithm').value) byId('algorithm').value = 'lzw';
+  keepOriginal();
   const isLoaded = (/** @type {string} */ name) => FIELDS.every((id) => (EXAMPLES[name][id] || '') === byId(id).value);
   byId('example').value = Object.keys(EXAMPLES).find(isLoaded) || '';
   byId('speed').value = byId('text').value.length > 200 ? '20' : '1';
@@ -160,6 +194,7 @@ export function startLearn() {
       // An example's window was chosen for its own text.
       if (id === 'text' && byId('example').value) byId('window').value = byId('lookahead').value = '';
       byId('example').value = '';
+      if (id === 'text') keepOriginal();
       const decodes = byId('direction').value === 'decode';
       if (id === 'direction' || (id === 'algorithm' && decodes)) carryTextOver();
       else ask(Infinity);

@@ -1,18 +1,23 @@
 // Shows finished work: the answer first, then warnings in words.
 import { element, grouped, inUnits } from './dom.js';
 
+const FETCH_AGAIN = 'Fetch or copy the file again and compare the two, and keep this one until you have.';
+
 /** @type {Record<string, (metadata: any) => string>} */
 const WARNINGS = {
-  trailing_data: () => 'Other bytes follow the compressed data. They are not in the result.',
-  zero_padding: () => 'The file ends in zeros that are probably padding, so the result may end in extra zeros.',
-  maybe_cut: () => 'The file may be truncated: it does not end as a whole stream does.',
+  trailing_data: () => 'Other bytes follow the compressed data. They are not in the result, so keep the file too.',
+  zero_padding: () =>
+    'The file ends in zeros that are probably padding. If the result ends in zeros that do not belong, cut them off.',
+  maybe_cut: () => `The file may be truncated: it does not end as a whole one does. ${FETCH_AGAIN}`,
+  maybe_damaged: () => `The file holds a run of zeros, as a lost disk sector leaves. ${FETCH_AGAIN}`,
   still_compressed: () => 'What it holds is itself compressed. Drop the result here to open that too.',
-  whole_file: () => 'The result is a bare code stream, which no viewer opens.',
-  incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail}`,
+  whole_file: () => 'The result is a bare code stream, which no viewer opens. Choose Recompress for a smaller image.',
+  incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail} ${FETCH_AGAIN}`,
   larger: () => 'The result is larger than the file. With the compression Smallest, it never is.',
   not_recompressed: ({ images, images_copied: copied }) =>
-    `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression.`,
-  irregular_file: () => 'The file breaks its format’s rules in a way that readers accept, and was read as they do.',
+    `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression. Nothing is lost.`,
+  irregular_file: () =>
+    'The file breaks its format’s rules in a way that readers accept. Open the result once before you rely on it.',
   reader_support: () =>
     'The result is valid, but ImageJ 1.53, Pillow 12 or ImageIO of JDK 17 misreads images of this kind. Try the ' +
     'predictor "Safe for every reader". If this warning stays, only the compression None avoids it.',
@@ -49,11 +54,17 @@ function picture(caption, gif) {
   return element('figure', {}, image, element('figcaption', {}, `${caption}, ${inUnits(gif.size)}`));
 }
 
-/** @param {(selector: string) => any} part @param {File} file @param {XMLHttpRequest} reply @param {string} name */
-export function showResult(part, file, reply, name) {
-  const metadata = JSON.parse(reply.getResponseHeader('Compression-Metadata') || '{}');
-  const result = reply.response;
-  part('.answer').textContent = answer(file.size, result.size);
+/**
+ * @param {(selector: string) => any} part @param {File} file
+ * @param {{ bytes: Blob, metadata: any }} reply @param {string} wholeName
+ */
+export function showResult(part, file, { bytes: result, metadata }, wholeName) {
+  const isPartial = (metadata.warnings || []).includes('incomplete');
+  if (isPartial && metadata.original_bytes === 0) {
+    throw new Error('Nothing could be read from this file. Fetch or copy it again.');
+  }
+  const name = isPartial ? wholeName.replace(/(\.[^.]*)?$/, '.partial$1') : wholeName;
+  part('.answer').textContent = isPartial ? `A partial result, of ${inUnits(result.size)}` : answer(file.size, result.size);
   part('.warnings').replaceChildren(...notes(metadata, result.size > file.size).map((text) => element('li', {}, text)));
   const pictures = metadata.container === 'gif' ? [picture('Before', file), picture('After', result)] : [];
   part('.pictures').replaceChildren(...pictures);

@@ -1,10 +1,10 @@
 // One file in the Use view.
 import { advise } from './advice.js';
-import { send } from './api.js';
+import { sendForResult, usesToken } from './api.js';
 import { compare, trialsOf } from './compare.js';
 import { byId, element, inUnits } from './dom.js';
 import { showResult } from './result.js';
-import { curlCommand, fieldsFor, resultName, targetOf, usualWork, withOption } from './work.js';
+import { cautionFor, curlCommand, fieldsFor, resultName, targetOf, usualWork, withOption } from './work.js';
 
 /** @typedef {import('./work.js').Work} Work */
 
@@ -26,7 +26,7 @@ async function copy(code, button) {
 /**
  * @param {File} file @param {import('./kinds.js').Kind} kind @param {() => void} onRemoved
  * @param {boolean} isMadeUp Whether the file exists only in this page.
- * @returns {{ item: HTMLElement, run: () => Promise<void>, remove: () => void }}
+ * @returns {{ item: HTMLElement, run: () => Promise<void>, ended: () => Promise<void>, remove: () => void }}
  */
 export function makeRow(file, kind, onRemoved, isMadeUp) {
   const item = byId('file-row').content.firstElementChild.cloneNode(true);
@@ -34,6 +34,7 @@ export function makeRow(file, kind, onRemoved, isMadeUp) {
   let work = usualWork(kind.operations[0], kind);
   /** @type {{ control: AbortController, compares: boolean } | null} */
   let running = null;
+  let latestRun = Promise.resolve();
 
   function cancel() {
     if (running) running.control.abort();
@@ -44,6 +45,8 @@ export function makeRow(file, kind, onRemoved, isMadeUp) {
   function refresh() {
     part('.curl').textContent = curlCommand(work, kind, file.name);
     part('.copy').textContent = 'Copy';
+    part('.token').hidden = !usesToken();
+    Object.assign(part('.caution'), { textContent: cautionFor(work), hidden: !cautionFor(work) });
     part('.run').textContent = capitalised(work.operation);
     part('.compare').hidden = work.operation === 'decompress';
     part('.run').disabled = part('.compare').disabled = Boolean(running);
@@ -84,7 +87,8 @@ export function makeRow(file, kind, onRemoved, isMadeUp) {
   async function start(compares, task) {
     if (!item.isConnected) return;
     cancel();
-    const { signal } = (running = { control: new AbortController(), compares }).control;
+    running = { control: new AbortController(), compares };
+    const { signal } = running.control;
     const onProgress = (/** @type {number} */ fraction) => { part('progress').value = fraction; };
     onProgress(0);
     part('.failure').hidden = true;
@@ -93,11 +97,15 @@ export function makeRow(file, kind, onRemoved, isMadeUp) {
     if (!signal.aborted) cancel();
   }
 
-  const run = () => start(false, async (watch) => {
-    dropResult();
-    const reply = await send(targetOf(work, kind), file, watch);
-    if (!watch.signal.aborted) showResult(part, file, reply, resultName(work, kind, file.name));
-  });
+  function run() {
+    latestRun = start(false, async (watch) => {
+      dropResult();
+      if (kind.fault && work.operation !== 'compress' && !work.options.format) throw kind.fault;
+      const reply = await sendForResult(targetOf(work, kind), file, watch);
+      if (!watch.signal.aborted) showResult(part, file, reply, resultName(work, kind, file.name));
+    });
+    return latestRun;
+  }
 
   /** @param {Work} chosen */
   function choose(chosen) {
@@ -141,5 +149,5 @@ export function makeRow(file, kind, onRemoved, isMadeUp) {
   listFields();
   refresh();
   if (kind.fault) showFailure(kind.fault);
-  return { item, run, remove };
+  return { item, run, ended: () => latestRun, remove };
 }

@@ -13,7 +13,13 @@ import { element } from './dom.js';
  *             partNames: string[], codes: Code[], sides: (done: number) => Scene[] }} Film
  */
 
-const WHOLE_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[^]/g;
+// A character of valid UTF-8, or else a single byte.
+const WHOLE_CHARACTER = new RegExp([
+  '[\xc2-\xdf][\x80-\xbf]',
+  '(?:\xe0[\xa0-\xbf]|[\xe1-\xec\xee\xef][\x80-\xbf]|\xed[\x80-\x9f])[\x80-\xbf]',
+  '(?:\xf0[\x90-\xbf]|[\xf1-\xf3][\x80-\xbf]|\xf4[\x80-\x8f])[\x80-\xbf]{2}',
+  '[^]',
+].join('|'), 'g');
 
 /** @param {string} byte */
 const inHex = (byte) => byte.charCodeAt(0).toString(16).padStart(2, '0');

@@ -13,10 +13,20 @@ const within = (place, [start, end]) => place >= start && place < end;
 /** @param {HTMLElement} box @param {HTMLElement[]} items @param {HTMLElement | undefined} current */
 function fill(box, items, current) {
   box.replaceChildren(...items);
-  box.scrollTop = 0;  // A sticky entry gives its true place only then.
   box.scrollTop = current ? current.offsetTop + (current.offsetHeight - box.clientHeight) / 2 : 0;
   box.scrollLeft = current ? current.offsetLeft : 0;
 }
+
+/** @param {number} place @param {string} symbol @param {Scene['marks']} marks */
+function cellAt(place, symbol, marks) {
+  const className = Object.keys(marks).filter((mark) => within(place, marks[mark])).join(' ');
+  const cell = element('span', { className }, symbol);
+  cell.dataset.place = String(place);
+  return cell;
+}
+
+/** @param {import('./scenes.js').Entry} entry @param {string} tag @param {string} className */
+const chipOf = ({ label, text }, tag, className) => element(tag, { className }, element('b', {}, label), ' ', text);
 
 /** @param {HTMLElement} box @param {Scene} scene @param {Film} film @param {number} reached @param {number} end */
 function drawText(box, { marks }, { symbols, owners }, reached, end) {
@@ -25,9 +35,7 @@ function drawText(box, { marks }, { symbols, owners }, reached, end) {
   const items = [];
   const cells = symbols.slice(start, Math.min(end, reached + MOST_DRAWN)).map((symbol, i) => {
     const place = start + i;
-    const className = Object.keys(marks).filter((mark) => within(place, marks[mark])).join(' ');
-    const cell = element('span', { className }, symbol);
-    cell.dataset.place = String(place);
+    const cell = cellAt(place, symbol, marks);
     const owner = owners[place];
     if (owner && (owner.start === place || i === 0)) {
       items.push(element('span', { className: 'character', title: owner.character }));
@@ -37,6 +45,27 @@ function drawText(box, { marks }, { symbols, owners }, reached, end) {
     return cell;
   });
   fill(box, items, cells[reached - start - 1]);
+  const [from, to] = marks.match || [0, 0];
+  if (from < to && !(isInView(box, cells[from - start]) && isInView(box, cells[to - start - 1]))) {
+    drawSourceBesideStep(box, marks, symbols, end);
+  }
+}
+
+/** @param {HTMLElement} box @param {HTMLElement | undefined} cell */
+function isInView(box, cell) {
+  if (!cell) return false;
+  return cell.offsetTop >= box.scrollTop && cell.offsetTop + cell.offsetHeight <= box.scrollTop + box.clientHeight;
+}
+
+// Where a copy comes from too far back to see both places, the text between them is left out.
+/** @param {HTMLElement} box @param {Scene['marks']} marks @param {string[]} symbols @param {number} end */
+function drawSourceBesideStep(box, marks, symbols, end) {
+  const cellsOf = (/** @type {number} */ from, /** @type {number} */ to) =>
+    symbols.slice(from, to).map((symbol, i) => cellAt(from + i, symbol, marks));
+  const [from, to] = marks.match;
+  const [step] = marks.lookahead;
+  const gap = to < step ? [element('span', { className: 'gap', title: `${step - to} symbols are left out` }, ' … ')] : [];
+  fill(box, [...cellsOf(from, to), ...gap, ...cellsOf(Math.max(to, step), Math.min(end, step + MOST_DRAWN))], undefined);
 }
 
 /**
@@ -45,14 +74,14 @@ function drawText(box, { marks }, { symbols, owners }, reached, end) {
  */
 function drawEntries(box, entries, used, fresh) {
   const shown = entries.filter(({ key }, i) => key === used || i >= entries.length - MOST_DRAWN);
-  const items = shown.map(({ key, label, text }) => {
-    const item = element('li', { className: 'chip' }, element('b', {}, label), ' ', text);
-    item.classList.toggle('used', key === used);
-    item.classList.toggle('fresh', key === fresh);
-    item.dataset.key = String(key);
+  const items = shown.map((entry) => {
+    const item = chipOf(entry, 'li', 'chip');
+    item.classList.toggle('chosen', entry.key === used);
+    item.classList.toggle('fresh', entry.key === fresh);
+    item.dataset.key = String(entry.key);
     return item;
   });
-  const [current] = items.filter((item) => item.matches(fresh >= 0 ? '.fresh' : '.used'));
+  const [current] = items.filter((item) => item.matches(fresh >= 0 ? '.fresh' : '.chosen'));
   fill(box, items, current || items[items.length - 1]);
 }
 
@@ -66,6 +95,9 @@ function drawSide(name, scene, film, code, readsAhead) {
   drawText(byId(`${name}-text`), scene, film, reached, readsAhead ? film.symbols.length : reached);
   drawEntries(byId(`${name}-singles`), film.singles, used, -1);
   drawEntries(byId(`${name}-dictionary`), scene.entries, used, scene.fresh);
+  // The lists scroll to their newest entry, so the one in use is also shown in a place of its own.
+  const inUse = [...film.singles, ...scene.entries].find(({ key }) => key === used);
+  byId(`${name}-in-use`).replaceChildren(...(inUse ? ['In use', chipOf(inUse, 'span', 'chip used')] : []));
   byId(`${name}-story`).replaceChildren(...scene.story);
   byId(`${name}-singles-heading`).textContent = film.singlesHeading;
   byId(`${name}-heading`).textContent = scene.heading;

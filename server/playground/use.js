@@ -10,6 +10,10 @@ let rows = [];
 
 // Files are added in turn, and only once the formats are known.
 let adding = Promise.resolve();
+let runningAll = Promise.resolve();
+
+// The results that Download all has saved, by their URLs.
+const saved = new Set();
 
 function countRows() {
   rows = rows.filter((row) => row.item.isConnected);
@@ -26,12 +30,40 @@ function sampleFile() {
   return new File(lines, 'weather.log');
 }
 
-// Browsers ignore downloads that come too close together.
+// Files that are still being added count too.
+async function runAll() {
+  byId('run-all').disabled = true;
+  byId('saved').textContent = '';
+  const begun = new Set();
+  for (;;) {
+    await adding;
+    const row = rows.find((each) => !begun.has(each));
+    if (!row) break;
+    begun.add(row);
+    await row.run();
+  }
+  byId('run-all').disabled = false;
+}
+
 async function downloadAll() {
-  for (const link of byId('files').querySelectorAll('.download[href]')) {
+  byId('download-all').disabled = true;
+  byId('saved').textContent = 'Waiting for the files that are still running…';
+  await adding;
+  await runningAll;
+  await Promise.all(rows.map((row) => row.ended()));
+  const links = Array.from(byId('files').querySelectorAll('.download[href]'));
+  const unsaved = links.filter((link) => !saved.has(link.href));
+  for (const link of unsaved) {
+    saved.add(link.href);
     link.click();
+    // Browsers ignore downloads that come too close together.
     await new Promise((resolve) => { setTimeout(resolve, 200); });
   }
+  const sentences = [`Saved ${unsaved.length} of ${rows.length} files.`];
+  if (unsaved.length < links.length) sentences.push(`Saved before: ${links.length - unsaved.length}.`);
+  if (links.length < rows.length) sentences.push(`Failed or not yet run: ${rows.length - links.length}.`);
+  byId('saved').textContent = sentences.join(' ');
+  byId('download-all').disabled = false;
 }
 
 async function loadFormats() {
@@ -78,9 +110,7 @@ export function startUse() {
     add(byId('file').files);
     byId('file').value = '';
   };
-  byId('run-all').onclick = async () => {
-    for (const row of rows) await row.run();
-  };
+  byId('run-all').onclick = () => { runningAll = runAll(); };
   byId('sample').onclick = () => add([sampleFile()], true);
   byId('download-all').onclick = downloadAll;
   byId('clear-all').onclick = () => rows.forEach((row) => row.remove());

@@ -73,7 +73,7 @@ function numbersOf({ operation, options }) {
 
 // The work keeps a setting that does not apply just now, so that it is back when it does.
 /** @param {Work} work @returns {Record<string, string>} */
-function applicableOptions(work) {
+export function applicableOptions(work) {
   const names = ['format', 'compression', 'level', 'recover', ...numbersOf(work).map((spec) => spec.name)];
   if (work.options.compression !== 'none') names.push('predictor');
   return Object.fromEntries(names.filter((name) => work.options[name]).map((name) => [name, work.options[name]]));
@@ -105,7 +105,8 @@ export function targetOf(work, kind, more = {}) {
   const { operation } = work;
   const { format, ...settings } = operation !== 'compress' && kind.reading || { format: '' };
   const formatOption = operation === 'convert' ? 'from' : 'format';
-  const all = { [formatOption]: format, ...settings, ...applicableOptions(work), ...more };
+  const verify = kind.hasNoChecksum ? 'true' : '';
+  const all = { [formatOption]: format, verify, ...settings, ...applicableOptions(work), ...more };
   const query = new URLSearchParams(Object.entries(all).filter(([, value]) => value));
   return `${operation}?${query}`.replace(/\?$/, '');
 }
@@ -120,6 +121,15 @@ export function resultName({ operation, options }, kind, name) {
   const written = operation !== 'decompress' && formats.find((format) => format.name === options.format);
   const made = plain + (written ? written.extension : '');
   return made === name ? `${name}.out` : made;
+}
+
+/** @param {Work} work @returns {string} A word of warning if few programs open the result, or else nothing. */
+export function cautionFor({ operation, options }) {
+  if (operation === 'decompress') return '';
+  if (['tiff', 'pdf', 'gif'].includes(options.format)) {
+    return 'These are bare codes, to go inside a file of that kind. No viewer or archiver opens them by themselves.';
+  }
+  return options.compression === 'zstd' ? 'Few programs open a TIFF file with zstd. Nearly all open Deflate and LZW.' : '';
 }
 
 /** @param {string} word @returns {string} */

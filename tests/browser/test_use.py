@@ -33,7 +33,7 @@ def test_a_file_with_a_hostile_name_goes_there_and_back(page, tmp_path):
     assert (tmp_path / f"{original.name}.Z").read_bytes() == packed.read_bytes()
     page.one(".compare").click()
     eventually(lambda: len(page.texts(".bars .choice")) == len(FORMATS))
-    assert page.text(".bars li:first-child").endswith(" MB/s")
+    assert page.text(".bars li:first-child").endswith("% of it")
 
     row = page.add_files(packed.rename(tmp_path / "a name that hides it"))
     assert page.texts(f"{row} .operation option") == ["Decompress", "Convert"]
@@ -132,7 +132,7 @@ def test_all_the_results_can_be_downloaded(page, tmp_path):
     eventually(lambda: tree(tmp_path / "all") == {"a": b"first", "b": b"second"})
 
 
-@pytest.mark.parametrize("content, words", [(b"<html>Not found</html>", "an HTML page"), (b"", "is empty")])
+@pytest.mark.parametrize("content, words", [(b"<html>Not found</html>", "a web page"), (b"", "is empty")])
 def test_a_file_that_is_not_what_its_name_says_gets_the_message_of_decompress(page, tmp_path, content, words):
     page.add_files(saved(tmp_path / "a.Z", content))
     assert page.text(".run") == "Decompress" and words in page.text(".failure p")

@@ -4,14 +4,15 @@ import json
 import os
 import re
 import shutil
+import subprocess
 import sys
 from contextlib import nullcontext
 
 import pytest
 
-from tests.support.commands import write
+from tests.support.commands import tree, write
 from tests.support.data import messages, mixture, run
-from tests.support.processes import BINARY, ROOT, Server
+from tests.support.processes import BINARY, ROOT, Server, eventually
 from tests.support.tiff_files import grey
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -91,6 +92,40 @@ def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothin
     assert re.fullmatch(r"10 archive/day 2: .*HTML.*\n[01]", output)  # After a failure, curl connects again.
     assert [(archive / f"day {day}").read_bytes() for day in (1, 2, 3)] == [
         mixture(9000, 1) + b"\n", b"kept", mixture(9000, 3) + b"\n"]
+
+
+def test_the_recipe_for_a_migration_loses_nothing_of_a_mixed_tree_and_names_only_the_real_doubts(tmp_path):
+    text = b"\n".join(messages(99)) + b"\n"
+    sound = {os.fsdecode(b"caf\xe9 100%.Z"): run("compress", "-c", data=text), "d/-new\nline.gz": run("gzip", data=text)}
+    kept = {"d/README": b"plain", "cut.Z": run("compress", "-c", data=text[:-9]), "bad.Z": b"\x1f\x9d\x90" + b"\xff" * 99}
+    write(tmp_path / "archive", sound | kept)
+    (tmp_path / "archive/link.Z").symlink_to("d/README")
+    code, = (code for _, code in blocks(ROOT / "docs/recipes.md") if "--against" in code)
+    ended = [subprocess.run(["bash", "-c", line], cwd=tmp_path, capture_output=True, errors="replace",
+                            env={"PATH": f"{BINARY.parent}:{os.environ['PATH']}"}) for line in code.splitlines()]
+    after = tree(tmp_path / "converted")
+    assert kept.items() <= after.items() and os.readlink(tmp_path / "converted/link.Z") == "d/README"
+    assert [run("zstd", "-d", data=after[os.path.splitext(name)[0] + ".zst"]) for name in sound] == [text] * 2
+    for proof in ended[-2:]:
+        named = {re.search(r"([^/]+)\.\w+: ", line)[1] for line in proof.stderr.splitlines() if line.startswith("lzwd: ")}
+        assert (proof.returncode, named) == (1, {"cut", "bad"}), proof.stderr
+
+
+def test_the_sidecars_client_outlives_a_closed_connection_and_sends_its_limit():
+    code, = (code for language, code in blocks(ROOT / "docs/sidecar.md") if language == "python")
+    with Server("--keep-alive", "200ms") as server:
+        client = {}
+        exec(code.replace(":8080", f":{server.port}"), client)
+        eventually(lambda: server.metric("lzwd_connections") == 1)  # Only the one that asks is left.
+        assert client["call"]("/decompress", client["upload"], 9000)[0] == client["content"]
+        with pytest.raises(RuntimeError, match="limit of 8999"):
+            client["call"]("/decompress", client["upload"], 8999)
+        client["lzwd"].close()
+
+
+def test_the_section_on_memory_is_short():
+    section = (ROOT / "docs/operations.md").read_text().split("## Memory")[1].split("\n## ")[0]
+    assert len(section.split()) <= 450
 
 
 def test_no_curl_line_can_write_an_error_to_a_file_and_each_shows_it():

@@ -50,3 +50,10 @@ def test_the_manual_has_the_true_bits_of_a_z_file(lzwd):
     stated = bytes(int(hexadecimal, 16) for hexadecimal, _, _ in rows)
     assert stated == lzwd("compress", data=b"BANANANA").stdout == run("compress", "-c", data=b"BANANANA")
     assert bytes(int(re.sub("[ `]", "", bits), 2) for _, bits, _ in rows) == stated
+
+
+def test_bytes_that_are_no_text_are_shown_and_a_bracket_is_not_taken_for_a_symbol(lzwd, server):
+    assert b"Text: caf<e9>" in lzwd("explain", "--codes", "99 97 102 233").stdout
+    assert b"Text: a ab" in lzwd("explain", "--triples", "<0,0,a><0,0, ><2,1,b>").stdout
+    assert b"no symbol" in lzwd("explain", "--triples", "(0,0,a) (1,1,)", status=2).stderr
+    assert server.post("/explain", '{"codes":[65,66,999]}').json["position"] == 2

@@ -89,7 +89,6 @@ TEST(Explain, FaultsAreNamedWithTheirPosition) {
   EXPECT_TRUE(refuses(R"({"codes":[256]})", Problem::corrupt_data, "position 0"));
   EXPECT_TRUE(refuses(R"({"codes":[65,257]})", Problem::corrupt_data, "position 1"));
   EXPECT_TRUE(refuses(R"({"codes":[65,-1]})", Problem::corrupt_data, "position 1"));
-  EXPECT_TRUE(refuses(R"({"codes":[65,192,128]})", Problem::corrupt_data, "UTF-8 at position 1"));
   EXPECT_TRUE(refuses(R"({"algorithm":"lz77","triples":[[0,0,"a"],[2,1,"b"]]})", Problem::corrupt_data, "position 1"));
   EXPECT_TRUE(refuses(R"({"algorithm":"lz77","triples":[[0,1,"a"]]})", Problem::corrupt_data, "position 0"));
   EXPECT_TRUE(refuses(R"({"algorithm":"lz77","triples":[[0,0,"ab"]]})", Problem::bad_option, "position 0"));

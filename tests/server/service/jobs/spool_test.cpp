@@ -16,7 +16,7 @@ TEST(Spool, UsesSpareMemoryAndThenTheDiskAndGivesBothBack) {
   SpoolFolder folder{testing::TempDir(), 4 * MiB};
   {
     WorkerPool threads(0);
-  Lane& pool = threads.add_lane(1);
+    Lane& pool = threads.add_lane(1);
     Spool spool(folder, pool, MemoryBudget::Lease(budget));
     std::string expected;
     for (int number = 0; expected.size() < 3 * MiB; ++number) expected += std::to_string(number);
