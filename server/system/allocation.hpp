@@ -14,10 +14,4 @@ class ThreadCache : NonCopyable {
   static void empty();
 };
 
-inline constexpr std::size_t huge_page_bytes = 2 * MiB;
-
-// The next 4 MiB of buffers and tables come from huge pages, whereas malloc's heap begins with small ones. That memory
-// is never reused, so this is for a command, which may call it once.
-void begin_with_huge_pages();
-
 }  // namespace lzwd

@@ -16,7 +16,7 @@
 #include <cstdlib>
 #include <tuple>
 
-#include "server/system/allocation.hpp"
+#include "codec/core/huge_pages.hpp"
 
 namespace lzwd {
 
@@ -68,7 +68,9 @@ void prepare_heap_for(std::uint64_t input_size) {
   // From here on, a codec touches so much of its table that one huge page costs less than the small ones.
   constexpr std::uint64_t max_short_input = 48 * KiB;
   static std::atomic<bool> prepared = false;
-  if (input_size <= max_short_input || prepared.exchange(true)) return;
+  if (input_size <= max_short_input) return;
+  const bool was_prepared = prepared.exchange(true);
+  if (was_prepared) return;
   prepare_allocator();
 #ifdef __GLIBC__
   constexpr std::size_t heap_bytes = 256 << 20;
@@ -84,11 +86,18 @@ void prepare_heap_for(std::uint64_t input_size) {
   // pages there, and frees it for all that follows. Another allocator only makes it useless.
   mallopt(M_MMAP_MAX, 0);                     // NOLINT(concurrency-mt-unsafe)
   mallopt(M_TRIM_THRESHOLD, 2 * heap_bytes);  // NOLINT(concurrency-mt-unsafe)
+  constexpr std::size_t marker_bytes = 32 * KiB;
+  [[maybe_unused]] static void* volatile marker;
+  [[maybe_unused]] static void* volatile filler;
+  marker = std::malloc(marker_bytes);
   void* const block = std::aligned_alloc(huge_page_bytes, heap_bytes);
-  if (block != nullptr) madvise(block, heap_bytes, MADV_HUGEPAGE);
+  if (block == nullptr) return;
+  ask_for_huge_pages(block, heap_bytes);
+  // The small pages before the block would be used first, so they are taken for good, and never touched.
+  const std::size_t gap =
+      std::bit_cast<std::uintptr_t>(block) - std::bit_cast<std::uintptr_t>(static_cast<void*>(marker)) - marker_bytes;
+  if (gap > KiB && gap < 2 * huge_page_bytes) filler = std::malloc(gap - KiB);
   std::free(block);
-  // Longer work gains nothing from memory that is used only once.
-  if (input_size <= 2 * huge_page_bytes) begin_with_huge_pages();
 #endif
 }
 
