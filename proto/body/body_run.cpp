@@ -33,7 +33,8 @@ std::size_t BodyRun::head_bytes(const Layer& layer, ByteView head) const {
   using enum Layer::Kind;
   if (layer.kind == form_encoding || layer.kind == file_encoding) return encoding_head_bytes(head);
   if (layer.kind == json_document) return JsonDocument::head_bytes(head);
-  return layer.kind == file_check ? description_bytes : layer.kind == decoder ? detection_bytes : 0;
+  if (layer.kind == file_check) return description_bytes;
+  return layer.kind == decoder ? detection_bytes : 0;
 }
 
 std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, const MemoryClaim& claim) {
@@ -47,7 +48,8 @@ std::unique_ptr<Coder> BodyRun::make_coder(const Layer& layer, ByteView head, co
     case Layer::Kind::json_document:
       return JsonDocument::begins(head) ? std::make_unique<JsonDocument>(*work.decode, claim) : nullptr;
     case Layer::Kind::decoder:
-      if (take_as_whole_file(work, head)) return nullptr;
+      take_as_whole_file(work, head);
+      if (work.rewrite) return nullptr;
       context_.claim = claim;
       if (work.encode) context_.discards_output = false;
       context_.dictionary = work.encode ? nullptr : work.dictionary;

@@ -19,8 +19,9 @@ bool wraps_compressed_data(Format encoding, ByteView head, const Options& decode
   Buffer inner;
   Decompressor trial({.format = encoding, .recover = true});
   try {
-    for (Step step{}; step.next != Step::Next::done && inner.size() < KiB; inner.fill_from(step.output, KiB)) {
+    for (Step step{}; step.next != Step::Next::done && inner.size() < KiB;) {
       step = trial.step(head, true);
+      inner.fill_from(step.output, KiB);
     }
   } catch (const Error&) {
     return false;

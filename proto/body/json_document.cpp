@@ -51,7 +51,8 @@ void adopt(std::optional<T>& option, const std::optional<T>& stated, std::string
 // A bare code stream has no magic to rule it out, so this asks for a whole field name and not just the brace.
 bool JsonDocument::begins(ByteView head) {
   std::string_view text = without_byte_order_mark(as_text(head).substr(0, telling_bytes));
-  if (take_until(text, '"') != "{") return false;
+  const std::string_view opening = take_until(text, '"');
+  if (opening != "{") return false;
   const std::string_view name = take_until(text, '"');
   return name.size() >= 2 && name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos &&
          trimmed(text).starts_with(':');
@@ -125,7 +126,8 @@ void JsonDocument::add_to_data(char letter) {
     letter = meant.is_string() ? meant.get<std::string>()[0] : '\\';
   }
   if (data_.back().size() == block_bytes) data_.emplace_back().prepare(block_bytes);
-  if (!base64_.add(static_cast<std::uint8_t>(letter), data_.back())) reject("its 'data' is not base64");
+  const bool is_digit = base64_.add(static_cast<std::uint8_t>(letter), data_.back());
+  if (!is_digit) reject("its 'data' is not base64");
 }
 
 void JsonDocument::apply_fields() {

@@ -39,7 +39,8 @@ Part read_part(std::string_view header, Operation operation) {
   }
   if (nested && !part.filename) reject_form("has several files in one field");
   part.is_file = field == "file" || part.filename;
-  for (const std::string_view option : option_names(operation > Operation::convert ? operation : Operation::convert)) {
+  // /convert takes the options of both /compress and /decompress.
+  for (const std::string_view option : option_names(works_on_streams(operation) ? Operation::convert : operation)) {
     if (part.is_file || !same_ignoring_case(field, option)) continue;
     throw Problem(Problem::bad_option,
                   "The option " + in_quotes(field) + " came as a form field. Put it in the query string.");
@@ -125,7 +126,8 @@ bool MultipartReader::read_part_header() {
   unread_.remove_prefix(content_at);
   // A browser sends a file input with nothing chosen as an empty part with an empty name.
   const bool file = part.is_file && !(part.filename == "" && unread_.starts_with(delimiter_));
-  if (file && ++files_ > 1 && operation_ != Operation::train) reject_form("has more than one file");
+  if (file) ++files_;
+  if (files_ > 1 && operation_ != Operation::train) reject_form("has more than one file");
   if (file && files_ == 1) filename_ = part.filename.value_or("");
   state_ = file ? State::file : State::skipping;
   return true;

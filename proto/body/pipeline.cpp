@@ -29,10 +29,14 @@ Step Pipeline::advance(Slot& slot, ByteView& input, bool last) {
   if (!slot.coder) {
     const auto head = [&] { return slot.head.empty() ? input : slot.head.view(); };
     const std::size_t wanted = head_bytes(slot.layer, head());
-    if (head().size() < wanted && !slot.head.fill_from(input, wanted) && !last) return {{}, Step::Next::needs_input};
+    if (head().size() < wanted) slot.head.fill_from(input, wanted);
+    if (head().size() < wanted && !last) return {{}, Step::Next::needs_input};
     slot.unread_head = slot.head.view();
     slot.coder = make_coder(slot.layer, head(), [this, &slot](std::size_t bytes) {
-      if (bytes > slot.layer.memory && grow_) grow_(bytes - std::exchange(slot.layer.memory, bytes));
+      if (bytes <= slot.layer.memory || !grow_) return;
+      const std::size_t more = bytes - slot.layer.memory;
+      slot.layer.memory = bytes;
+      grow_(more);
     });
     if (!slot.coder) slot.coder = std::make_unique<PassThrough>();
   }

@@ -18,7 +18,8 @@ ByteView plan_encodings(Plan& plan, Layer::Kind kind, ByteView start) {
   const std::vector<Format>& encodings = plan.request.content_encodings;
   for (std::size_t i = 0; i < encodings.size(); ++i)
     plan.layers.push_back({kind, info_of(encodings[i]).decoder_memory(start) + encoding_head_bytes({}), i});
-  return !encodings.empty() && (start.size() < 4 || detect(start) != nullptr) ? ByteView() : start;
+  const bool may_be_encoded = start.size() < 4 || detect(start) != nullptr;
+  return !encodings.empty() && may_be_encoded ? ByteView() : start;
 }
 
 // Returns as much of the file as `start` shows, which may lie in `scratch`.
@@ -57,10 +58,10 @@ void plan_encoder(Plan& plan, std::uint64_t most_bytes, EncoderContext context) 
 
 }  // namespace
 
-bool take_as_whole_file(CodecRequest& request, ByteView head) {
-  if (!request.decode || request.encode || request.decode->format || !is_whole_file(Format::tiff, head)) return false;
+void take_as_whole_file(CodecRequest& request, ByteView head) {
+  const bool detects_format = request.decode && !request.encode && !request.decode->format;
+  if (!detects_format || !is_whole_file(Format::tiff, head)) return;
   request.rewrite = FileOptions{.compression = Compression::none, .max_output = request.decode->max_output};
-  return true;
 }
 
 Plan make_plan(const CodecRequest& request, ByteView start, std::uint64_t most_bytes, EncoderContext allowed) {

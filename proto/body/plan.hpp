@@ -46,7 +46,7 @@ struct Plan {
                              EncoderContext allowed = {});
 
 // If `head` begins a whole TIFF file and the request is to decompress whatever comes, this makes it a request to
-// rewrite the file with no compression, and returns true.
-bool take_as_whole_file(CodecRequest& request, ByteView head);
+// rewrite the file with no compression.
+void take_as_whole_file(CodecRequest& request, ByteView head);
 
 }  // namespace lzwd

@@ -3,7 +3,8 @@
 namespace lzwd {
 
 void SampleSet::add(ByteView sample) {
-  Part& part = ++seen_ % 10 == 0 ? held_out_ : taught_;
+  ++seen_;
+  Part& part = seen_ % 10 == 0 ? held_out_ : taught_;
   // Multiples of the golden ratio spread evenly, and fall in step with no period of the input.
   const auto lot = static_cast<std::uint32_t>(seen_ * 0x9E3779B97F4A7C15 >> 32);
   while (lot < threshold_ && (bytes() + sample.size() > max_bytes || count() == max_samples)) {
@@ -20,12 +21,16 @@ void SampleSet::add(ByteView sample) {
 void SampleSet::thin_out(Part& part) const {
   std::size_t kept = 0;
   std::size_t to = 0;
-  for (std::size_t i = 0, from = 0; i < part.sizes.size(); from += part.sizes[i++]) {
+  std::size_t next = 0;
+  for (std::size_t i = 0; i < part.sizes.size(); ++i) {
+    const std::size_t from = next;
+    next += part.sizes[i];
     if (part.lots[i] >= threshold_) continue;
     std::memmove(part.bytes.from(to).data(), part.bytes.from(from).data(), part.sizes[i]);
     to += part.sizes[i];
     part.sizes[kept] = part.sizes[i];
-    part.lots[kept++] = part.lots[i];
+    part.lots[kept] = part.lots[i];
+    ++kept;
   }
   part.bytes.truncate(to);
   part.sizes.resize(kept);

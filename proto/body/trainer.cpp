@@ -44,7 +44,10 @@ Step Trainer::step(ByteView& input, bool last) {
     head_.clear();
     file_ = file_number_();
   }
-  if (!decoder_ && head_.fill_from(input, detection_bytes) && file_ != 0) open_file();
+  if (!decoder_) {
+    const bool has_head = head_.fill_from(input, detection_bytes);
+    if (has_head && file_ != 0) open_file();
+  }
   if (decoder_) {
     const Step step = decoder_->step(input, false);
     take(step.output);
@@ -87,7 +90,8 @@ void Trainer::take(ByteView bytes) {
   while (by_lines_ && !bytes.empty()) {
     ByteView part = take_front(bytes, as_text(bytes).find('\n'));
     line_.fill_from(part, max_sample_bytes);
-    if (!take_front(bytes, 1).empty()) end_line();
+    const ByteView line_end = take_front(bytes, 1);
+    if (!line_end.empty()) end_line();
   }
 }
 
@@ -97,9 +101,10 @@ void Trainer::end_line() {
   if (!trimmed(line).empty()) {
     samples_.add(as_bytes(line));
     ++lines_;
-    binary_lines_ += std::ranges::any_of(as_bytes(line), is_binary) ? 1U : 0U;
+    if (std::ranges::any_of(as_bytes(line), is_binary)) ++binary_lines_;
     // In a document that is laid out over many lines, most are indented or end in the middle of a list.
-    indented_lines_ += line[0] == ' ' || line[0] == '\t' || line.ends_with('{') || line.ends_with("\",") ? 1U : 0U;
+    const bool is_indented = line[0] == ' ' || line[0] == '\t';
+    if (is_indented || line.ends_with('{') || line.ends_with("\",")) ++indented_lines_;
   }
   line_.clear();
 }

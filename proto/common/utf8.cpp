@@ -34,7 +34,7 @@ std::string utf8_of(const textbook::Symbols& characters) {
     for (const char32_t first_longer : {0x80U, 0x800U, 0x10000U}) following += character >= first_longer ? 1 : 0;
     const unsigned lead = following == 0 ? 0 : 0xFF80U >> following;
     text += static_cast<char>(lead | character >> 6 * following);
-    while (following-- > 0) text += static_cast<char>(0x80 | (character >> 6 * following & 0x3F));
+    for (int rest = following - 1; rest >= 0; --rest) text += static_cast<char>(0x80 | (character >> 6 * rest & 0x3F));
   }
   return text;
 }

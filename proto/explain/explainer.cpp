@@ -6,7 +6,8 @@ namespace lzwd {
 
 Step Explainer::step(ByteView& input, bool last) {
   if (answer_) return write_items(*answer_);
-  if (body_.fill_from(input, max_question_bytes + 1)) {
+  body_.fill_from(input, max_question_bytes + 1);
+  if (body_.size() > max_question_bytes) {
     throw Problem(Problem::too_large, "/explain takes a body of up to 2 MiB, and a text of up to 64 KiB. Send less.");
   }
   if (!last) return {{}, Step::Next::needs_input};

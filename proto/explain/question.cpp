@@ -29,7 +29,8 @@ Json parse_object(std::string_view body) {
   std::size_t values = 0;
   const auto watch = [&values](int depth, Json::parse_event_t event, const Json& /*parsed*/) {
     if (depth > 3 || (depth > 0 && event == Json::parse_event_t::object_start)) reject_body("is nested too deeply");
-    if (++values > 5 * max_explained_symbols + 64) {
+    ++values;
+    if (values > 5 * max_explained_symbols + 64) {
       throw Problem(Problem::too_large, "The body holds more values than a text of 65536 symbols needs. Send less.");
     }
     return true;
@@ -141,15 +142,13 @@ Json number_in(std::string_view word) {
   return number ? Json(*number) : Json(word);
 }
 
-// Takes the separators off the front of `rest`. False if nothing else is left.
-bool skip_to_item(std::string_view& rest) {
+void skip_separators(std::string_view& rest) {
   rest.remove_prefix(std::min(rest.find_first_not_of(" ,;\t\n()[]<>"), rest.size()));
-  return !rest.empty();
 }
 
 Json codes_in(std::string_view rest) {
   Json codes = Json::array();
-  while (skip_to_item(rest)) {
+  for (skip_separators(rest); !rest.empty(); skip_separators(rest)) {
     const std::string_view word = rest.substr(0, rest.find_first_of(" ,;\t\n)]>"));
     codes.push_back(number_in(word));
     rest.remove_prefix(word.size());
@@ -173,7 +172,7 @@ Json triples_in(std::string_view rest) {
   if (Json given = Json::parse(rest, nullptr, false); given.is_array()) return given;
   Json triples = Json::array();
   const std::string_view whole = rest;
-  while (skip_to_item(rest)) {
+  for (skip_separators(rest); !rest.empty(); skip_separators(rest)) {
     const std::string_view closer = closer_for(whole.substr(0, whole.size() - rest.size()));
     Json triple{number_in(take_until(rest, ',')), nullptr, nullptr};
     const std::size_t comma = std::min(rest.find(','), rest.size());
@@ -189,6 +188,12 @@ Json triples_in(std::string_view rest) {
     triples.push_back(triple);
   }
   return triples;
+}
+
+Json field_from(std::string_view name, const std::string& value) {
+  if (name == "codes") return codes_in(value);
+  if (name == "triples") return triples_in(value);
+  return name == "window" || name == "lookahead" ? number_in(value) : Json(value);
 }
 
 Question question_in(const Json& fields) {
@@ -208,11 +213,7 @@ Question question_of(std::span<const Parameter> given) {
   Json fields = Json::object();
   for (const auto& [name, value] : given) {
     if (valid_utf8_length(value) != value.size()) reject(name, "is not UTF-8");
-    const bool is_number = name == "window" || name == "lookahead";
-    fields[name] = name == "codes"     ? codes_in(value)
-                   : name == "triples" ? triples_in(value)
-                   : is_number         ? number_in(value)
-                                       : Json(value);
+    fields[name] = field_from(name, value);
   }
   if (fields.contains("triples")) fields.emplace("algorithm", "lz77");
   return question_in(fields);

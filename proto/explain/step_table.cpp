@@ -15,12 +15,16 @@ using textbook::Symbols;
 
 constexpr std::size_t longest_cell = 32;  // A window may hold thousands of symbols.
 
+std::string shown_symbol(char32_t symbol, bool is_byte) {
+  if (symbol == ' ') return "␣";
+  const bool is_unprintable = is_control(symbol) || (is_byte && symbol > 0x7F);
+  return is_unprintable ? in_brackets(symbol) : utf8_of({symbol});
+}
+
 std::string cell_of(std::u32string_view symbols, bool are_bytes = false) {
   std::string text = symbols.size() > longest_cell ? "…" : "";
   for (const char32_t symbol : symbols.substr(symbols.size() - std::min(symbols.size(), longest_cell)))
-    text += symbol == ' '                                        ? "␣"
-            : is_control(symbol) || (are_bytes && symbol > 0x7F) ? in_brackets(symbol)
-                                                                 : utf8_of({symbol});
+    text += shown_symbol(symbol, are_bytes);
   return text;
 }
 

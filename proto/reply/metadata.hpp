@@ -36,9 +36,8 @@ struct Outcome {
   std::string revised_head{};             // Whoever stores the output must write this over its first bytes.
 
   [[nodiscard]] std::uint64_t output_bytes() const {
-    return file      ? file->output_bytes
-           : encoded ? encoded->report.stats.compressed_bytes
-                     : decoded.value().report.stats.original_bytes;
+    if (file) return file->output_bytes;
+    return encoded ? encoded->report.stats.compressed_bytes : decoded.value().report.stats.original_bytes;
   }
   // The side that the reply's bytes come from. None for /explain.
   [[nodiscard]] const std::optional<CodecResult>& last() const { return encoded ? encoded : decoded; }

@@ -16,7 +16,7 @@ bool is_plain(char c) {
 std::string safe_name(std::string_view given) {
   given.remove_prefix(given.find_last_of("/\\") + 1);
   std::string name(given.substr(given.size() - std::min(given.size(), max_name_bytes)));
-  for (std::size_t valid = 0; (valid = valid_utf8_length(name)) < name.size();) name[valid] = '_';
+  while (valid_utf8_length(name) < name.size()) name[valid_utf8_length(name)] = '_';
   std::ranges::replace_if(name, [](unsigned char c) { return c < ' ' || c == 127; }, '_');
   return name.find_first_not_of(". ") == std::string::npos ? "" : name;
 }
@@ -82,8 +82,9 @@ std::string content_disposition(const CodecRequest& request, std::string_view gi
   std::string plain = name;
   std::ranges::replace_if(plain, [](unsigned char c) { return c > 127 || c == '"' || c == '%' || c == ';'; }, '_');
   std::string value = "attachment; filename=\"" + plain + '"';
-  if (plain != name) value += "; filename*=UTF-8''";
-  for (const char c : plain != name ? name : "") {
+  if (plain == name) return value;
+  value += "; filename*=UTF-8''";
+  for (const char c : name) {
     constexpr std::string_view digits = "0123456789ABCDEF";
     const auto byte = static_cast<unsigned char>(c);
     value += is_plain(c) ? std::string{c} : std::string{'%', digits[byte >> 4], digits[byte & 15U]};

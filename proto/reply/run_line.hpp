@@ -1,4 +1,5 @@
-// Reads back a line that a command's --json wrote. Users store these, so every release must read those of earlier ones.
+// Reads back a line that a command's --json wrote, in server/cli/work/console.cpp. Users store these, so every release
+// must read those of earlier ones.
 #pragma once
 
 #include <optional>

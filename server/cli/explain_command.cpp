@@ -36,7 +36,8 @@ std::optional<std::vector<Parameter>> read_explain_flags(std::span<const std::st
     app.add_option_function<std::string>(flag_for(name), store, meaning)->type_name("VALUE");
   }
   std::vector<std::string> texts;
-  if (!parse_flags(app, arguments.subspan(1), texts)) return std::nullopt;
+  const bool has_work = parse_flags(app, arguments.subspan(1), texts);
+  if (!has_work) return std::nullopt;
   if (texts.size() > 1) throw UsageError("explain takes one text, so put it in quotes");
   if (!texts.empty()) fields.push_back({"text", texts[0]});
   return fields;

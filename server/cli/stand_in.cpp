@@ -103,8 +103,10 @@ StandInFlags read_stand_in_flags(const std::string& name, int argc, char** argv)
   constexpr std::array long_flags{option{"help", no_argument, nullptr, 'h'},
                                   option{"version", no_argument, nullptr, 'V'}, option{}};
   opterr = 0;  // getopt would print an unknown flag as it is.
-  // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
-  for (int flag = 0; (flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr)) != -1;) {
+  while (true) {
+    // NOLINTNEXTLINE(concurrency-mt-unsafe): no other thread has started.
+    const int flag = getopt_long(argc, argv, "b:cdfFhknqrRvV", long_flags.data(), nullptr);
+    if (flag == -1) break;
     if (flag == 'b') {
       const bool is_too_wide = parse_number<unsigned>(optarg).value_or(0) > 16;  // ncompress then takes 16.
       flags.query = {{"max_bits", is_too_wide ? "16" : optarg}};

@@ -53,7 +53,8 @@ std::optional<ListenAddress> parse_address(std::string_view text) {
 // No job with a whole reply fits in less.
 std::optional<std::uint64_t> parse_budget(std::string_view text) {
   const std::optional<std::uint64_t> bytes = parse_size(text);
-  return bytes >= 4 << 20 ? bytes : std::nullopt;
+  constexpr std::uint64_t least = 4 << 20;
+  return bytes && *bytes >= least ? bytes : std::nullopt;
 }
 
 std::optional<std::optional<unsigned>> parse_mode(std::string_view text) {
@@ -69,9 +70,10 @@ std::optional<std::string> parse_origin(std::string_view text) {
     origin.resize(origin.rfind(':'));
   const std::size_t host = origin.find("://") + 3;
   const bool plain = std::ranges::all_of(origin, [](char c) { return c > ' ' && c <= '~' && c != '*'; });
-  return origin == "*" || (plain && host > 3 && host < origin.size() && origin.find('/', host) == std::string::npos)
-             ? std::optional(origin)
-             : std::nullopt;
+  const bool has_scheme_and_host = host > 3 && host < origin.size();
+  const bool has_path = origin.find('/', host) != std::string::npos;
+  if (origin == "*" || (plain && has_scheme_and_host && !has_path)) return origin;
+  return std::nullopt;
 }
 
 constexpr ValueKind<std::uint64_t> budget{"SIZE", "a size of 4MiB or more, such as 256MiB", parse_budget};

@@ -44,7 +44,8 @@ std::vector<std::string> read_tokens(const std::string& token_file) {
   text.resize(static_cast<std::size_t>(file.gcount()));
   std::vector<std::string> tokens;
   for (std::string_view rest = without_byte_order_mark(text); !rest.empty();) {
-    if (const std::string_view line = trimmed(take_until(rest, '\n')); !line.empty()) tokens.emplace_back(line);
+    const std::string_view line = take_until(rest, '\n');
+    if (!line.empty()) tokens.emplace_back(line);
   }
   if (tokens.empty() || text.size() > max_token_file_size || !std::ranges::all_of(tokens, is_token))
     throw std::invalid_argument("--token-file must hold lines of 1 to 4096 ASCII characters, and at most 64 KiB");

@@ -12,7 +12,8 @@ const PACKED_NAME = /.\.(z|gz|zz|zlib|zst|zstd|lz4|taz|tgz|tzst|tlz4)$/i;
 const IMAGE_NAME = /.\.(tiff?|gif)$/i;
 // What may come before a page's first element, and then the elements that pages and error documents open with.
 const PROLOGUE = /^(\s+|<\?xml[^>]*>|<!--[^]*?-->)*/;
-const PAGE_START = /^<(!doctype\s+html|html|head|body|title|meta|script|style|h[1-6]|p|div|center|[\w:]*(error|exception)\w*)\b/i;
+const FIRST_ELEMENTS = '!doctype\\s+html|html|head|body|title|meta|script|style|h[1-6]|p|div|center';
+const PAGE_START = new RegExp(`^<(${FIRST_ELEMENTS}|[\\w:]*(error|exception)\\w*)\\b`, 'i');
 const PAGE_FAULT = 'This is a web page or a server’s error message that was saved under the file’s name, and not the ' +
   'file. Sign in or check the address, and fetch it again.';
 const UNPACK = ['decompress', 'convert'];
@@ -51,7 +52,8 @@ export async function kindOf(file) {
   if (PACKED_NAME.test(file.name) || IMAGE_NAME.test(file.name)) {
     const start = await file.slice(0, PROBE_BYTES).text();
     if (PAGE_START.test(start.replace(PROLOGUE, ''))) {
-      return { label: 'an HTML page or XML error', operations: ['decompress', 'compress'], fault: new Error(PAGE_FAULT) };
+      const fault = new Error(PAGE_FAULT);
+      return { label: 'an HTML page or XML error', operations: ['decompress', 'compress'], fault };
     }
   }
   for (const reading of possibleCodeStreams(head)) {

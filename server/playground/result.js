@@ -15,7 +15,7 @@ const WARNINGS = {
   incomplete: ({ problem }) => `This is only the part that could be read. ${problem.detail} ${FETCH_AGAIN}`,
   larger: () => 'The result is larger than the file. With the compression Smallest, it never is.',
   not_recompressed: ({ images, images_copied: copied }) =>
-    `${copied} of its ${images} images, such as JPEG or fax ones, were copied in their own compression. Nothing is lost.`,
+    `${copied} of its ${images} images, such as JPEG or fax ones, were copied as they were. Nothing is lost.`,
   irregular_file: () =>
     'The file breaks its format’s rules in a way that readers accept. Open the result once before you rely on it.',
   reader_support: () =>
@@ -64,7 +64,8 @@ export function showResult(part, file, { bytes: result, metadata }, wholeName) {
     throw new Error('Nothing could be read from this file. Fetch or copy it again.');
   }
   const name = isPartial ? wholeName.replace(/(\.[^.]*)?$/, '.partial$1') : wholeName;
-  part('.answer').textContent = isPartial ? `A partial result, of ${inUnits(result.size)}` : answer(file.size, result.size);
+  part('.answer').textContent = isPartial ? `A partial result, of ${inUnits(result.size)}`
+    : answer(file.size, result.size);
   part('.warnings').replaceChildren(...notes(metadata, result.size > file.size).map((text) => element('li', {}, text)));
   const pictures = metadata.container === 'gif' ? [picture('Before', file), picture('After', result)] : [];
   part('.pictures').replaceChildren(...pictures);

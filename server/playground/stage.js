@@ -64,8 +64,9 @@ function drawSourceBesideStep(box, marks, symbols, end) {
     symbols.slice(from, to).map((symbol, i) => cellAt(from + i, symbol, marks));
   const [from, to] = marks.match;
   const [step] = marks.lookahead;
-  const gap = to < step ? [element('span', { className: 'gap', title: `${step - to} symbols are left out` }, ' … ')] : [];
-  fill(box, [...cellsOf(from, to), ...gap, ...cellsOf(Math.max(to, step), Math.min(end, step + MOST_DRAWN))], undefined);
+  const gap = element('span', { className: 'gap', title: `${step - to} symbols are left out` }, to < step ? ' … ' : '');
+  const rest = cellsOf(Math.max(to, step), Math.min(end, step + MOST_DRAWN));
+  fill(box, [...cellsOf(from, to), gap, ...rest], undefined);
 }
 
 /**

@@ -8,8 +8,8 @@ const CODE = /(\d+)(?![^\s,;)\]>])/y;
 /** @type {Record<string, string>} */
 const CLOSERS = { '(': ')', '[': ']', '<': '>' };
 
-// A space is typed as itself before a bracket, as ␣ or in quotes, and a line end as ↵. A triple that opens with a bracket
-// must close with it, so that the bracket is never taken for its symbol.
+// A space is typed as itself before a bracket, as ␣ or in quotes, and a line end as ↵. A triple that opens with a
+// bracket must close with it, so that the bracket is never taken for its symbol.
 /** @param {string} closer @returns {RegExp} */
 function triplePattern(closer) {
   const symbol = String.raw`\s*(?:"([^])"|'([^])'|(\S))`;

@@ -129,7 +129,8 @@ export function cautionFor({ operation, options }) {
   if (['tiff', 'pdf', 'gif'].includes(options.format)) {
     return 'These are bare codes, to go inside a file of that kind. No viewer or archiver opens them by themselves.';
   }
-  return options.compression === 'zstd' ? 'Few programs open a TIFF file with zstd. Nearly all open Deflate and LZW.' : '';
+  if (options.compression !== 'zstd') return '';
+  return 'Few programs open a TIFF file with zstd. Nearly all open Deflate and LZW.';
 }
 
 /** @param {string} word @returns {string} */

@@ -74,7 +74,11 @@ Connection::Connection(Service& service, Socket socket, bool over_limit)
 
 Async<> Connection::run() {
   try {
-    for (bool open = true; open; request_.next_request()) open = co_await serve_request();
+    bool stays_open = true;
+    while (stays_open) {
+      stays_open = co_await serve_request();
+      request_.next_request();
+    }
   } catch (const std::exception& failure) {
     if (!is_client_gone(failure)) service_.log.event(LogLevel::debug, std::string("Closing: ") + failure.what());
   }

@@ -39,7 +39,9 @@ void IoThread::adopt(Socket socket, bool over_limit) {
 
 void IoThread::serve(const asio::generic::stream_protocol& protocol, int descriptor, bool over_limit) try {
   Socket socket(context_.get_executor());
-  if (boost::system::error_code error; socket.assign(protocol, descriptor, error)) {
+  boost::system::error_code error;
+  std::ignore = socket.assign(protocol, descriptor, error);
+  if (error) {
     close(descriptor);
     return forget(over_limit);
   }

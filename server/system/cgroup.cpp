@@ -36,7 +36,10 @@ std::uint64_t least_limit(const fs::path& root, const std::string& controller,
     fs::path group = root / "sys/fs/cgroup";
     if (!controllers.empty()) group = mount_of(group, controller);
     least = std::min(least, limit_in(group));
-    for (const fs::path& part : fs::path(fields).relative_path()) least = std::min(least, limit_in(group /= part));
+    for (const fs::path& part : fs::path(fields).relative_path()) {
+      group /= part;
+      least = std::min(least, limit_in(group));
+    }
   }
   return least;
 }
@@ -45,7 +48,8 @@ std::uint64_t least_limit(const fs::path& root, const std::string& controller,
 std::uint64_t cpus_in(const fs::path& group) {
   long long quota = 0;
   long long period = 0;
-  if (!(std::ifstream(group / "cpu.max") >> quota >> period)) {
+  std::ifstream(group / "cpu.max") >> quota >> period;
+  if (period == 0) {
     std::ifstream(group / "cpu.cfs_quota_us") >> quota;
     std::ifstream(group / "cpu.cfs_period_us") >> period;
   }
@@ -54,7 +58,8 @@ std::uint64_t cpus_in(const fs::path& group) {
 
 std::uint64_t memory_in(const fs::path& group) {
   std::uint64_t bytes = 0;
-  if (!(std::ifstream(group / "memory.max") >> bytes)) std::ifstream(group / "memory.limit_in_bytes") >> bytes;
+  std::ifstream(group / "memory.max") >> bytes;
+  if (bytes == 0) std::ifstream(group / "memory.limit_in_bytes") >> bytes;
   if (bytes == 0) bytes = UINT64_MAX;
   // In a container, version 1 hides the groups above, and shows their limit only here.
   std::ifstream statistics(group / "memory.stat");

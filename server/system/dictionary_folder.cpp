@@ -59,10 +59,14 @@ SharedDictionary DictionaryFolder::named(const std::string& name) {
   const std::lock_guard lock(mutex_);
   const File* const file = file_named(name);
   if (file != nullptr && file->dictionary) return file->dictionary;
-  const Message why = path_.empty()     ? setting_term("dictionary_dir") + " is not set"
-                      : file == nullptr ? setting_term("dictionary_dir") + " has no such .dict file"
-                      : file->state == File::State::unusable ? "its file is not a whole zstd dictionary of up to 4 MiB"
-                                                             : setting_term("memory_budget") + " has no room for it";
+  Message why = setting_term("memory_budget") + " has no room for it";
+  if (path_.empty()) {
+    why = setting_term("dictionary_dir") + " is not set";
+  } else if (file == nullptr) {
+    why = setting_term("dictionary_dir") + " has no such .dict file";
+  } else if (file->state == File::State::unusable) {
+    why = "its file is not a whole zstd dictionary of up to 4 MiB";
+  }
   throw Problem(Problem::bad_option,
                 "The option " + option_term("dictionary") + " names " + in_quotes(name) + ", but " + why + ".");
 }

@@ -24,7 +24,7 @@ def compare(work: str, peer: str, ours: Callable[[], object], theirs: Callable[[
             for _ in range(calls):
                 call()
             taken.append(time.perf_counter() - start)
-    print(json.dumps([work, peer, *map(statistics.median, seconds)]))
+    print(json.dumps([work, peer, statistics.median(seconds[0]), statistics.median(seconds[1])]))
 
 
 def start_of_size(plain: bytes, packed_size: int) -> bytes:
@@ -74,7 +74,8 @@ def main(source: Path, photograph: Path) -> None:
         photograph_rows(photograph)
     with ThreadPoolExecutor(2) as two, ThreadPoolExecutor(1) as one:
         compare("Four files of 10 MB, on two Python threads", "one thread",
-                lambda: list(two.map(lzwd.decompress, [large] * 4)), lambda: list(one.map(lzwd.decompress, [large] * 4)))
+                lambda: list(two.map(lzwd.decompress, [large] * 4)),
+                lambda: list(one.map(lzwd.decompress, [large] * 4)))
     peak = peak_while_reading(front, source.with_name("long.Z"))
     print(f"Reading 2 GB through lzwd.open took {peak} MiB of memory at most.", file=sys.stderr)
 

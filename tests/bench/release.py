@@ -1,4 +1,4 @@
-"""The last release, which is built from the repository's history, and the commands beside it. These rows are medians."""
+"""Builds the latest release from git, and times commands beside it."""
 
 import statistics
 import subprocess

@@ -146,7 +146,7 @@ def test_a_bad_value_in_a_hidden_field_does_not_stop_a_comparison(page, tmp_path
 
 
 def test_a_page_under_a_files_name_is_named_as_one(page, tmp_path):
-    added(page, tmp_path, {"a.Z": b"\n" * 900 + b"<!DOCTYPE html>", "b.tif": b"<!-- note -->\n<html>", "c.Z": b"<h1>Gone",
+    added(page, tmp_path, {"a.Z": b"\n" * 900 + b"<!DOCTYPE html>", "b.tif": b"<!-- a -->\n<html>", "c.Z": b"<h1>Gone",
                            "d.tif": b'<?xml version="1.0"?>\n<Error><Code>AccessDenied</Code></Error>'})
     assert ["not the file" in text for text in page.texts(".failure p")] == [True] * 4
 

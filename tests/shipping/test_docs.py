@@ -96,8 +96,8 @@ def test_the_recipe_for_a_folder_uses_one_connection_and_a_bad_file_harms_nothin
 
 def test_the_recipe_for_a_migration_loses_nothing_of_a_mixed_tree_and_names_only_the_real_doubts(tmp_path):
     text = b"\n".join(messages(99)) + b"\n"
-    sound = {os.fsdecode(b"caf\xe9 100%.Z"): run("compress", "-c", data=text), "d/-new\nline.gz": run("gzip", data=text)}
-    kept = {"d/README": b"plain", "cut.Z": run("compress", "-c", data=text[:-9]), "bad.Z": b"\x1f\x9d\x90" + b"\xff" * 99}
+    sound = {os.fsdecode(b"caf\xe9 100%.Z"): run("compress", "-c", data=text), "d/-a\nb.gz": run("gzip", data=text)}
+    kept = {"d/README": b"a", "cut.Z": run("compress", "-c", data=text[:-9]), "bad.Z": b"\x1f\x9d\x90" + b"\xff" * 99}
     write(tmp_path / "archive", sound | kept)
     (tmp_path / "archive/link.Z").symlink_to("d/README")
     code, = (code for _, code in blocks(ROOT / "docs/recipes.md") if "--against" in code)
@@ -107,7 +107,7 @@ def test_the_recipe_for_a_migration_loses_nothing_of_a_mixed_tree_and_names_only
     assert kept.items() <= after.items() and os.readlink(tmp_path / "converted/link.Z") == "d/README"
     assert [run("zstd", "-d", data=after[os.path.splitext(name)[0] + ".zst"]) for name in sound] == [text] * 2
     for proof in ended[-2:]:
-        named = {re.search(r"([^/]+)\.\w+: ", line)[1] for line in proof.stderr.splitlines() if line.startswith("lzwd: ")}
+        named = set(re.findall(r"(?m)^lzwd: [^:]*?(\w+)\.\w+: ", proof.stderr))
         assert (proof.returncode, named) == (1, {"cut", "bad"}), proof.stderr
 
 

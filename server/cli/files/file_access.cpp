@@ -116,7 +116,9 @@ FileAccess::FileAccess() {
 FileAccess::FileAccess(const AttributeReader& read, const struct stat& status) : status_(status), has_owner_(true) {
   for (const char* const name : {posix_acl, nfs4_acl}) {
     const auto acl = read_sized([&](char* room, std::size_t size) { return read(name, room, size); });
-    if (acl ? name == nfs4_acl && says_no_more_than_mode(*acl) : has_no_such_attribute()) continue;
+    const bool is_absent = !acl && has_no_such_attribute();
+    const bool repeats_mode = acl && name == nfs4_acl && says_no_more_than_mode(*acl);
+    if (is_absent || repeats_mode) continue;
     acl_name_ = name;
     acl_ = acl.value_or("");
     return;
@@ -170,10 +172,13 @@ void FileAccess::apply_to(int target) const {
   mode_t mode = status_.st_mode & ACCESSPERMS;
   if (!has_owner_) {
     // The file was created with its mode, but the folder's ACL may name readers whom an input keeps out.
-    if ((mode & S_IROTH) == 0 && !drop_inherited_acl(target)) fchmod(target, mode & owner_bits);
+    if ((mode & S_IROTH) != 0) return;
+    const bool is_dropped = drop_inherited_acl(target);
+    if (!is_dropped) fchmod(target, mode & owner_bits);
     return;
   }
-  if (!drop_inherited_acl(target)) mode &= owner_bits;
+  const bool is_dropped = drop_inherited_acl(target);
+  if (!is_dropped) mode &= owner_bits;
   mode_t folder_bits = S_ISDIR(status_.st_mode) ? status_.st_mode & (S_ISVTX | S_ISGID) : 0;
   const auto same_user = static_cast<uid_t>(-1);
   const bool same_group =

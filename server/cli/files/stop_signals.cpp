@@ -31,7 +31,8 @@ thread_local unsigned deferral_depth = 0;
 
 void request_stop(int number) {
   stop_signal = number;
-  if (stop_state.fetch_or(stop_requested) == 0) stop_now();
+  const unsigned earlier_state = stop_state.fetch_or(stop_requested);
+  if (earlier_state == 0) stop_now();
 }
 
 }  // namespace
@@ -48,7 +49,8 @@ void on_stop_signal(void (*clean_up)()) {
 }
 
 StopDeferral::StopDeferral() {
-  if (++deferral_depth > 1) return;
+  ++deferral_depth;
+  if (deferral_depth > 1) return;
   unsigned state = stop_state;
   do {
     while ((state & stop_requested) != 0) pause();
@@ -56,7 +58,10 @@ StopDeferral::StopDeferral() {
 }
 
 StopDeferral::~StopDeferral() {
-  if (--deferral_depth == 0 && --stop_state == stop_requested) stop_now();
+  --deferral_depth;
+  if (deferral_depth != 0) return;
+  const unsigned state_without_this = stop_state.fetch_sub(1) - 1;
+  if (state_without_this == stop_requested) stop_now();
 }
 
 }  // namespace lzwd

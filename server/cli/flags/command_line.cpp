@@ -162,11 +162,10 @@ void add_route_options(CLI::App& app, Operation operation, std::vector<Parameter
       query.push_back({std::string(option), bytes ? std::to_string(*bytes) : value});
     };
     if (option == "response") continue;
-    CLI::Option* const flag =
-        option == "recover" || option == "verify"
-            ? app.add_flag_callback(flag_for(option), [store] { store("true"); })
-            : app.add_option_function<std::string>((option == "max_bits" ? "-b," : "") + flag_for(option), store)
-                  ->type_name("VALUE");
+    const std::string names = (option == "max_bits" ? "-b," : "") + flag_for(option);
+    const bool takes_no_value = option == "recover" || option == "verify";
+    CLI::Option* const flag = takes_no_value ? app.add_flag_callback(names, [store] { store("true"); })
+                                             : app.add_option_function<std::string>(names, store)->type_name("VALUE");
     flag->description(meaning_of(option))->take_last();
     if (std::ranges::count(own, option) == 0) flag->group("");
   }
@@ -208,8 +207,9 @@ std::optional<Command> read_command(Operation operation, std::span<const std::st
   add_route_options(app, operation, query);
   bool fast = false;
   if (operation != Operation::train) add_familiar_flags(app, query, fast);
-  if (!parse_flags(app, arguments.subspan(help_named(arguments[0]) != nullptr ? 1 : 0), command.inputs))
-    return std::nullopt;
+  const bool begins_with_name = help_named(arguments[0]) != nullptr;
+  const bool has_work = parse_flags(app, arguments.subspan(begins_with_name ? 1 : 0), command.inputs);
+  if (!has_work) return std::nullopt;
   if (command.inputs.empty()) command.inputs.emplace_back("-");
   if (decompress || operation == Operation::decompress)
     std::erase_if(query, [](const Parameter& given) { return given.name == "level" && given.value == "best"; });

@@ -27,7 +27,8 @@ std::vector<std::string> separate_operands(const CLI::App& app, std::span<const 
     } else if (word == "--") {
       only_operands = true;
     } else if (!is_short_flags(word)) {
-      value_due = takes_value(flags.emplace_back(word));
+      flags.push_back(word);
+      value_due = takes_value(word);
     } else {
       for (std::string_view rest = std::string_view(word).substr(1); !rest.empty();) {
         const std::string_view digits = rest.substr(0, rest.find_first_not_of("0123456789"));

@@ -52,7 +52,9 @@ struct FileResult {
   std::optional<std::uint64_t> digest{};  // A TIFF or GIF file's Fingerprint, which --json prints.
   std::string why_kept{};                 // Why --rm or --in-place did not touch the input.
 
-  [[nodiscard]] bool is_written() const { return fate <= Fate::replaced; }
+  [[nodiscard]] bool is_written() const {
+    return fate == Fate::kept || fate == Fate::removed || fate == Fate::replaced;
+  }
 };
 
 }  // namespace lzwd

@@ -17,7 +17,8 @@ class OutputCheck {
   // Call it for all inputs before any check(). Returns the size.
   std::uint64_t note_input(const std::string& path) {
     struct stat status{};
-    if ((path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status)) != 0) missing_inputs_.insert(path);
+    const int failure = path == "-" ? fstat(STDIN_FILENO, &status) : stat(path.c_str(), &status);
+    if (failure != 0) missing_inputs_.insert(path);
     if (!S_ISREG(status.st_mode)) return 0;
     inputs_.emplace(status.st_dev, status.st_ino);
     if (command_.force) looks_.insert(look_of(status));

@@ -22,7 +22,8 @@ std::optional<Command> read_verify_command(std::span<const std::string> argument
   app.add_flag("-v,--verbose", command.verbose, "Print a line for each file");
   app.add_flag("--json", command.json, "Print one line of JSON for each file");
   add_resource_flags(app, command, true);
-  if (!parse_flags(app, arguments.subspan(1), command.inputs)) return std::nullopt;
+  const bool has_work = parse_flags(app, arguments.subspan(1), command.inputs);
+  if (!has_work) return std::nullopt;
   if (command.inputs.empty()) throw UsageError("verify needs a file or a folder");
   if (command.against && command.inputs.size() > 1) throw UsageError("--against takes one new file or folder");
   command.test = true;

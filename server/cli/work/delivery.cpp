@@ -99,10 +99,12 @@ void Delivery::finish(OutputFile& output, FileResult& result, const std::functio
     result.fate = Fate::skipped;
   } else if (!destroys) {
     deliver(command_, task_, output, access_, folders_);
-  } else if (NewFile& file = *output.new_file(); command_.in_place) {
+  } else if (command_.in_place) {
+    NewFile& file = *output.new_file();
     replace_input(file, verified(file, holds_same_data));
     result.fate = Fate::replaced;
   } else {
+    NewFile& file = *output.new_file();
     result.fate = replace_with_new_name(file, verified(file, holds_same_data));
   }
 }

@@ -38,7 +38,8 @@ Channel::Channel(Socket socket, Duration idle_timeout, MemoryBudget& budget)
 
 std::size_t Channel::read_some(std::span<std::uint8_t> room) {
   if (reading_ahead_) return 0;
-  if (const ByteView bytes = take_front(unread_ahead_, room.size()); !bytes.empty()) {
+  const ByteView bytes = take_front(unread_ahead_, room.size());
+  if (!bytes.empty()) {
     copy_bytes(bytes, room.data());
     if (unread_ahead_.empty()) ahead_ = {};
     earn(bytes.size());
@@ -70,8 +71,10 @@ bool Channel::flush() {
   const std::size_t count = parts.size() == 1 ? socket_.write_some(parts[0], error) : socket_.write_some(parts, error);
   if (error && error != asio::error::would_block) throw ClientGone();
   note_written(count, count < offered);
-  for (written_ += count; !outbox_.empty() && written_ >= outbox_.front().size(); outbox_.pop_front()) {
+  written_ += count;
+  while (!outbox_.empty() && written_ >= outbox_.front().size()) {
     written_ -= outbox_.front().size();
+    outbox_.pop_front();
   }
   return outbox_.empty();
 }
@@ -171,7 +174,8 @@ void Channel::watch(Socket::wait_type event, bool& watching) {
 // An alarm that is due sooner is left alone. It costs one needless waking, where moving it would cost every request.
 void Channel::set_alarm(Clock::time_point time) {
   if (alarm_ <= time) return;
-  timer_.expires_at(alarm_ = time);
+  alarm_ = time;
+  timer_.expires_at(time);
   timer_.async_wait([self = weak_from_this()](error_code error) {
     const auto channel = self.lock();
     if (!channel || error) return;
@@ -182,7 +186,9 @@ void Channel::set_alarm(Clock::time_point time) {
 
 void Channel::wake() {
   woken_ = !resume_;
-  if (resume_) std::exchange(resume_, nullptr)();
+  // The coroutine may wait again before this returns, and then sets resume_ anew.
+  const std::function<void()> resume = std::exchange(resume_, nullptr);
+  if (resume) resume();
 }
 
 Waker Channel::waker() {

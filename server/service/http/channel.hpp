@@ -55,7 +55,7 @@ class Channel final : public Transport, public std::enable_shared_from_this<Chan
   // if flush() found none. Time spent on the client counts against its timeout, whose end throws a 408 Problem.
   [[nodiscard]] Async<> wait(bool for_input, Duration at_most = tick);
 
-  // Called before wait(), it makes that only give other connections their turn.
+  // Called before wait(), it makes that only let other connections run first.
   void wake();
   [[nodiscard]] Waker waker();
 

@@ -45,7 +45,8 @@ Buffer Reply::head(unsigned status, std::string_view type, std::size_t room) {
 }
 
 void Reply::begin(unsigned status, std::string_view type, ByteView start, std::uint64_t more_bytes) {
-  if (!request_.skip_body() || may_close_) close_after();
+  const bool has_whole_body = request_.skip_body();
+  if (!has_whole_body || may_close_) close_after();
   Buffer out = head(status, type, start.size());
   if (!keep_alive_) put(out, "Connection: close\r\n");
   if (keep_alive_ && request_.head().is_http_1_0) put(out, "Connection: keep-alive\r\n");

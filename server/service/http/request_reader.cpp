@@ -153,7 +153,8 @@ bool RequestReader::read_header() {
       head_ = {};
       auto parser = std::make_unique<Parser>(head_);
       ByteView rest = unread_;
-      if (parser->feed(rest)) {
+      const bool is_complete = parser->feed(rest);
+      if (is_complete) {
         if (unread_.size() - rest.size() > max_head_bytes) reject_long_header();
         unread_ = rest;
         parser_ = std::move(parser);
@@ -161,7 +162,9 @@ bool RequestReader::read_header() {
       }
       if (unread_.size() >= max_head_bytes) reject_long_header();
     }
-    if (received || !receive(max_head_bytes - unread_.size())) return false;
+    if (received) return false;
+    const bool has_news = receive(max_head_bytes - unread_.size());
+    if (!has_news) return false;
   }
 }
 
@@ -224,7 +227,8 @@ void RequestReader::read_body(Buffer& body, std::size_t target) try {
   const std::size_t wanted = std::min<std::uint64_t>(target - body.size(), declared_left);
   const std::size_t end = body.size() + wanted;
   body.prepare(wanted);
-  if (decode_body(body, target)) return;
+  const bool inbox_sufficed = decode_body(body, target);
+  if (inbox_sufficed) return;
   if (head_.body_bytes) {
     const std::size_t count = transport_.read_some({body.prepare(end - body.size()), end - body.size()});
     body.commit(count);
@@ -232,7 +236,10 @@ void RequestReader::read_body(Buffer& body, std::size_t target) try {
     return;
   }
   for (std::size_t reads = 1 + target / max_inbox_bytes; reads > 0; --reads) {
-    if (!receive(max_inbox_bytes - unread_.size()) || decode_body(body, target)) return;
+    const bool has_news = receive(max_inbox_bytes - unread_.size());
+    if (!has_news) return;
+    const bool has_enough = decode_body(body, target);
+    if (has_enough) return;
   }
 } catch (const InputEnded&) {
   reject("the connection was closed after " + std::to_string(body_bytes_read_) + " bytes of the body, before its end");

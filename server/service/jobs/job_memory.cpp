@@ -31,7 +31,8 @@ bool JobMemory::try_grow(std::size_t more) {
   needed_ += more;
   if (needed_ <= held_) return true;
   resources.budget.check_possible(needed_);
-  if (!lease_.try_add(needed_ - held_, Ceiling::needed)) return false;
+  const bool is_granted = lease_.try_add(needed_ - held_, Ceiling::needed);
+  if (!is_granted) return false;
   held_ = needed_;
   return true;
 }

@@ -25,7 +25,8 @@ struct JobResources {
   Lane& training = workers;
 };
 
-// The memory that one plan was admitted with. Its jobs use it one after the other.
+// The memory that one plan was admitted with. Its jobs use it one after the other: the connection's thread makes each
+// job, and then only that job's coding stage calls this, apart from borrowing_spools(), which any thread may call.
 class JobMemory : NonCopyable {
  public:
   // All that the plan's jobs need to finish.

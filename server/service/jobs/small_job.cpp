@@ -17,10 +17,12 @@ std::optional<SmallResult> run_small_job(Plan plan, ByteView body, DictionaryFol
   BodyRun run(std::move(plan), {.find_dictionary = find_dictionary}, [](std::size_t) { throw NotSmall(); });
   SmallResult result;
   result.bytes.prepare(std::min(2 * body.size() + 64, max_small_output));
-  for (Step step{}; step.next != Step::Next::done; result.bytes.append(step.output)) {
+  for (Step step{}; step.next != Step::Next::done;) {
     step = run.step(body, true);
-    if (run.decoded_bytes() > max_small_output || !may_hold(result.bytes.size() + step.output.size()))
-      return std::nullopt;
+    if (run.decoded_bytes() > max_small_output) return std::nullopt;
+    const bool has_room = may_hold(result.bytes.size() + step.output.size());
+    if (!has_room) return std::nullopt;
+    result.bytes.append(step.output);
   }
   if (run.request().mode == ResponseMode::json) result.bytes = in_base64(result.bytes.view());
   result.outcome = run.outcome();

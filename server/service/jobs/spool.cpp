@@ -61,7 +61,8 @@ void Spool::append_in_memory(ByteView& bytes) {
 
 void Spool::fill_chunks(ByteView& bytes) {
   while (!bytes.empty() && !overflowed_) {
-    overflowed_ = in_memory_ % chunk_bytes == 0 && !add_chunk();
+    const bool needs_chunk = in_memory_ % chunk_bytes == 0;
+    if (needs_chunk) overflowed_ = !add_chunk();
     const std::size_t offered = bytes.size();
     if (!overflowed_) chunks_.back().fill_from(bytes, chunk_bytes);
     in_memory_ += offered - bytes.size();
@@ -70,7 +71,10 @@ void Spool::fill_chunks(ByteView& bytes) {
 
 bool Spool::add_chunk() {
   if (in_memory_ >= max_bytes_in_memory) return false;
-  if (in_memory_ >= lease_.size() && !lease_.try_add(chunk_bytes, ceiling_)) return false;
+  if (in_memory_ >= lease_.size()) {
+    const bool is_lent = lease_.try_add(chunk_bytes, ceiling_);
+    if (!is_lent) return false;
+  }
   has_loan_ = lease_.size() > assured_bytes;
   chunks_.emplace_back().prepare(chunk_bytes);
   return true;
@@ -81,11 +85,12 @@ std::shared_ptr<SpoolFile> Spool::file_or_new() const {
 }
 
 void Spool::move_to_file(std::size_t kept_chunks) {
-  for (; chunks_.size() > kept_chunks; chunks_.pop_back()) {
+  while (chunks_.size() > kept_chunks) {
     const std::shared_ptr<SpoolFile> file = file_or_new();
     file->prepend(chunks_.back().view());
     file_ = file;
     in_memory_ -= chunks_.back().size();
+    chunks_.pop_back();
     overflowed_ = true;
   }
   has_loan_ = false;
@@ -107,7 +112,10 @@ void Spool::move_to_disk() {
 
 std::vector<Buffer> Spool::take_chunks() {
   std::vector<Buffer> front;
-  while (has_chunks() && front.size() < assured_bytes / chunk_bytes) front.push_back(std::move(chunks_[taken_++]));
+  while (has_chunks() && front.size() < assured_bytes / chunk_bytes) {
+    front.push_back(std::move(chunks_[taken_]));
+    ++taken_;
+  }
   return front;
 }
 

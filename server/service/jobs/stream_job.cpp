@@ -31,22 +31,25 @@ class Base64Writer final : public Destination {
   explicit Base64Writer(Destination& next) : next_(next) {}
 
   void write(ByteView& bytes) override {
-    while (flush() && !bytes.empty()) unwritten_ = encoder_.step(bytes, false).output;
+    next_.write(unwritten_);
+    while (unwritten_.empty() && !bytes.empty()) {
+      unwritten_ = encoder_.step(bytes, false).output;
+      next_.write(unwritten_);
+    }
   }
   bool close() override {
-    if (ByteView nothing; flush() && !ended_) {
+    next_.write(unwritten_);
+    if (unwritten_.empty() && !ended_) {
+      ByteView nothing;
       unwritten_ = encoder_.step(nothing, true).output;
       ended_ = true;
+      next_.write(unwritten_);
     }
-    return flush() && next_.close();
+    if (!unwritten_.empty()) return false;
+    return next_.close();
   }
 
  private:
-  bool flush() {
-    next_.write(unwritten_);
-    return unwritten_.empty();
-  }
-
   Base64Encoder encoder_;
   Destination& next_;
   ByteView unwritten_;

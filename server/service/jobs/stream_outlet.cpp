@@ -20,7 +20,8 @@ void StreamOutlet::catch_up() {
     const std::size_t size = std::min<std::uint64_t>(chunk_bytes, unloaded_->size() - passed_on_);
     unloaded_->read(passed_on_, {chunk.prepare(chunk_bytes), size});
     chunk.commit(size);
-    if (!pipe_.try_push(chunk)) return;
+    const bool is_pushed = pipe_.try_push(chunk);
+    if (!is_pushed) return;
     passed_on_ += size;
     if (passed_on_ != unloaded_->size()) continue;
     unloaded_.reset();

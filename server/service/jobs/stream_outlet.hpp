@@ -5,7 +5,7 @@
 
 namespace lzwd {
 
-// The end of a job whose output is read as it is made.
+// The end of a job whose output is read as it is made. The coding stage calls all but pop().
 //
 // A slow reader blocks the job, which then could never give back the memory that it borrowed to work ahead. So while
 // `must_unload` says so, the output that the reader has no room for goes to a spool file, if one can be had.

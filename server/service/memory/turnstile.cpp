@@ -28,9 +28,9 @@ bool Turnstile::Place::is_due(Time now) const {
   std::map<Key, Entry>& entries = turnstile_.entries_;
   std::size_t ahead = 0;
   for (auto other = entries.lower_bound({key_.first, 0}); other->first != key_ && ahead < turnstile_.at_once_;) {
-    const bool has_had_its_turn = other->second.began && now - *other->second.began >= turn;
-    ahead += has_had_its_turn ? 0 : 1;
-    other = has_had_its_turn ? entries.erase(other) : std::next(other);
+    const bool no_longer_counts = other->second.began && now - *other->second.began >= head_start;
+    ahead += no_longer_counts ? 0 : 1;
+    other = no_longer_counts ? entries.erase(other) : std::next(other);
   }
   return ahead < turnstile_.at_once_;
 }

@@ -23,7 +23,7 @@ class Turnstile {
 
  public:
   // After this a job no longer counts, so that one which is slow or long does not hold up the rest.
-  static constexpr std::chrono::milliseconds turn{250};
+  static constexpr std::chrono::milliseconds head_start{250};
 
   // A place in the line, and then among those at work. `waker` is called when it may have become the next.
   class Place : NonCopyable {

@@ -65,7 +65,7 @@ Applicant Admission::describe(std::size_t bytes) {
   return request;
 }
 
-// This also takes the upload's place in the crowd, and begins its turn there once that has come.
+// This also takes the upload's place in the crowd, and notes that it has begun once it may.
 bool Admission::is_behind_crowd() {
   if (has_passed_crowd_) return false;
   Service& service = exchange_.service;

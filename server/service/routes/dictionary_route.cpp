@@ -67,7 +67,8 @@ Async<> serve_dictionary(Exchange& exchange, const std::optional<std::string>& n
 
   // The reply is a copy, which a slow reader could hold for long.
   MemoryBudget::Lease lease(exchange.service.budget);
-  if (!lease.try_add(bytes.size(), Ceiling::needed)) MemoryBudget::refuse();
+  const bool has_room = lease.try_add(bytes.size(), Ceiling::needed);
+  if (!has_room) MemoryBudget::refuse();
   exchange.channel.hold_memory();
   exchange.reply.add_field("ETag", tag);
   exchange.reply.send(200, bytes_type, bytes);

@@ -10,11 +10,14 @@ namespace {
 
 constexpr std::string_view metadata_field = "Compression-Metadata";
 
+const StreamReport& report_of(const Outcome& outcome) {
+  if (outcome.file) return outcome.file->samples;
+  return outcome.training ? outcome.training->with_dictionary : outcome.last()->report;
+}
+
 std::string describe(Exchange& exchange, const CodecRequest& work, const Outcome& outcome) {
   RequestRecord& record = exchange.record;
-  const StreamReport& report = outcome.file       ? outcome.file->samples
-                               : outcome.training ? outcome.training->with_dictionary
-                                                  : outcome.last()->report;
+  const StreamReport& report = report_of(outcome);
   record.format = outcome.file ? outcome.file->container : info_of(report.format).name;
   record.original_bytes = report.stats.original_bytes;
   record.compressed_bytes = report.stats.compressed_bytes;
@@ -135,7 +138,7 @@ Async<> send_spooled_result(Exchange& exchange, const CodecRequest& work, const 
     }
     if (!result->has_chunks()) break;
     channel.wake();
-    co_await channel.wait(false);  // Other connections get their turn.
+    co_await channel.wait(false);  // This lets other connections run.
   }
   result->release_memory();
   channel.release_memory();

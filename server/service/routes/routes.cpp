@@ -96,7 +96,8 @@ void check_method(const Route& route, std::string_view method, Reply& reply) {
   std::string_view allowed = "GET, HEAD";
   if (route.operation) allowed = takes_uploads(route) ? "POST, PUT" : "POST";
   for (std::string_view rest = allowed; !rest.empty();) {
-    if (take_until(rest, ',') == method) return;
+    const std::string_view candidate = take_until(rest, ',');
+    if (candidate == method) return;
   }
   reply.add_field("Allow", allowed);
   throw Problem(Problem::method_not_allowed,

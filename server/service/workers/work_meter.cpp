@@ -24,7 +24,8 @@ std::chrono::nanoseconds processor_time_of(pid_t thread) {
 std::string next_thread_name() {
   static std::atomic<std::uint32_t> meters = 0;
   std::string name = "lzwd-z";
-  append_number(name, meters++, 16);
+  const std::uint32_t number = meters.fetch_add(1);
+  append_number(name, number, 16);
   return name;
 }
 

@@ -40,9 +40,9 @@ TEST_F(TurnstileTest, MakesNoUploadWaitForThoseOfAnotherLength) {
 
 TEST_F(TurnstileTest, StopsCountingAJobAfterItsTurn) {
   const std::array places{arrive(MiB), arrive(MiB), arrive(MiB), arrive(MiB), arrive(MiB)};
-  EXPECT_FALSE(places[2]->is_due(start + Turnstile::turn / 2));
-  EXPECT_TRUE(places[3]->is_due(start + Turnstile::turn));
-  EXPECT_FALSE(places[4]->is_due(start + Turnstile::turn));
+  EXPECT_FALSE(places[2]->is_due(start + Turnstile::head_start / 2));
+  EXPECT_TRUE(places[3]->is_due(start + Turnstile::head_start));
+  EXPECT_FALSE(places[4]->is_due(start + Turnstile::head_start));
 }
 
 }  // namespace
