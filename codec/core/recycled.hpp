@@ -1,7 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <memory>
+#include <utility>
 #include <vector>
 
 namespace lzwd {
@@ -20,15 +20,17 @@ class Recycled {
  public:
   // Takes the thread's spare if it was made for the same `key`, and else calls `make`.
   template <class Make>
-  Recycled(int key, Make make) : key_(key), object_(spare_key == key && spare ? spare.release() : make()) {
+  Recycled(int key, Make make)
+      : key_(key), object_(spare != nullptr && spare_key == key ? std::exchange(spare, nullptr) : make()) {
     if (!object_) throw std::bad_alloc();
-    if (std::ranges::count(spare_context_droppers, &drop_spare) == 0) spare_context_droppers.push_back(&drop_spare);
   }
   Recycled(const Recycled&) = delete;
   Recycled& operator=(const Recycled&) = delete;
   ~Recycled() {
-    if (!object_) return;
-    spare = std::move(object_);
+    if (!object_ || thread_has_ended) return;
+    thread_local const Keeper keeper;
+    drop_spare();
+    spare = object_.release();
     spare_key = key_;
   }
 
@@ -42,9 +44,22 @@ class Recycled {
     void operator()(T* object) const { Free(object); }
   };
 
-  static void drop_spare() { spare.reset(); }
+  // Frees the thread's spare as the thread ends. A static Stream is destroyed later still, and must then keep none.
+  struct Keeper {
+    Keeper() { spare_context_droppers.push_back(&drop_spare); }
+    ~Keeper() {
+      drop_spare();
+      thread_has_ended = true;
+    }
+  };
 
-  static inline thread_local std::unique_ptr<T, Deleter> spare;
+  static void drop_spare() {
+    if (spare != nullptr) Free(spare);
+    spare = nullptr;
+  }
+
+  static inline thread_local T* spare = nullptr;
+  static inline thread_local bool thread_has_ended = false;
   static inline thread_local int spare_key = 0;
 
   int key_;

@@ -51,8 +51,8 @@ bool closes_element(std::string_view tail, std::string_view name) {
   const std::size_t tag = tail.rfind("</");
   if (name.empty() || tag == std::string_view::npos || !tail.ends_with('>')) return false;
   const std::string_view closed = without_trailing(tail.substr(tag + 2), "> \t\r\n");
-  return closed.size() == name.size() && strncasecmp(closed.data(), name.data(), name.size()) ==
-                                             0;  // NOLINT(bugprone-suspicious-stringview-data-usage)
+  // NOLINTNEXTLINE(bugprone-suspicious-stringview-data-usage): the size is given.
+  return closed.size() == name.size() && strncasecmp(closed.data(), name.data(), name.size()) == 0;
 }
 
 }  // namespace

@@ -1,5 +1,7 @@
 #include "codec/stream/compressor.hpp"
 
+#include "codec/core/huge_pages.hpp"
+
 namespace lzwd {
 namespace {
 
@@ -95,7 +97,8 @@ void Compressor::gather(ByteView& input) {
   }
   if (!gathering_) {
     gathering_ = spare_ ? std::move(spare_) : std::make_unique<SegmentTask>();
-    gathering_->input.prepare(stream_.plan().segment_size);
+    const std::size_t size = stream_.plan().segment_size;
+    ask_for_huge_pages(gathering_->input.prepare(size), size);
     gathering_->encoder = std::move(encoder_);  // It goes on with a segment that had begun to stream.
   }
   gathering_->input.append(part);

@@ -154,7 +154,9 @@ class Run:
     def small(self) -> None:
         messages = self.samples / "messages"
         trained = load.dictionary_requests(messages, self.scratch, self.rounds) if self._has(messages) else ()
-        rates = itertools.chain(load.small_requests(self.text, self.scratch, self.rounds), trained)
+        beside = [row for earlier in self._binaries()[1:]
+                  for row in load.small_requests_beside(earlier, self.text, self.scratch, self.rounds)]
+        rates = itertools.chain(load.small_requests(self.text, self.scratch, self.rounds), trained, beside)
         table("Requests a second, 32 connections", ["Request", "Beside", "Rate", "Its rate", "Speed"],
               ([ours, theirs, f"{rate:,.0f}", f"{other:,.0f}", f"{rate / other:.2f}x"]
                for ours, theirs, rate, other in rates))

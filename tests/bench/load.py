@@ -5,6 +5,7 @@ import lzma
 import os
 import random
 import re
+import statistics
 import subprocess
 import threading
 from collections.abc import Callable, Iterator
@@ -57,6 +58,17 @@ def small_requests(text: bytes, scratch: Path, rounds: int) -> Iterator[tuple[st
                          ("8,000 bytes", "8,000 bytes, one worker"), ("9,000 bytes", "8,000 bytes"),
                          ("132,000 bytes", "131,000 bytes")]:
         yield ours, theirs, rates[ours], rates[theirs]
+
+
+def small_requests_beside(earlier: Path, text: bytes, scratch: Path,
+                          rounds: int) -> Iterator[tuple[str, str, float, float]]:
+    """As small_requests, but each is held against the same load on an earlier release, by the median."""
+    with Server("--workers", "2") as ours, Server("--workers", "2", binary=earlier) as theirs:
+        for name, size in (("z", KIB), ("zstd", KIB), ("z", 9000), ("z", 132_000)):
+            rates = [[wrk(f"{server.url}/compress?format={name}", text[:size], scratch, 32)[0]
+                      for server in (ours, theirs)] for _ in range(rounds)]
+            our_rate, their_rate = (statistics.median(both[side] for both in rates) for side in (0, 1))
+            yield f"{size:,} bytes, {name}", "The last release", our_rate, their_rate
 
 
 def dictionary_requests(messages: Path, scratch: Path, rounds: int) -> Iterator[tuple[str, str, float, float]]:

@@ -22,6 +22,7 @@ class Page(webdriver.Chrome):
         for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
             options.add_argument(flag)
         super().__init__(service=Service(shutil.which("chromedriver")), options=options)
+        self.set_script_timeout(300)  # It only ends a hang.
 
     def one(self, selector):
         return self.find_element("css selector", selector)

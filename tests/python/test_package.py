@@ -14,7 +14,7 @@ from tests.support.data import run
 from tests.support.processes import BINARY, ROOT
 
 PEERS = ("astropy", "pandas", "fsspec", "tifffile", "imagecodecs", "ncompress", "pytest")
-UNOPTIMISED = "CMAKE_ARGS=-DCMAKE_UNITY_BUILD=ON -DCMAKE_CXX_FLAGS_RELEASE=-O0"
+QUICK_BUILD = "CMAKE_ARGS=-DCMAKE_CXX_FLAGS_RELEASE=-O0"
 
 
 def new_environment(folder):
@@ -22,8 +22,8 @@ def new_environment(folder):
     return folder / "venv/bin/python"
 
 
-def test_the_wheel_stands_alone_and_passes_its_checks_beside_the_current_peers(tmp_path):
-    wheel = ROOT / run(ROOT / "codec/python/make-wheel").decode().strip()
+def test_the_wheel_stands_alone_and_passes_its_checks_beside_the_current_peers(tmp_path, repository):
+    wheel = repository / run("env", QUICK_BUILD, repository / "codec/python/make-wheel").decode().strip()
     assert "cp311-abi3" in wheel.name
     with zipfile.ZipFile(wheel) as members:
         names = members.namelist()
@@ -34,7 +34,7 @@ def test_the_wheel_stands_alone_and_passes_its_checks_beside_the_current_peers(t
     assert {name for name in of_the_system if not name.startswith("ld-")} <= {"libc", "libm", "libstdc++", "libgcc_s"}
 
     python = new_environment(tmp_path)
-    run(python, "-m", "pip", "install", wheel, *PEERS)
+    run(python, "-m", "pip", "install", "--no-compile", wheel, *PEERS)
     checks = shutil.copytree(Path(__file__).with_name("installed"), tmp_path / "checks")
     ended = subprocess.run([python, "-m", "pytest", "-q", *checks.glob("check_*.py")], cwd=checks,
                            env={**os.environ, "LZWD_CHECKOUT": str(ROOT), "LZWD_COMMAND": str(BINARY)})
@@ -57,6 +57,6 @@ def test_pip_installs_from_a_git_url_and_names_the_packages_that_it_lacks(tmp_pa
     assert failed.returncode != 0 and "in the package libdeflate-dev" in " ".join(failed.stderr.split())
     assert "apt-get install g++ python3-dev" in failed.stderr
 
-    run("env", UNOPTIMISED, *pip, f"git+file://{repository}")
+    run("env", QUICK_BUILD, *pip, f"git+file://{repository}")
     packed = run(pip[0], "-c", "import lzwd, sys; sys.stdout.buffer.write(lzwd.compress(b'abc' * 99))", cwd=tmp_path)
     assert run("gzip", "-dc", data=packed) == b"abc" * 99

@@ -1,5 +1,8 @@
 // For LD_PRELOAD. As the server first reads from a client, this tries what a confined process must not do, and
 // prints those that worked. It touches only the folder and the loopback port that the test gives it.
+// The fortified headers would define some of these functions themselves.
+#undef _FORTIFY_SOURCE
+
 #include <arpa/inet.h>
 #include <dlfcn.h>
 #include <fcntl.h>

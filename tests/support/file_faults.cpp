@@ -2,14 +2,16 @@
 //
 //   FAULT_AT      the call's number, from 1. Its name then goes to the file FAULT_LOG
 //   FAULT         fail (with EIO), lie (do it, and report EIO), kill, stop (SIGTERM), pause (SIGSTOP), or save, which
-//   first renames
-//                 SAVE_FROM to SAVE_TO
+//                 first renames SAVE_FROM to SAVE_TO
 //   FILE_SYSTEM   nfs lacks O_TMPFILE and renameat2, and fuse hard links too, for which rclone answers EIO. smb lacks
-//   O_TMPFILE and RENAME_EXCHANGE,
-//                 and its rename removes a target that exists, and then fails. hostile does that even in an exchange
+//                 O_TMPFILE and RENAME_EXCHANGE, and its rename removes a target that exists, and then fails. hostile
+//                 does that even in an exchange
 //   PAUSE_AGAIN_AT  the number of a later call, at which it pauses too
 //   CALL_LOG      each call's name is appended to this file
 //   STALL_WHILE   a folder cannot be opened while this file exists
+// The fortified headers would define some of these functions themselves.
+#undef _FORTIFY_SOURCE
+
 #include <dirent.h>
 #include <dlfcn.h>
 #include <fcntl.h>

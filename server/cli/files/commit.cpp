@@ -154,7 +154,7 @@ void NewFile::swap_and_check(const Snapshot& old, const SyncFolders& sync_folder
 // call has destroyed it.
 std::optional<Location> NewFile::swap_in(std::uint64_t pair) {
   // An exchange leaves the old file under this name, which therefore must not say that it is partial.
-  const Location staged = claim_->new_aside(pair);
+  Location staged = claim_->new_aside(pair);
   if (!move_to(staged)) fail_to_write(place_.path());
   if (rename_with(RENAME_EXCHANGE, staged, place_)) {
     temporary_.reset();
@@ -168,7 +168,7 @@ std::optional<Location> NewFile::swap_in(std::uint64_t pair) {
       throw std::runtime_error(not_written(place_, error) + ". The result is " + staged.path());
     }
   }
-  const Location aside = claim_->new_aside(pair);
+  Location aside = claim_->new_aside(pair);
   if (!move_aside(place_, aside)) {
     if (errno == ENOENT) fail_as_changed();
     fail_call(place_.path() + " cannot be replaced");

@@ -111,10 +111,9 @@ class Pairer {
     }
     for (auto& [name, group] : by_name_) {
       if (!group.files.empty()) continue;
-      const auto left_behind = std::ranges::stable_partition(
-          group.old_files, [&](const std::string& path) { return taken.contains(kind_of(path)); });
-      pairing_.files_left_behind.insert(pairing_.files_left_behind.end(), left_behind.begin(), left_behind.end());
-      group.old_files.erase(left_behind.begin(), left_behind.end());
+      const auto is_left_behind = [&](const std::string& path) { return !taken.contains(kind_of(path)); };
+      std::ranges::copy_if(group.old_files, std::back_inserter(pairing_.files_left_behind), is_left_behind);
+      std::erase_if(group.old_files, is_left_behind);
     }
   }
 

@@ -43,6 +43,11 @@ WorkerPool::~WorkerPool() {
   run_queued();
 }
 
+Lane& WorkerPool::add_lane(unsigned threads) {
+  const std::lock_guard lock(mutex_);
+  return lanes_.emplace_back(*this, threads);
+}
+
 void WorkerPool::start_thread() {
   std::list<std::thread> fresh(1);
   fresh.front() = std::thread([this, own = fresh.begin()] { serve(own); });

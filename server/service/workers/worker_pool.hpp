@@ -45,7 +45,7 @@ class WorkerPool : NonCopyable {
   explicit WorkerPool(unsigned kept_threads, const char* thread_name = "lzwd-worker", int niceness = 0);
   ~WorkerPool();
 
-  [[nodiscard]] Lane& add_lane(unsigned threads) { return lanes_.emplace_back(*this, threads); }
+  [[nodiscard]] Lane& add_lane(unsigned threads);
 
   // Ends the threads once they have no work. Tasks can still be posted, and then wait for run_queued().
   void stop();

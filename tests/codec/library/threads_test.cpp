@@ -67,7 +67,7 @@ TEST_P(Threads, CallTheSinkOnlyOnTheCallersThreadAndMayBeDestroyedMidway) {
 }
 
 TEST(LibraryThreads, StartOnlyIfAskedFor) {
-  const Bytes plain = prose(6 * MiB);
+  const Bytes plain = prose(9 * MiB);
   // A sanitizer starts a thread of its own with the first. This one stays, since one that has ended is listed a while.
   std::promise<void> never_kept;
   const std::jthread first([ended = never_kept.get_future()] { ended.wait(); });

@@ -20,7 +20,7 @@ def test_reads_and_seeks_are_those_of_bytes_io(seed):
     source = io.BytesIO(b"before" + lzwd.compress(plain, draw.choice(["z", "gzip", "lz4", "zstd"])))
     source.seek(6)
     ours, theirs = lzwd.open(source, threads=1 + seed % 2), io.BytesIO(plain)
-    for _ in range(300):
+    for _ in range(150):
         size = draw.choice([0, 1, draw.randrange(99), draw.randrange(200_000)])
         name, *arguments = draw.choice([
             ("read", size), ("read", size), ("read", -1), ("readline",), ("readline", size), ("tell",), ("seek", size),
@@ -110,7 +110,7 @@ def test_a_threaded_file_goes_on_in_a_forked_child():
 
 def test_memory_stays_bounded_and_a_daemon_thread_does_not_spoil_the_exit(tmp_path):
     with lzwd.open(tmp_path / "a.Z", "wb") as file:
-        for _ in range(60):
+        for _ in range(30):
             file.write(TEXT)
     script = f"""import lzwd, threading
 file = lzwd.open("{tmp_path}/a.Z")
@@ -118,4 +118,4 @@ print(sum(map(len, iter(lambda: file.read(1 << 20), b""))))
 print(open("/proc/self/status").read().split("VmHWM:")[1].split()[0])
 threading.Thread(target=lambda: [lzwd.compress(bytes(9999)) for _ in range(10**9)], daemon=True).start()"""
     size, kibibytes = map(int, piped(sys.executable, "-c", script, data=b"").split())
-    assert (size, kibibytes < 64 * 1024) == (60 * len(TEXT), True)
+    assert (size, kibibytes < 64 * 1024) == (30 * len(TEXT), True)

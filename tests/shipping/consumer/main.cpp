@@ -4,7 +4,16 @@
 #include <iterator>
 #include <lzwd/lzwd.hpp>
 
+namespace {
+
+// It is destroyed only after the thread's own storage has been.
+std::optional<lzwd::Stream> unfinished;
+
+}  // namespace
+
 int main() try {
+  unfinished = lzwd::Stream::compressor({}, [](lzwd::ByteView) {});
+  unfinished->write(lzwd::compress(std::vector<std::uint8_t>(99)));
   const std::vector<std::uint8_t> input(std::istreambuf_iterator<char>(std::cin), {});
   lzwd::Stream stream = lzwd::Stream::compressor({.format = lzwd::Format::lz4, .threads = 2}, [](lzwd::ByteView bytes) {
     std::cout.write(reinterpret_cast<const char*>(bytes.data()), std::ssize(bytes));

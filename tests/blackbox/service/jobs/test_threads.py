@@ -167,10 +167,10 @@ def test_a_small_file_takes_one_thread(tmp_path):
 
 @pytest.mark.measures_memory
 def test_checking_a_folder_takes_a_thread_for_each_worker(tmp_path):
-    write(tmp_path, {f"{number}.Z": run("compress", "-c", data=b"text") for number in range(2000)})
+    write(tmp_path, dict.fromkeys((f"{number}.Z" for number in range(2000)), run("compress", "-c", data=b"text")))
     with subprocess.Popen([BINARY, "decompress", "-tqr", "--json", "-T3", tmp_path], stdout=subprocess.PIPE) as process:
         process.stdout.read(1)  # The other lines do not fit in the pipe.
-        assert len(os.listdir(f"/proc/{process.pid}/task")) == 3
+        eventually(lambda: len(os.listdir(f"/proc/{process.pid}/task")) == 3)
         assert process.stdout.read().count(b"\n") == 2000
 
 
