@@ -15,6 +15,7 @@ lzwd_source_target(lzwd_codec)
 set_target_properties(lzwd_codec PROPERTIES EXPORT_NAME codec OUTPUT_NAME lzwd POSITION_INDEPENDENT_CODE ON)
 target_compile_features(lzwd_codec PUBLIC cxx_std_20)
 target_compile_options(lzwd_codec PRIVATE -fno-semantic-interposition)
+target_compile_definitions(lzwd_codec PRIVATE ZLIB_CONST)
 target_include_directories(lzwd_codec PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(lzwd_codec PRIVATE lzwd::deflate lzwd::xxhash lzwd::z lzwd::zstd Threads::Threads)

@@ -55,18 +55,28 @@ if(LZWD_TESTS)
   add_dependencies(server_tests lzwd test_preloads library_tests)
 endif()
 
-# The object libraries tell the linter how to read sources that this configuration does not build.
 set(fuzzers branch_free explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip threads
   tiff_file)
-foreach(name IN LISTS fuzzers ITEMS entry)
-  add_library(fuzz_${name}_object OBJECT EXCLUDE_FROM_ALL fuzz/${name}.cpp)
-  target_link_libraries(fuzz_${name}_object PUBLIC lzwd::codec)
-  if(LZWD_FUZZ AND name IN_LIST fuzzers)
-    add_executable(fuzz_${name})
-    target_link_libraries(fuzz_${name} PRIVATE fuzz_${name}_object fuzz_entry_object lzwd_proto lzwd_samples)
+if(LZWD_FUZZ)
+  add_library(fuzz_entry OBJECT fuzz/entry.cpp)
+  target_link_libraries(fuzz_entry PRIVATE lzwd::codec)
+  foreach(name IN LISTS fuzzers)
+    add_executable(fuzz_${name} fuzz/${name}.cpp)
+    target_link_libraries(fuzz_${name} PRIVATE fuzz_entry lzwd_proto lzwd_samples)
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-  endif()
+  endforeach()
+endif()
+
+# These object libraries tell the linter how to read sources that this configuration does not build. Each unit costs it
+# seconds, so the fuzzers are one, in which each entry point has a name of its own.
+set(all_fuzzers "#include \"tests/fuzz/entry.cpp\"\n")
+foreach(name IN LISTS fuzzers)
+  string(APPEND all_fuzzers "namespace lzwd::test { void fuzz_${name}(ByteView data, Random& random); }\n"
+    "#define fuzz fuzz_${name}\n#include \"tests/fuzz/${name}.cpp\"\n#undef fuzz\n")
 endforeach()
+file(CONFIGURE OUTPUT all_fuzzers.cpp CONTENT "${all_fuzzers}")
+add_library(fuzzers_object OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/all_fuzzers.cpp)
+target_link_libraries(fuzzers_object PRIVATE lzwd::codec)
 add_library(consumer_object OBJECT EXCLUDE_FROM_ALL shipping/consumer/main.cpp)
 target_link_libraries(consumer_object PRIVATE lzwd::codec)
 add_library(release_consumer_object OBJECT EXCLUDE_FROM_ALL promises/0.1.0/consumer/main.cpp

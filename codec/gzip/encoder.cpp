@@ -1,6 +1,5 @@
 #include "codec/gzip/encoder.hpp"
 
-#define ZLIB_CONST
 #include <libdeflate.h>
 #include <zlib.h>
 

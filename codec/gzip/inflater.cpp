@@ -1,6 +1,5 @@
 #include "codec/gzip/inflater.hpp"
 
-#define ZLIB_CONST
 #include <zlib.h>
 
 #ifdef LZWD_ISAL

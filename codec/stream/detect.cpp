@@ -82,7 +82,7 @@ bool is_letter(char c) {
   return (c | 0x20) >= 'a' && (c | 0x20) <= 'z';
 }
 
-bool is_text(std::string_view text) {
+bool is_printable(std::string_view text) {
   const auto is_control = [](char c) {
     return static_cast<unsigned char>(c) < ' ' && c != '\t' && c != '\n' && c != '\r';
   };
@@ -97,7 +97,7 @@ bool is_utf16(std::string_view text) {
   for (std::size_t i = 0; i < text.size(); ++i) halves.at(i % 2) += text[i];
   const auto is_zeros = [](const std::string& half) { return half.find_first_not_of('\0') == std::string::npos; };
   return text.size() >= 8 &&
-         ((is_zeros(halves[0]) && is_text(halves[1])) || (is_zeros(halves[1]) && is_text(halves[0])));
+         ((is_zeros(halves[0]) && is_printable(halves[1])) || (is_zeros(halves[1]) && is_printable(halves[0])));
 }
 
 bool is_base64(std::string_view text) {
@@ -122,7 +122,7 @@ std::string_view describe_text(ByteView head) {
     return "UTF-16 text, as PowerShell's > makes of anything. Save compressed data as binary, and JSON as UTF-8";
   }
   if (text.starts_with("\xEF\xBB\xBF")) text.remove_prefix(3);
-  if (!is_text(text)) return {};
+  if (!is_printable(text)) return {};
   text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
   std::string lower(text);
   for (char& c : lower) c = is_letter(c) ? static_cast<char>(c | 0x20) : c;
@@ -166,7 +166,7 @@ bool looks_compressed(ByteView head) {
   const FormatInfo* const format = detect(head);
   // Text can begin with a weak magic by chance, so only its most usual form counts, and only if it is not text.
   return format != nullptr &&
-         (!format->weak_magic || (as_text(head)[0] == format->magics[0][0] && !is_text(as_text(head).substr(0, 2))));
+         (!format->weak_magic || (as_text(head)[0] == format->magics[0][0] && !is_printable(as_text(head).substr(0, 2))));
 }
 
 Message describe_data(ByteView head) {

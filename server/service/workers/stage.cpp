@@ -46,8 +46,7 @@ void Stage::schedule(bool continues) {
 }
 
 void Stage::run_slice() {
-  using Clock = std::chrono::steady_clock;
-  const auto end = Clock::now() + time_slice;
+  const auto end = std::chrono::steady_clock::now() + time_slice;
   const Lane* const current = &lane();
   while (!job_.stopped()) {
     const std::size_t seen = wakes_;
@@ -58,7 +57,7 @@ void Stage::run_slice() {
       if (later_wakes == 0) return;
     }
     const bool stays_in_lane = &lane() == current;
-    if (!stays_in_lane || Clock::now() >= end) return schedule(stays_in_lane);
+    if (!stays_in_lane || std::chrono::steady_clock::now() >= end) return schedule(stays_in_lane);
   }
 }
 
