@@ -165,8 +165,8 @@ bool looks_compressed(ByteView head) {
   if (const ForeignKind* const kind = find_foreign(head, 0)) return kind->compressed;
   const FormatInfo* const format = detect(head);
   // Text can begin with a weak magic by chance, so only its most usual form counts, and only if it is not text.
-  return format != nullptr &&
-         (!format->weak_magic || (as_text(head)[0] == format->magics[0][0] && !is_printable(as_text(head).substr(0, 2))));
+  return format != nullptr && (!format->weak_magic ||
+                               (as_text(head)[0] == format->magics[0][0] && !is_printable(as_text(head).substr(0, 2))));
 }
 
 Message describe_data(ByteView head) {
