@@ -60,6 +60,8 @@ struct DecoderContext {
   Helpers* helpers = nullptr;
   bool discards_output = false;  // Nobody reads the bytes, so a Decompressor may count some without giving them.
   bool skips_crc32 = false;      // Nobody reads the CRC-32 in the stats, so it is right only if an option checks it.
+  // Without this, a fault in the first step gives no output, so that a reply can still be a plain error.
+  bool gives_all_before_fault = false;
 };
 
 // How to compress with one set of options.

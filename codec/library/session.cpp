@@ -28,7 +28,8 @@ Session::Session(Direction direction, const Options& options, bool reports)
     // libzstd gets no threads of its own, since it writes other bytes with them than without.
     coder_ = &compressor_.emplace(options, EncoderContext{.helpers = helpers_.get()});
   } else {
-    coder_ = &decompressor_.emplace(options, DecoderContext{.helpers = helpers_.get(), .skips_crc32 = !reports});
+    coder_ = &decompressor_.emplace(
+        options, DecoderContext{.helpers = helpers_.get(), .skips_crc32 = !reports, .gives_all_before_fault = true});
   }
 }
 

@@ -143,7 +143,8 @@ Step Decompressor::meet_fault(const Error& error) {
   fault_ = {error.kind(), message_of(error)};
   phase_ = Phase::diagnosing;
   // Where a step begins depends on the helpers. So output that has begun goes on to the fault, which does not.
-  const bool gives_rest = options_.recover || (stats_.original_bytes != 0 && format_->shares_decoding);
+  const bool has_begun = stats_.original_bytes != 0 || context_.gives_all_before_fault;
+  const bool gives_rest = options_.recover || (has_begun && decoder_ && format_->shares_decoding);
   return {gives_rest && decoder_ ? accept(decoder_->partial_output()) : ByteView(), Step::Next::call_again};
 }
 

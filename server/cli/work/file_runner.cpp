@@ -160,7 +160,8 @@ Outcome FileRunner::run_stream(Plan plan, Buffer chunk, InputFile& input, Output
   FileHelpers helpers(machine_, &input);
   DecoderContext context{.helpers = is_large ? &helpers : nullptr,
                          .discards_output = output.discards(),
-                         .skips_crc32 = !command_.json && !command_.remove && !command_.against};
+                         .skips_crc32 = !command_.json && !command_.remove && !command_.against,
+                         .gives_all_before_fault = is_large};
   if (!command_.dictionary_dir.empty()) {
     context.find_dictionary = [this](std::uint32_t id) {
       return once_settled([&] { return dictionaries_.with_id(id); });

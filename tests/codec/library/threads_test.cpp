@@ -80,6 +80,12 @@ TEST(LibraryThreads, StartOnlyIfAskedFor) {
   }
 }
 
+TEST(LibraryThreads, GiveTheSameBytesBeforeAFaultInAShortFrame) {
+  Bytes packed = compress(prose(99), {.format = Format::lz4});
+  packed.back() ^= 1;
+  EXPECT_EQ(pushed(packed, {.threads = 2}), pushed(packed, {}));
+}
+
 TEST(LibraryThreads, GiveTheSameWholeFile) {
   for (const std::uint32_t rows : {16, 3000}) {
     const Bytes file =
