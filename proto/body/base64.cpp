@@ -8,7 +8,7 @@ namespace {
 constexpr std::string_view alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 constexpr std::uint8_t not_a_digit = 0xFF;
 
-constexpr auto values = [] {
+constexpr auto digit_values = [] {
   std::array<std::uint8_t, 256> table{};
   table.fill(not_a_digit);
   for (std::uint8_t value = 0; value < 64; ++value) table[static_cast<std::uint8_t>(alphabet[value])] = value;
@@ -42,7 +42,7 @@ Buffer in_base64(ByteView bytes) {
 }
 
 bool Base64Decoder::add(std::uint8_t digit, Buffer& out) {
-  const std::uint8_t value = values[digit];
+  const std::uint8_t value = digit_values[digit];
   if (value == not_a_digit || padded_) {
     padded_ = padded_ || digit == '=';
     return digit == '=' || digit == ' ' || digit == '\n' || digit == '\r';

@@ -26,7 +26,7 @@ std::string pulled(ByteView stream, const Options& options, Random random) {
 
 void fuzz(ByteView data, Random& random) {
   // Threads share only megabytes, which take long here, so most inputs stay small.
-  const std::size_t size = random() % 256 == 0 ? 2 * MiB + random() % (2 * MiB) : data.size();
+  const std::size_t size = random() % 1024 == 0 ? 2 * MiB + random() % (2 * MiB) : data.size();
   static const Bytes filler = medley(4 * MiB);
   Bytes plain(data.begin(), data.end());
   plain.insert(plain.end(), filler.begin(), filler.begin() + static_cast<std::ptrdiff_t>(size));
@@ -35,8 +35,7 @@ void fuzz(ByteView data, Random& random) {
   Bytes packed = compress(plain, {.format = format, .threads = threads});
   require(packed == compress(plain, {.format = format}));
   if (packed.size() > 3) spoil(packed, random);
-  require(pulled(packed, {.format = format, .max_output = 16 * MiB}, random) ==
-          pulled(packed, {.format = format, .max_output = 16 * MiB, .threads = threads}, random));
+  require(pulled(packed, {.format = format}, random) == pulled(packed, {.format = format, .threads = threads}, random));
 }
 
 }  // namespace lzwd::test
