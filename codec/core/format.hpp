@@ -49,7 +49,7 @@ struct EncoderContext {
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
   SharedDictionary dictionary{};
-  Helpers* helpers = nullptr;  // They encode later segments.
+  Helpers* helpers = nullptr;  // The helpers encode later segments.
 };
 
 // What the program supplies to a decoder.

@@ -30,7 +30,7 @@ class FileRun : NonCopyable {
   std::unique_ptr<Rewriter> rewriter_;
   OrderedTasks tasks_;  // Declared after the rewriter, which its tasks use.
   bool all_made_ = false;
-  std::exception_ptr making_fault_;  // It is thrown once the earlier tasks, which may have faults too, are committed.
+  std::exception_ptr making_fault_;  // The fault is thrown after the earlier tasks, which may fail too, are committed.
   std::optional<FileReport> report_;
 };
 

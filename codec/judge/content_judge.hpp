@@ -17,7 +17,7 @@ class ContentJudge {
  public:
   struct Verdict {
     std::string_view why_cut{};    // A clause on why it seems truncated, or else empty.
-    bool has_hole = false;         // It seems to have lost a sector.
+    bool has_hole = false;         // The .Z file seems to have lost a sector.
     bool is_vouched_for = false;   // Its content ends as whole content of its kind does.
     bool is_whole_blocks = false;  // The content is a whole tar or FITS file, so zeros at its end are no padding.
   };

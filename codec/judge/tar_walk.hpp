@@ -12,7 +12,7 @@ class TarWalk {
     inside_member,
     inside_block,
     marked,    // A block of zeros follows the last member.
-    unmarked,  // It ends straight after a member, as many old archives do.
+    unmarked,  // The archive ends straight after a member, as many old ones do.
     unknown,   // The headers lead to a block that is none, or much follows the end mark.
   };
 
@@ -27,7 +27,7 @@ class TarWalk {
   Next next_ = Next::first_header;
   Ending stopped_as_ = Ending::no_tar;  // Why next_ is `nothing`.
   Buffer block_;
-  std::uint64_t member_size_ = 0;  // That of a sparse member, while its map is read.
+  std::uint64_t member_size_ = 0;  // The size of a sparse member, kept while its map is read.
   std::uint64_t to_skip_ = 0;
   std::uint64_t size_ = 0;
   std::uint64_t after_stop_ = 0;

@@ -39,7 +39,7 @@ void make_room(std::vector<std::uint8_t>& output, std::size_t needed, std::size_
 }
 
 std::vector<std::uint8_t> collect(Session& session, ByteView input, const Checkpoint& checkpoint) {
-  constexpr std::size_t small_result = 128 * KiB;  // It is left to the vector, which then has little room to spare.
+  constexpr std::size_t small_result = 128 * KiB;  // Up to this size, the vector's own growth wastes less.
   const std::size_t input_size = input.size();
   std::vector<std::uint8_t> output;
   run_whole(session, input, checkpoint, [&](ByteView chunk) {

@@ -99,7 +99,7 @@ void Compressor::gather(ByteView& input) {
     gathering_ = spare_ ? std::move(spare_) : std::make_unique<SegmentTask>();
     const std::size_t size = stream_.plan().segment_size;
     ask_for_huge_pages(gathering_->input.prepare(size), size);
-    gathering_->encoder = std::move(encoder_);  // It goes on with a segment that had begun to stream.
+    gathering_->encoder = std::move(encoder_);  // The task continues a segment that had begun to stream.
   }
   gathering_->input.append(part);
   const bool is_full = stream_.take(input, part.size());

@@ -48,7 +48,7 @@ class Compressor final : public Coder {
   std::unique_ptr<SegmentTask> joining_;
   ByteView unjoined_;                   // The part of joining_'s output that has yet to be given.
   std::unique_ptr<SegmentTask> spare_;  // Its buffers spare the next segment fresh pages.
-  std::exception_ptr input_fault_;      // It is thrown once all that came before it has been given.
+  std::exception_ptr input_fault_;      // The fault is thrown after all earlier output has been given.
 };
 
 }  // namespace lzwd

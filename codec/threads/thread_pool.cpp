@@ -88,7 +88,7 @@ struct ThreadPool::Crew {
   }
 
   const unsigned own_generation = generation;
-  std::mutex mutex;  // It guards the fields below.
+  std::mutex mutex;  // The mutex guards the fields below.
   std::condition_variable has_news;
   std::deque<std::function<bool()>> waiting;
   std::vector<std::thread> threads;

@@ -60,7 +60,7 @@ class Problem : public std::runtime_error, public HasMessage {
 
  private:
   Kind kind_;
-  std::optional<std::size_t> position_;  // For /explain: which symbol, code or triple is at fault.
+  std::optional<std::size_t> position_;  // The index of the symbol, code or triple that /explain refused.
 };
 
 // HTTP's name for a status that lzwd sends.

@@ -131,8 +131,8 @@ struct FileOptions {
 
 // All that is known of finished work: the service's metadata. A figure that the format lacks stays empty.
 struct Report {
-  Format format = Format::z;  // For a whole file, tiff or gif.
-  Stats stats;                // For a whole file, those of its samples.
+  Format format = Format::z;  // A whole file's format is tiff or gif.
+  Stats stats;                // A whole file's stats describe its samples.
   std::vector<Warning> warnings;
   std::optional<Error> skipped_fault;  // What `recover` passed over.
 

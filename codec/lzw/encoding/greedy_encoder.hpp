@@ -56,7 +56,7 @@ class GreedyEncoder final : public BlockEncoder {
   std::size_t parsed_ = 0;      // The bytes of this block that earlier steps have taken.
   std::optional<Lanes> lanes_;  // Set while they hold codes that have yet to be written.
   std::size_t lane_to_write_ = 0;
-  bool may_try_lanes_ = false;  // They are tried once in each block.
+  bool may_try_lanes_ = false;  // Lanes are tried once in each block.
   PhraseTable table_;
   Staleness staleness_;
   CodeWriter writer_;

@@ -25,7 +25,7 @@ bool move_to_vacant(const Location& from, const Location& to) {
   if (rename_with(RENAME_NOREPLACE, from, to)) return true;
   if (!is_unsupported()) return false;
   if (linkat(from.base(), from.name(), to.base(), to.name(), 0) == 0) {
-    remove_name(from);  // If this fails, the file only has a name too many.
+    remove_name(from);  // If the removal fails, the file keeps both names, and nothing is lost.
     return true;
   }
   // A file system with no hard links may give any error, as rclone's gives EIO. With neither call, a program that

@@ -23,7 +23,7 @@ class VerifyReport {
   void say_what_was_left_behind(const Pairing& pairing);
 
   const Command& command_;
-  std::mutex mutex_;  // It guards the fields below, and the terminal.
+  std::mutex mutex_;  // The mutex guards the fields below, and the terminal.
   std::size_t checked_ = 0;
   std::size_t sound_ = 0;
   std::size_t without_proof_ = 0;  // These are among the sound ones.

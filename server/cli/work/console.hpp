@@ -38,7 +38,7 @@ class Console {
   std::uint64_t bytes_due_ = 0;
   std::atomic<std::uint64_t> bytes_done_ = 0;
 
-  std::mutex mutex_;  // It guards the fields below, and the terminal.
+  std::mutex mutex_;  // The mutex guards the fields below, and the terminal.
   bool bar_shown_ = false;
   std::size_t done_ = 0;
   std::size_t failed_ = 0;

@@ -38,7 +38,7 @@ class WorkMeter : NonCopyable {
   void look_at_library_threads();
 
   const std::string thread_name_;  // Empty unless it watches library threads.
-  std::mutex mutex_;               // It guards the fields below.
+  std::mutex mutex_;               // The mutex guards the fields below.
   std::chrono::nanoseconds counted_{};
   std::map<pid_t, std::chrono::nanoseconds> in_span_;  // Each thread's clock when its span began.
 

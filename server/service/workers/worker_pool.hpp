@@ -67,7 +67,7 @@ class WorkerPool : NonCopyable {
   const unsigned kept_threads_;
   const char* thread_name_;
   const int priority_;
-  mutable std::mutex mutex_;  // It guards the fields below.
+  mutable std::mutex mutex_;  // The mutex guards the fields below.
   std::condition_variable has_news_;
   std::list<Lane> lanes_;
   std::list<std::thread> threads_;

@@ -32,7 +32,7 @@ struct Conventions {
 
   // The stretches of two bytes or more that no tag accounts for, and that are not all zeros.
   std::vector<Range> unowned;
-  std::vector<Range> debris;  // Those of them that debris.hpp explains.
+  std::vector<Range> debris;  // The unaccounted bytes that debris.hpp explains.
 
   // The first sign of a reader that may rely on where things lie: a private tag that is not known, or bytes other than
   // zeros that no tag accounts for.
