@@ -1,8 +1,9 @@
 // Why it is fast: a greedy matcher asks at each place whether its candidate matches, and no processor can predict the
 // answer. Here a first pass over a stretch of the input only gathers those answers, as bits of one word, with no
-// branch. A second pass goes from bit to bit, and measures each match with compares of a fixed size. So about one
-// branch for each stretch is guessed wrong, and not one for each match. The cost is that only every second place can
-// start a match, which extending it backwards mostly makes up for.
+// branch. It goes by hashes alone, which vector code makes many at once, and never reads the earlier text. A second
+// pass goes from bit to bit, and checks and measures each match with compares of a fixed size. So about one branch for
+// each stretch is guessed wrong, and not one for each match. The cost is that only every second place can start a
+// match, which extending it backwards mostly makes up for.
 #include "codec/lz77/two_pass_matcher.hpp"
 
 #include "codec/core/cpu.hpp"
@@ -11,7 +12,6 @@ namespace lzwd::lz77 {
 namespace {
 
 constexpr unsigned table_bits = 14;
-constexpr unsigned hashed_bytes = 6;
 constexpr std::size_t looks = 64;  // The places of a stretch that are looked up.
 constexpr std::size_t stretch = 2 * looks;
 constexpr std::size_t forward_compare = 32;
@@ -23,38 +23,48 @@ constexpr std::size_t skip_step = 32;
 constexpr std::size_t trial_bytes = 12 * KiB;
 constexpr std::size_t longest_mean_match = 14;
 
-// The low 16 bits of the latest place for each hash. Every candidate is then within LZ4's reach.
-using Table = std::array<std::uint16_t, std::size_t{1} << table_bits>;
+// For each slot, the latest place that hashed to it, plus the rest of that hash in the high bits. So one entry less an
+// earlier one is their distance if the hashes agree, and is otherwise almost always too large for a distance.
+using Table = std::array<std::uint32_t, std::size_t{1} << table_bits>;
+using Distances = std::array<std::uint32_t, looks>;
 
-[[gnu::always_inline]] inline std::size_t slot_for(std::uint64_t bytes) {
-  constexpr std::uint64_t multiplier = 0x9E3779B185EBCA87U << (64 - 8 * hashed_bytes);
-  return bytes * multiplier >> (64 - table_bits);
-}
-
-// Enters each place of the stretch in the table, and looks up every second one. Bit i says that the place 2i has a
-// match, which lies distances[i] back.
+// Enters each place of the stretch in the table, and looks up every second one. Bit i says that the place 2i very
+// likely has a match, which lies distances[i] back. The compiler makes vector code of the first loop and the last.
 [[gnu::always_inline]] inline std::uint64_t find_candidates(const std::uint8_t* text, std::size_t start, Table& table,
-                                                            std::array<std::uint16_t, looks>& distances) {
-  std::uint64_t found = 0;
-#pragma GCC unroll 8
-  for (std::size_t i = 0; i < looks; ++i) {
-    const std::size_t place = start + 2 * i;
-    const auto bytes = load<std::uint64_t>(text + place);
-    std::uint16_t& slot = table[slot_for(bytes)];
-    const auto distance = static_cast<std::uint16_t>(place - slot);
-    slot = static_cast<std::uint16_t>(place);
-    table[slot_for(bytes >> 8)] = static_cast<std::uint16_t>(place + 1);
-    distances[i] = distance;
-    const bool matches = load<std::uint32_t>(text + place - distance) == static_cast<std::uint32_t>(bytes);
-    found = found >> 1 | std::uint64_t{matches} << (looks - 1);
+                                                            Distances& distances) {
+  constexpr std::size_t words = stretch / 4;
+  // Row r is for the places 4w + r, whose words lie one after another.
+  std::uint32_t slots[4][words];
+  std::uint32_t entries[4][words];
+#pragma GCC unroll 4
+  for (std::size_t row = 0; row < 4; ++row) {
+    for (std::uint32_t word = 0; word < words; ++word) {
+      const std::uint8_t* const six_bytes = text + start + row + std::size_t{4} * word;
+      const std::uint32_t hash =
+          load<std::uint32_t>(six_bytes) * 0x9E3779B1U + load<std::uint32_t>(six_bytes + 2) * 0x85EBCA77U;
+      slots[row][word] = hash >> (32 - table_bits);
+      entries[row][word] = (hash << table_bits) + static_cast<std::uint32_t>(start + row) + 4 * word;
+    }
   }
-  return found;
+#pragma GCC unroll 4
+  for (std::size_t word = 0; word < words; ++word) {
+#pragma GCC unroll 4
+    for (std::size_t row = 0; row < 4; ++row) {
+      const std::size_t slot = slots[row][word];
+      const std::uint32_t entry = entries[row][word];
+      if (row % 2 == 0) distances[2 * word + row / 2] = entry - table[slot];
+      table[slot] = entry;
+    }
+  }
+  std::uint8_t is_near[looks];
+  for (std::size_t i = 0; i < looks; ++i) is_near[i] = distances[i] >> 16 == 0 ? 0xFF : 0;
+  static constexpr std::uint8_t zeros[looks]{};
+  return differences<looks>(is_near, zeros);
 }
 
 [[gnu::always_inline]] inline bool match_block(ByteView block, SequenceWriter& result) {
-  Table table;
-  table.fill(backward_compare);  // No candidate lies before this place, so a compare backwards stays in the block.
-  std::array<std::uint16_t, looks> distances;
+  Table table{};
+  Distances distances;
   SequenceWriter writer = result;
   const std::uint8_t* const text = block.data();
   const std::size_t last_end = block.size() - final_literals;
@@ -74,13 +84,18 @@ using Table = std::array<std::uint16_t, std::size_t{1} << table_bits>;
       const auto index = static_cast<std::size_t>(std::countr_zero(found));
       const std::size_t distance = distances[index];
       const std::uint8_t* const here = text + start + 2 * index;
-      if (distance == 0) [[unlikely]] {
+      // Unlike hashes can give any distance. A compare backwards must stay in the block too.
+      if (distance - 1 >= start + 2 * index - backward_compare) [[unlikely]] {
         found &= found - 1;
         continue;
       }
       const std::uint8_t* const there = here - distance;
-      const std::uint64_t unequal = differences<forward_compare>(here + min_match, there + min_match);
-      std::size_t end = start + 2 * index + min_match;
+      const std::uint64_t unequal = differences<forward_compare>(here, there);
+      if (unequal % (1U << min_match) != 0) [[unlikely]] {
+        found &= found - 1;
+        continue;
+      }
+      std::size_t end = start + 2 * index;
       if (unequal != 0) [[likely]] {
         end += static_cast<std::size_t>(std::countr_zero(unequal));
       } else {

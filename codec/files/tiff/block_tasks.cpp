@@ -106,7 +106,8 @@ class WholeBlocks final : public Rewriter::Task {
     if (blocks_.size() - made_.size() < StripsInLanes::count || plain_size_ < worth_their_tables) return false;
     const std::span<const std::uint32_t> next = blocks_.subspan(made_.size(), StripsInLanes::count);
     const std::size_t size = work_.images.plain_size(next[0]);
-    return size != 0 && std::ranges::all_of(next, [&](std::uint32_t block) {
+    constexpr std::size_t worth_a_wiped_table = 2 * KiB;
+    return size >= worth_a_wiped_table && std::ranges::all_of(next, [&](std::uint32_t block) {
              const std::optional<Options> encoding = encoding_of(work_.images.image_of(block), work_.options);
              return encoding && encoding->format == Format::tiff && !encoding->best &&
                     work_.images.plain_size(block) == size;

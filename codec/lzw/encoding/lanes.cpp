@@ -3,38 +3,41 @@
 namespace lzwd::lzw {
 namespace {
 
-// A slot is generation << 20 | byte << 12 | code. Generation 0 is never used, so zeroed slots are free.
-constexpr unsigned byte_shift = 12;
-constexpr std::uint32_t one_generation = 1U << 20;
-constexpr std::uint32_t code_mask = (1U << byte_shift) - 1;
+constexpr unsigned code_bits = 12;
+constexpr std::uint32_t code_mask = (1U << code_bits) - 1;
 
-// Eight neighbouring bytes, such as the small differences that a predictor leaves, get separate parts of the table.
-constexpr std::array<std::uint16_t, 256> scatter = [] {
-  std::array<std::uint16_t, 256> offsets{};
-  for (std::uint32_t byte = 0; byte < offsets.size(); ++byte)
-    offsets[byte] = static_cast<std::uint16_t>(byte % 8 << byte_shift | (byte / 8 * 0x9E3779B1U) >> 20);
-  return offsets;
-}();
-
-// If `difference` is a code, the phrase goes on with that code. Otherwise it starts again from `byte`, and `slot` and
-// `entry` learn it. Compilers would make a branch of this.
-[[gnu::always_inline]] inline void choose(std::size_t difference, std::size_t& byte_then_code, std::size_t old_slot,
-                                          std::size_t& slot, std::size_t& entry) {
+// If `found` is a code, the phrase goes on with that code. Otherwise it starts again from `byte`, and `slot` and
+// `entry` learn it. `foreign` keeps the old slot only if that held another phrase's entry. Compilers would make
+// branches of this.
+[[gnu::always_inline]] inline void choose(std::size_t found, std::size_t& byte_then_code, std::size_t& slot,
+                                          std::size_t& foreign, std::size_t& entry) {
 #ifdef __x86_64__
-  asm("cmp $4096, %[difference]\n cmovb %[difference], %[code]\n cmovb %[old_slot], %[slot]\n sbb $-1, %[entry]"
-      : [code] "+&r"(byte_then_code), [slot] "+&r"(slot), [entry] "+r"(entry)
-      : [difference] "r"(difference), [old_slot] "r"(old_slot)
+  static constexpr std::size_t zero = 0;
+  asm("cmp $4095, %[found]\n cmovb %[found], %[code]\n cmovb %[foreign], %[slot]\n cmovb %[zero], %[foreign]\n"
+      "sbb $-1, %[entry]"
+      : [code] "+&r"(byte_then_code), [slot] "+&r"(slot), [foreign] "+&r"(foreign), [entry] "+r"(entry)
+      : [found] "r"(found), [zero] "m"(zero)
       : "cc");
 #else
-  const std::size_t ends = difference > code_mask ? 1 : 0;
+  const std::size_t ends = found >= code_mask ? 1 : 0;
   const std::size_t goes_on = ends - 1;
-  byte_then_code ^= (byte_then_code ^ difference) & goes_on;
-  slot ^= (slot ^ old_slot) & goes_on;
+  byte_then_code ^= (byte_then_code ^ found) & goes_on;
+  slot ^= (slot ^ foreign) & goes_on;
+  foreign &= ~goes_on;
   entry += ends;
 #endif
 }
 
 }  // namespace
+
+// Sixteen neighbouring bytes, such as the small differences that a predictor leaves, get separate parts of the table.
+// A tag is 1 more than the byte's bits, so that a free slot less any tag is no code.
+Lanes::Tables::Tables() {
+  for (std::uint32_t byte = 0; byte < scatter.size(); ++byte) {
+    scatter[byte] = byte % 16 << code_bits | (byte / 16 * 0x9E3779B1U) >> (32 - code_bits);
+    tag[byte] = (byte / 16 << code_bits) + 1;
+  }
+}
 
 Lanes::Lanes(const Dialect& dialect)
     : first_entry_(dialect.first_entry), end_entry_(dialect.first_entry + dialect.entries_to_learn()) {}
@@ -53,15 +56,16 @@ bool Lanes::gain_on(ByteView bytes) {
 
 void Lanes::clear(std::size_t lane) {
   lanes_[lane].next_entry = first_entry_;
-  tables_->generation[lane] += one_generation;
-  if (tables_->generation[lane] == 0) {
-    tables_->slots[lane].fill(0);
-    tables_->generation[lane] = one_generation;
-  }
+  tables_->slots[lane].fill(0);
   tables_->next_in_chain[lane].fill(0);
 }
 
-// Gives the code of the chain's entry for `byte`. If there is none, it adds `entry` as that, and gives 0. Only 32 bytes
+void Lanes::keep_codes(std::size_t lane) {
+  const Code* const written = tables_->written[lane].data();
+  lanes_[lane].out = std::copy(written + first_entry_, written + lanes_[lane].next_entry, lanes_[lane].out);
+}
+
+// Gives the code of the chain's entry for `byte`. If there is none, it adds `entry` as that, and gives 0. Only 16 bytes
 // share a slot, which bounds the time that chosen input can take.
 [[gnu::always_inline]] inline std::size_t Lanes::follow_chain(std::size_t lane, std::size_t head, std::size_t byte,
                                                               std::size_t entry) {
@@ -81,19 +85,15 @@ template <std::size_t Width>
   if constexpr (Width == count) first = 0;
   std::size_t code[Width];
   std::size_t entry[Width];
-  Code* out[Width];
   const std::uint8_t* in[Width];
-  std::size_t generation[Width];
-  std::uint32_t* const slots = tables_->slots[first].data();
+  Tables& tables = *tables_;
 #pragma GCC unroll 8
   for (std::size_t i = 0; i < Width; ++i) {
     Lane& lane = lanes_[first + i];
     lane.in += steps;
     code[i] = lane.code;
     entry[i] = lane.next_entry;
-    out[i] = lane.out - first_entry_;
     in[i] = lane.in;
-    generation[i] = tables_->generation[first + i];
   }
   for (auto at = -static_cast<std::ptrdiff_t>(steps); at != 0; ++at) {
     // All loads come before any store. Where a processor may not guess that a load is independent of an earlier store,
@@ -104,25 +104,25 @@ template <std::size_t Width>
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < Width; ++i) {
       bytes[i] = in[i][at];
-      indexes[i] = code[i] ^ scatter.data()[bytes[i]];
-      old_slots[i] = slots[i * slots_in_table + indexes[i]];
+      indexes[i] = code[i] ^ tables.scatter[bytes[i]];
+      old_slots[i] = tables.slots[first + i][indexes[i]];
     }
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < Width; ++i) {
-      std::size_t byte = bytes[i];
-      const std::size_t wanted = generation[i] | byte << byte_shift;
-      const std::size_t difference = old_slots[i] ^ wanted;
-      out[i][entry[i]] = static_cast<Code>(code[i]);
-      if (difference - codes_in_table < one_generation - codes_in_table) [[unlikely]] {
-        const std::size_t found = follow_chain(first + i, old_slots[i] & code_mask, byte, entry[i]);
-        code[i] = found != 0 ? found : byte;
-        entry[i] += found != 0 ? 0 : 1;
+      tables.written[first + i][entry[i]] = static_cast<Code>(code[i]);
+      const std::size_t tag = tables.tag[bytes[i]];
+      std::size_t slot = tag + entry[i];
+      std::size_t foreign = old_slots[i];
+      code[i] = bytes[i];
+      choose(old_slots[i] - tag, code[i], slot, foreign, entry[i]);
+      if (foreign != 0) [[unlikely]] {
+        // The step has so far counted as the end of a phrase, and code[i] is its byte.
+        const std::size_t found = follow_chain(first + i, (foreign - 1) & code_mask, code[i], entry[i] - 1);
+        code[i] = found != 0 ? found : code[i];
+        entry[i] -= found != 0 ? 1 : 0;
         continue;
       }
-      std::size_t new_slot = wanted | entry[i];
-      choose(difference, byte, old_slots[i], new_slot, entry[i]);
-      slots[i * slots_in_table + indexes[i]] = static_cast<std::uint32_t>(new_slot);
-      code[i] = byte;
+      tables.slots[first + i][indexes[i]] = static_cast<std::uint16_t>(slot);
     }
   }
 #pragma GCC unroll 8
@@ -140,7 +140,7 @@ void Lanes::advance(std::size_t first) {
     for (std::size_t i = first; i < first + Width; ++i) {
       Lane& lane = lanes_[i];
       if (lane.next_entry == end_entry_) {
-        lane.out += end_entry_ - first_entry_;
+        keep_codes(i);
         clear(i);
       }
       steps =
@@ -155,11 +155,10 @@ void Lanes::parse(const Pieces& pieces) {
   std::size_t bytes = 0;
   for (const ByteView piece : pieces) bytes += piece.size();
   if (tables_->codes_allocated < bytes) {
-    tables_->codes = allocate_raw<Code>(codes_in_table + bytes);
+    tables_->codes = allocate_raw<Code>(bytes);
     tables_->codes_allocated = bytes;
   }
-  Code* room =
-      tables_->codes.get() + first_entry_;  // The hot loop counts from entry 0, which must lie within the array too.
+  Code* room = tables_->codes.get();
   for (std::size_t i = 0; i < count; ++i) {
     const ByteView piece = pieces[i];
     lanes_[i] = {piece.data() + 1, piece.data() + piece.size(), room, room, piece[0], 0};
@@ -169,8 +168,8 @@ void Lanes::parse(const Pieces& pieces) {
   advance<count>(0);
   for (std::size_t i = 0; i < count; ++i) {
     advance<1>(i);
+    keep_codes(i);
     Lane& lane = lanes_[i];
-    lane.out += lane.next_entry - first_entry_;
     *lane.out++ = static_cast<Code>(lane.code);
   }
 }

@@ -5,8 +5,9 @@
 // slot, and conditional moves decide what they are. One step must wait for the load of the one before, so four lanes
 // take turns, and their loads overlap. Long phrases are quicker in PhraseTable, which takes them a word at a time.
 //
-// The slot for a phrase and its next byte is `code ^ scatter(byte)`. Slot and byte together give the code back, so a
-// slot holds only the byte, the new code, and the generation of the table, which makes clearing free.
+// The slot for a phrase and its next byte is `code ^ scatter(byte)`, whose top four bits are the byte's low four. Slot
+// and byte together give the code back, so 16 bits hold all the rest: the byte's high four, and the new code. With so
+// many slots, only about one step in a hundred finds another phrase's entry, and takes a branch.
 #pragma once
 
 #include <array>
@@ -26,9 +27,7 @@ class Lanes {
   // False for bytes that lie largely in runs, as those of a scanned page or a mask do, and so make long phrases.
   [[nodiscard]] static bool gain_on(ByteView bytes);
   // For pieces of so many bytes in all.
-  [[nodiscard]] static std::size_t memory(std::size_t bytes) {
-    return sizeof(Tables) + (bytes + codes_in_table) * sizeof(Code);
-  }
+  [[nodiscard]] static std::size_t memory(std::size_t bytes) { return sizeof(Tables) + bytes * sizeof(Code); }
 
   explicit Lanes(const Dialect& dialect);
 
@@ -40,16 +39,23 @@ class Lanes {
 
  private:
   static constexpr std::size_t codes_in_table = 4096;
-  static constexpr std::size_t slots_in_table = 8 * codes_in_table;
+  static constexpr std::size_t slots_in_table = 16 * codes_in_table;
+  // Without this gap, the same place in each lane's array would compete for one set of the cache.
+  static constexpr std::size_t stagger = 160;
 
-  // Entries whose slot was taken form a chain behind the entry that took it.
+  // All that the hot loop reads lies at fixed distances from one register.
   struct Tables {
-    std::array<std::array<std::uint32_t, slots_in_table>, count> slots;
+    Tables();
+
+    std::array<std::uint32_t, 256> scatter;
+    std::array<std::uint32_t, 256> tag;  // A slot holds its byte's tag plus its code, and a free slot holds 0.
+    std::array<std::array<std::uint16_t, slots_in_table + stagger>, count> slots;
+    std::array<std::array<Code, codes_in_table + stagger>, count> written;  // By the entry that each code learns.
+    // Entries whose slot was taken form a chain behind the entry that took it.
     std::array<std::array<Code, codes_in_table>, count> next_in_chain;
     std::array<std::array<std::uint8_t, codes_in_table>, count> last_byte;
-    std::array<std::uint32_t, count> generation;
     RawArray<Code> codes;
-    std::size_t codes_allocated;
+    std::size_t codes_allocated = 0;
   };
   static void destroy(Tables* tables) { delete tables; }
 
@@ -57,7 +63,7 @@ class Lanes {
     const std::uint8_t* in;
     const std::uint8_t* end;
     Code* unwritten;
-    Code* out;  // Where the code goes that learns the table's first entry.
+    Code* out;  // The end of the codes of its earlier tables.
     Code code;
     std::uint32_t next_entry;
   };
@@ -68,6 +74,7 @@ class Lanes {
   void take_steps(std::size_t first, std::size_t steps);
   [[nodiscard]] std::size_t follow_chain(std::size_t lane, std::size_t head, std::size_t byte, std::size_t entry);
   void clear(std::size_t lane);
+  void keep_codes(std::size_t lane);
 
   std::uint32_t first_entry_;
   std::uint32_t end_entry_;

@@ -15,16 +15,6 @@ TEST(Lanes, GiveTheTextbooksCodes) {
   }
 }
 
-TEST(Lanes, ForgetATableWhenItsGenerationComesRoundAgain) {
-  Random random(1);
-  const Bytes text = prose(4000);
-  const Bytes other(4, 0);
-  for (int round = 0; round < 2; ++round) {
-    EXPECT_TRUE(lanes_agree_with_textbook(lzw::Dialect::tiff(), text, random));
-    for (int table = 1; table < 4095; ++table) lanes_agree_with_textbook(lzw::Dialect::tiff(), other, random);
-  }
-}
-
 TEST(Lanes, MakeOneStreamThatIsTheSameHoweverItsInputIsSplitAndNeverBeatsBest) {
   const Bytes text = joined({noise(700'000, 1, 40), Bytes(200'000), noise(700'000, 2, 40)});
   const Bytes whole = compress(text, {.format = Format::tiff});
