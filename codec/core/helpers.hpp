@@ -34,6 +34,8 @@ class Helpers : NonCopyable {
   // Whether the coder would get more input at once if it asked. It reads ahead only then, and otherwise catches up
   // and ends its loan.
   [[nodiscard]] virtual bool input_is_waiting() const = 0;
+  // Whether other work waits for a thread. The coder then keeps none idle while it waits for a helper.
+  [[nodiscard]] virtual bool threads_are_wanted() const { return false; }
 };
 
 }  // namespace lzwd

@@ -14,14 +14,17 @@ class OrderedTasks::Queue {
     std::exception_ptr fault{};
     bool is_in_step = false;
     bool is_finished = false;
-    bool has_helper = false;  // A task that changes threads takes its tables between cores, so others leave it alone.
+    bool has_helper = false;   // A task that changes threads takes its tables between cores, so others leave it alone.
+    bool is_recalled = false;  // The owner has nothing else to do, and takes it over from its helper.
+
+    [[nodiscard]] bool is_open() const { return !is_finished && !is_in_step && !is_recalled; }
   };
   using Lock = std::unique_lock<std::mutex>;
 
   // The earliest task that no thread has in hand. Null if there is none.
   [[nodiscard]] std::shared_ptr<Entry> next_free() const {
     for (const std::shared_ptr<Entry>& entry : entries) {
-      if (!entry->is_finished && !entry->is_in_step && !entry->has_helper) return entry;
+      if (entry->is_open() && !entry->has_helper) return entry;
     }
     return nullptr;
   }
@@ -47,7 +50,7 @@ class OrderedTasks::Queue {
   // One step of a helper, whose task in hand is `current`. False when the helper is to end.
   bool help(std::shared_ptr<Entry>& current) {
     Lock lock(mutex);
-    const bool can_go_on = current && !current->is_finished && !current->is_in_step;
+    const bool can_go_on = current && current->is_open();
     if (!can_go_on) {
       if (current) current->has_helper = false;
       current = next_free();
@@ -88,14 +91,11 @@ void OrderedTasks::end_loan() {
   loan_ = {};
 }
 
-void OrderedTasks::add(std::unique_ptr<OrderedTask> task) {
+void OrderedTasks::add(std::unique_ptr<OrderedTask> task, bool wakes_helper) {
   Queue::Lock lock(queue_->mutex);
   queue_->entries.push_back(std::make_shared<Queue::Entry>(Queue::Entry{std::move(task)}));
   ++size_;
-  // The first task may be the only one, and then is not worth a thread.
-  const bool wants_helper = has_had_a_task_ && queue_->helpers_at_work < loan_.helpers;
-  has_had_a_task_ = true;
-  if (!wants_helper) return;
+  if (!wakes_helper || queue_->helpers_at_work >= loan_.helpers) return;
   ++queue_->helpers_at_work;
   lock.unlock();
   helpers_->run([queue = queue_, current = std::shared_ptr<Queue::Entry>()]() mutable { return queue->help(current); });
@@ -122,14 +122,17 @@ OrderedTasks::Finished OrderedTasks::take_first() {
 }
 
 void OrderedTasks::work() {
+  const bool must_not_idle = helpers_ != nullptr && helpers_->threads_are_wanted();
   Queue::Lock lock(queue_->mutex);
   Queue::Entry& first = *queue_->entries.front();
   if (first.is_finished) return;
-  if (const std::shared_ptr<Queue::Entry> free = queue_->next_free()) {
+  const std::shared_ptr<Queue::Entry> free = first.is_recalled ? nullptr : queue_->next_free();
+  if (free) {
     queue_->take_step(*free, lock);
   } else if (!first.is_in_step) {
-    queue_->take_step(first, lock);  // Its helper has been set aside for other work.
+    queue_->take_step(first, lock);  // The task is recalled, or its helper has been set aside for other work.
   } else {
+    if (must_not_idle) first.is_recalled = true;
     const std::uint64_t seen = queue_->steps;
     queue_->step_ended.wait(lock, [&] { return queue_->steps != seen; });
   }

@@ -28,7 +28,8 @@ class OrderedTasks : NonCopyable {
   void end_loan();
   [[nodiscard]] unsigned helpers() const { return loan_.helpers; }
 
-  void add(std::unique_ptr<OrderedTask> task);
+  // A task that the owner can begin at once, with nothing else to do, is not worth waking a helper for.
+  void add(std::unique_ptr<OrderedTask> task, bool wakes_helper = true);
   [[nodiscard]] std::size_t size() const { return size_; }
   // The earliest task, on which a helper may be working.
   [[nodiscard]] OrderedTask& first() const;
@@ -50,7 +51,6 @@ class OrderedTasks : NonCopyable {
   Helpers::Loan loan_;
   std::shared_ptr<Queue> queue_;  // The helpers share it, and so it may outlive this.
   std::size_t size_ = 0;
-  bool has_had_a_task_ = false;
 };
 
 }  // namespace lzwd

@@ -42,17 +42,19 @@ bool FileRun::step() {
 }
 
 // Helpers that are wanted back get no further task, and their loan ends with the tasks in hand.
-bool FileRun::has_room() {
+bool FileRun::may_work_ahead() const {
   const Helpers* const helpers = context_.decoder.helpers;
-  const bool may_work_ahead = helpers != nullptr && helpers->input_is_waiting();
-  if (!may_work_ahead || tasks_.helpers() == 0) return tasks_.size() == 0;
+  return helpers != nullptr && helpers->input_is_waiting();
+}
+
+bool FileRun::has_room() const {
+  if (!may_work_ahead() || tasks_.helpers() == 0) return tasks_.size() == 0;
   return tasks_.size() < (tasks_.helpers() + 1) * tasks_per_thread;
 }
 
 void FileRun::make_task() {
-  const Helpers* const helpers = context_.decoder.helpers;
   const std::size_t memory = rewriter_->task_memory();
-  if (helpers != nullptr && helpers->input_is_waiting()) {
+  if (may_work_ahead()) {
     tasks_.borrow({.memory_each = tasks_per_thread * memory, .memory_once = (tasks_per_thread - 1) * memory});
   } else if (tasks_.size() == 0) {
     tasks_.end_loan();
@@ -64,7 +66,7 @@ void FileRun::make_task() {
     making_fault_ = std::current_exception();
   }
   all_made_ = !task;
-  if (task) tasks_.add(std::move(task));
+  if (task) tasks_.add(std::move(task), tasks_.size() != 0);
 }
 
 const FileReport& FileRun::run_to_end() {

@@ -20,7 +20,8 @@ class FileRun : NonCopyable {
   const FileReport& run_to_end();
 
  private:
-  [[nodiscard]] bool has_room();
+  [[nodiscard]] bool may_work_ahead() const;
+  [[nodiscard]] bool has_room() const;
   void make_task();
 
   const Source& source_;

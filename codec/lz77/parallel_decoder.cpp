@@ -97,7 +97,8 @@ void ParallelDecoder::begin_block(std::uint32_t size_field) {
 
 void ParallelDecoder::close_run() {
   open_offset_ += open_->input.size();
-  closed_.add(std::move(open_));
+  const bool is_short_and_alone = closed_.size() == 0 && !reads_ahead_ && open_->input.size() < run_size_;
+  closed_.add(std::move(open_), !is_short_and_alone);
 }
 
 // May be empty, since decoding a later run is progress too.

@@ -9,7 +9,9 @@ void post_slice(JobControl& job, std::function<bool()> work, bool continues) {
     while (!job.stopped()) {
       const bool has_more = work();
       if (!has_more) return;
-      if (std::chrono::steady_clock::now() >= end) return post_slice(job, std::move(work), true);
+      if (std::chrono::steady_clock::now() < end) continue;
+      post_slice(job, std::move(work), true);
+      return;
     }
   };
   job.post(job.lane(), std::move(slice), continues);
@@ -20,7 +22,7 @@ void post_slice(JobControl& job, std::function<bool()> work, bool continues) {
 Helpers::Loan JobHelpers::borrow(const Wish& wish) {
   const Lane& lane = job_.lane();
   // When other jobs keep every thread busy, helping would only add copies.
-  if (lane.size() == 1 || lane.queue_depth() > 2 * std::size_t{lane.size()} || job_.loans_recalled()) return {};
+  if (lane.size() == 1 || threads_are_wanted() || job_.loans_recalled()) return {};
   const auto held = std::make_shared<std::pair<MemoryBudget::Lease, std::shared_ptr<int>>>(budget_, loans_);
   Loan loan{0, held};
   while (loan.helpers < std::min(lane.size() - 1, wish.most)) {

@@ -15,6 +15,7 @@ class JobHelpers final : public Helpers {
   void run(std::function<bool()> work) override;
   // Returning false makes a coder give its loan back.
   [[nodiscard]] bool input_is_waiting() const override;
+  [[nodiscard]] bool threads_are_wanted() const override { return job_.lane().queue_depth() != 0; }
 
   [[nodiscard]] bool has_loan() const { return loans_.use_count() > 1; }
 
