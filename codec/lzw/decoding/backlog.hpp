@@ -39,7 +39,7 @@ struct Section {
 // Any thread may call it. The helpers share it, and so it may outlive the decoder.
 class Backlog {
  public:
-  static constexpr std::size_t output_chunk = 256 * KiB;
+  static constexpr std::size_t output_chunk = 64 * KiB;
 
   // Helpers pause while their output and their tables take `max_held` bytes.
   Backlog(Helpers::Loan loan, std::size_t max_held) : loan_(std::move(loan)), max_held_(max_held) {}

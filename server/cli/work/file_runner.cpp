@@ -8,6 +8,7 @@
 #include "codec/stream/decompressor.hpp"
 #include "codec/stream/detect.hpp"
 #include "proto/body/body_run.hpp"
+#include "server/cli/work/chunk_writer.hpp"
 #include "server/cli/work/temporary_store.hpp"
 #include "server/cli/work/terminal.hpp"
 #include "server/system/process.hpp"
@@ -22,31 +23,6 @@ constexpr std::uint64_t max_small_stream = 1 * MiB;
 constexpr std::uint64_t max_small_image = 32 * KiB;
 constexpr std::size_t memory_for_dictionary_tables = 128 * MiB;
 
-// The kernel takes whole, aligned chunks a quarter faster, which repays the copy for a large file on a disk.
-class ChunkWriter {
- public:
-  ChunkWriter(OutputFile& output, bool gathers) : output_(output), gathers_(gathers) {}
-
-  void write(ByteView bytes) {
-    if (!gathers_) return output_.append(bytes);
-    while (!bytes.empty()) {
-      gathered_.prepare(chunk_bytes - gathered_.size());
-      const bool is_full = gathered_.fill_from(bytes, chunk_bytes);
-      if (is_full) flush();
-    }
-  }
-
-  void flush() {
-    output_.append(gathered_.view());
-    gathered_.clear();
-  }
-
- private:
-  OutputFile& output_;
-  bool gathers_;
-  Buffer gathered_;
-};
-
 // Reads enough to tell the format, and what else has come. A pipe's next bytes may be long in coming.
 Buffer read_head(InputFile& input) {
   Buffer head;
@@ -54,6 +30,12 @@ Buffer read_head(InputFile& input) {
   while (!input.has_ended() && head.size() < most && (head.size() < detection_bytes || input.is_flowing()))
     input.read_some(head, most);
   return head;
+}
+
+// Whether the codec leaves the other cores idle. Where it does not, a helper that writes only gets in its way.
+bool takes_one_thread(const CodecRequest& request, ByteView head) {
+  const FormatInfo* const format = detect(head);
+  return !request.encode && format != nullptr && !format->shares_decoding;
 }
 
 // Looks for a dictionary, and waits for as long as a file that could be it is being written.
@@ -175,21 +157,34 @@ Outcome FileRunner::run_stream(Plan plan, Buffer chunk, InputFile& input, Output
 
   // A whole file cannot be read in order, so one that comes from a pipe or in a JSON document is held first.
   TemporaryStore whole_file(spool_folder_);
-  ChunkWriter writer(output, is_large && output.is_on_disk());
-  const auto write = [&](ByteView bytes) { run.request().rewrite ? whole_file.append(bytes) : writer.write(bytes); };
+  std::optional<ChunkWriter> chunks;
+  if (is_large && output.is_on_disk())
+    chunks.emplace(output, takes_one_thread(request_, chunk.view()) ? &helpers : nullptr);
+  const auto write = [&](ByteView bytes) {
+    if (run.request().rewrite) {
+      whole_file.append(bytes);
+    } else if (chunks) {
+      chunks->write(bytes);
+    } else {
+      output.append(bytes);
+    }
+  };
+  const auto flush = [&chunks] {
+    if (chunks) chunks->flush();
+  };
   try {
     while (true) {
       drain(run, chunk.view(), input.has_ended(), write);
       if (input.has_ended()) break;
-      if (!input.is_flowing()) writer.flush();
+      if (!input.is_flowing()) flush();
       chunk.clear();
       input.read_some(chunk, is_large ? chunk_bytes : small_chunk);
     }
   } catch (const Error&) {
-    writer.flush();  // Standard output gets all that came before the fault.
+    flush();  // Standard output gets all that came before the fault.
     throw;
   }
-  writer.flush();
+  flush();
   if (!run.request().rewrite) return run.outcome();
   return {.file = run_whole_file(run.request(), whole_file, output)};
 }

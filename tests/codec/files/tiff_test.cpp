@@ -1,6 +1,7 @@
 // Drawn TIFF files, written and read by libtiff.
 #include "codec/files/core/memory_file.hpp"
 #include "codec/files/file_run.hpp"
+#include "codec/files/tiff/structure/predictor.hpp"
 #include "codec/files/whole_file.hpp"
 #include "tests/support/expect.hpp"
 #include "tests/support/libtiff_files.hpp"
@@ -37,6 +38,20 @@ peers::TiffShape draw_shape(Random& random) {
           compression,
           predictor,
           static_cast<int>(up_to(2))};
+}
+
+TEST(TiffPredictor, IsUndoneByThePortableCodeAndTheVectorCodeAlike) {
+  for (const Isa isa : {Isa::portable, best_isa()}) {
+    for (const std::uint64_t sample_bytes : {1, 2, 4, 8}) {
+      for (std::uint64_t stride = 1; stride <= 5; ++stride) {
+        const tiff::RowFormat format{77 * stride * sample_bytes, sample_bytes, stride, false, isa};
+        Bytes rows = noise(2 * format.bytes);
+        tiff::apply_predictor(2, format, rows);
+        tiff::undo_predictor(2, format, rows);
+        EXPECT_TRUE(rows == noise(2 * format.bytes)) << sample_bytes << " bytes, " << stride << " to a pixel";
+      }
+    }
+  }
 }
 
 TEST(TiffFiles, KeepTheirSamplesWhateverTheGeometryDepthPredictorAndByteOrder) {

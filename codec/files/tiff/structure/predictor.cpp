@@ -34,11 +34,20 @@ Bytes16 prefix_sums(Bytes16 bytes) {
     return prefix_sums<Sample, 2 * Shift, Span>(add<Sample>(bytes, shifted<Shift>(bytes, lanes)));
 }
 
+// Fills the span with its last pixel. The oldest x86-64 cannot shuffle bytes freely, and does it in shifts and adds.
+template <class Sample, int Pixel, int Span, bool CanShuffle, std::size_t... Lane>
+[[gnu::always_inline]] inline Bytes16 repeat_last_pixel(Bytes16 bytes, std::index_sequence<Lane...> /*lanes*/) {
+  if constexpr (CanShuffle)
+    return __builtin_shufflevector(bytes, Bytes16{}, (int{Lane} < Span ? Span - Pixel + int{Lane} % Pixel : 16)...);
+  else
+    return prefix_sums<Sample, Pixel, Span>(shifted<Pixel - Span>(bytes, lanes)) & first_bytes<Span>(lanes);
+}
+
 // Sums as many whole pixels as fit in a vector at a time, and returns how far it came. Each load comes before the
 // store that overlaps it, and `carry` holds the last pixel in every place, so one step waits for only one add of
 // another.
-template <class Sample, int Pixel>
-std::size_t sum_pixels(std::uint8_t* row, std::size_t size) {
+template <class Sample, int Pixel, bool CanShuffle>
+[[gnu::always_inline]] inline std::size_t sum_pixels(std::uint8_t* row, std::size_t size) {
   constexpr int span = 16 / Pixel * Pixel;
   if (size < 16) return 0;
   const Bytes16 in_span = first_bytes<span>(lanes);
@@ -49,19 +58,34 @@ std::size_t sum_pixels(std::uint8_t* row, std::size_t size) {
     const auto next = load<Bytes16>(row + at + span);
     const Bytes16 sums = prefix_sums<Sample, Pixel, span>(bytes) & in_span;
     store(row + at, add<Sample>(sums, carry) | (bytes & ~in_span));
-    carry = add<Sample>(carry, prefix_sums<Sample, Pixel, span>(shifted<Pixel - span>(sums, lanes)) & in_span);
+    carry = add<Sample>(carry, repeat_last_pixel<Sample, Pixel, span, CanShuffle>(sums, lanes));
     bytes = next;
   }
   return at;
 }
 
+#ifdef LZWD_AVX2
+template <class Sample, int Pixel>
+[[LZWD_AVX2]] std::size_t sum_pixels_with_avx2(std::uint8_t* row, std::size_t size) {
+  return sum_pixels<Sample, Pixel, true>(row, size);
+}
+#endif
+
+template <class Sample, int Pixel>
+std::size_t sum_pixels_with([[maybe_unused]] Isa isa, std::uint8_t* row, std::size_t size) {
+#ifdef LZWD_AVX2
+  if (isa == Isa::avx2) return sum_pixels_with_avx2<Sample, Pixel>(row, size);
+#endif
+  return sum_pixels<Sample, Pixel, false>(row, size);
+}
+
 template <class Sample, int Stride = 1>
-void sum_row(std::uint8_t* row, std::size_t size, std::size_t stride) {
+void sum_row(Isa isa, std::uint8_t* row, std::size_t size, std::size_t stride) {
   const std::size_t pixel = stride * sizeof(Sample);
   std::size_t at = 0;
   if constexpr (Stride * sizeof(Sample) < 16 && Stride <= 4) {
-    if (stride != Stride) return sum_row<Sample, Stride + 1>(row, size, stride);
-    at = sum_pixels<Sample, Stride * sizeof(Sample)>(row, size);
+    if (stride != Stride) return sum_row<Sample, Stride + 1>(isa, row, size, stride);
+    at = sum_pixels_with<Sample, Stride * sizeof(Sample)>(isa, row, size);
   }
   for (at = std::max(at, pixel); pixel >= 16 && at + 16 <= size; at += 16) {
     store(row + at, add<Sample>(load<Bytes16>(row + at), load<Bytes16>(row + at - pixel)));
@@ -97,7 +121,7 @@ void horizontal(const RowFormat& format, std::span<std::uint8_t> rows) {
   const RawArray<std::uint8_t> copy = allocate_raw<std::uint8_t>(Undo ? 0 : format.bytes);
   for (std::size_t at = 0; at < rows.size(); at += format.bytes) {
     if constexpr (Undo) {
-      sum_row<Sample>(&rows[at], format.bytes, format.stride);
+      sum_row<Sample>(format.isa, &rows[at], format.bytes, format.stride);
     } else {
       std::memcpy(copy.get(), &rows[at], format.bytes);
       subtract_row<Sample>(copy.get(), &rows[at], format.bytes, format.stride);
@@ -124,7 +148,7 @@ void floating_point(const RowFormat& format, std::span<std::uint8_t> rows) {
   for (std::size_t at = 0; at < rows.size(); at += format.bytes) {
     if constexpr (Undo) {
       std::memcpy(planes.get(), &rows[at], format.bytes);
-      sum_row<std::uint8_t>(planes.get(), format.bytes, format.stride);
+      sum_row<std::uint8_t>(format.isa, planes.get(), format.bytes, format.stride);
       reorder(planes.get(), &rows[at], format.bytes / Size);
     } else {
       reorder(&rows[at], planes.get(), format.bytes / Size);

@@ -5,6 +5,7 @@
 #pragma once
 
 #include "codec/core/bytes.hpp"
+#include "codec/core/cpu.hpp"
 
 namespace lzwd::tiff {
 
@@ -13,6 +14,7 @@ struct RowFormat {
   std::uint64_t sample_bytes = 0;  // 0 if the samples are not whole bytes, evenly laid out.
   std::uint64_t stride = 1;        // The samples in a pixel.
   bool big_endian = false;
+  Isa isa = best_isa();
 };
 
 // Both work in place, on whole rows of samples in the file's byte order. Predictor 1 does nothing.
