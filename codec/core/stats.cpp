@@ -39,12 +39,14 @@ void merge_details(FormatDetails& details, const FormatDetails& other) {
   }
 }
 
+Message longer_than_expected(std::uint64_t size) {
+  return "The output is longer than " + option_term("size", std::to_string(size)) +
+         ". Check that the size belongs to this data.";
+}
+
 void check_expected(const Options& options, const Stats& stats) {
-  if (options.size && stats.original_bytes > *options.size) {
-    throw AdvisedError(Error::Kind::size_mismatch, "The output is longer than " +
-                                                       option_term("size", std::to_string(*options.size)) +
-                                                       ". Check that the size belongs to this data.");
-  }
+  if (options.size && stats.original_bytes > *options.size)
+    throw AdvisedError(Error::Kind::size_mismatch, longer_than_expected(*options.size));
   if (options.size && stats.original_bytes < *options.size) {
     throw AdvisedError(Error::Kind::size_mismatch,
                        "The output ends after " + std::to_string(stats.original_bytes) + " bytes, short of " +

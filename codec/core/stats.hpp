@@ -21,6 +21,9 @@ void append_stats(Stats& stats, const Stats& next);
 // Adds the details of another stream: the largest dictionary, and the sum of the counts.
 void merge_details(FormatDetails& details, const FormatDetails& other);
 
+// The message for output that goes on past the option `size`.
+[[nodiscard]] Message longer_than_expected(std::uint64_t size);
+
 // Throws unless the whole output has the options' `size` and `crc32`.
 void check_expected(const Options& options, const Stats& stats);
 

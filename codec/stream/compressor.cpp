@@ -1,6 +1,7 @@
 #include "codec/stream/compressor.hpp"
 
 #include "codec/core/huge_pages.hpp"
+#include "codec/core/stats.hpp"
 
 namespace lzwd {
 namespace {
@@ -13,12 +14,21 @@ constexpr std::size_t callers_segments = 2;
 }  // namespace
 
 Compressor::Compressor(const Options& options, const EncoderContext& context)
-    : stream_(options, context), helpers_(context.helpers) {
+    : stream_(options, context), max_output_(options.max_output), helpers_(context.helpers) {
   const std::uint64_t segment_size = stream_.plan().segment_size;
   if (context.input_size.value_or(UINT64_MAX) <= segment_size) helpers_ = nullptr;
 }
 
+// Where a step ends depends on the helpers. So the output goes on to exactly max_output, and the next step fails.
 Step Compressor::step(ByteView& input, bool last) {
+  check_output_limit(stats().compressed_bytes, max_output_);
+  const Step step = take_step(input, last);
+  if (stats().compressed_bytes <= max_output_) return step;
+  const std::uint64_t excess = stats().compressed_bytes - max_output_;
+  return {step.output.first(step.output.size() - excess), Step::Next::call_again};
+}
+
+Step Compressor::take_step(ByteView& input, bool last) {
   if (segment_done_) {
     // Not freed sooner, because the last step's output lay in it.
     end_segment(encoder_->ending());
@@ -76,7 +86,7 @@ Step Compressor::step_ahead(ByteView& input, bool last) {
   if (!input.empty() && has_room) {
     gather(input);
   } else if (input.empty() && last && gathering_) {
-    close_segment();
+    close_segment(true);
   } else if (input.empty() && !last && has_room && helpers_->input_is_waiting()) {
     return {{}, Step::Next::needs_input};
   } else if (tasks_->size() != 0) {
@@ -103,12 +113,13 @@ void Compressor::gather(ByteView& input) {
   }
   gathering_->input.append(part);
   const bool is_full = stream_.take(input, part.size());
-  if (is_full) close_segment();
+  if (is_full) close_segment(false);
 }
 
-void Compressor::close_segment() {
+void Compressor::close_segment(bool is_last) {
   if (!gathering_->encoder) gathering_->encoder = stream_.plan().make_encoder();
-  tasks_->add(std::move(gathering_));
+  const bool is_alone = is_last && tasks_->size() == 0;
+  tasks_->add(std::move(gathering_), !is_alone);
 }
 
 // Gives the next part of the earliest task's output.

@@ -21,6 +21,7 @@ class Compressor final : public Coder {
   [[nodiscard]] StreamReport report() const { return stream_.report(); }
 
  private:
+  Step take_step(ByteView& input, bool last);
   Step step_alone(ByteView& input, bool last);
   ByteView begin_segment();
   void end_segment(const SegmentEnd& ending);
@@ -29,11 +30,12 @@ class Compressor final : public Coder {
   [[nodiscard]] bool is_ahead() const { return tasks_ && tasks_->helpers() != 0; }
   Step step_ahead(ByteView& input, bool last);
   void gather(ByteView& input);
-  void close_segment();
+  void close_segment(bool is_last);
   ByteView join_finished();
   ByteView catch_up();
 
   SegmentedStream stream_;
+  std::uint64_t max_output_;
   Helpers* helpers_;
   bool started_ = false;
   bool is_in_segment_ = false;  // The output has begun a segment, and not ended it.

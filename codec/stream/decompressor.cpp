@@ -30,6 +30,7 @@ std::size_t Decompressor::memory(const Options& options, ByteView head) {
 }
 
 Step Decompressor::step(ByteView& input, bool last) {
+  if (is_past_limit_) fail_past_limit();
   ByteView offered = input;
   const auto count_input = [&] {
     ByteView taken = take_front(offered, offered.size() - input.size());
@@ -109,7 +110,8 @@ Step Decompressor::decode(ByteView& input, bool last) {
   // The output's first bytes are needed in any case, to tell whether it is still compressed.
   if (context_.discards_output && !judge_ && output_head_.size() == detection_bytes)
     append_stats(stats_, decoder_->take_omitted_output(needs_crc32()));
-  step.output = accept(step.output, decoder_->output_crc32());
+  step.output = accept(cut_at_limit(step.output), decoder_->output_crc32());
+  if (is_past_limit_) return {step.output, Step::Next::call_again};
   if (!decoder_->can_fail() && !options_.size && !options_.crc32) start_wanted_ = 0;
   if (!options_.recover && stats_.original_bytes > options_.size.value_or(UINT64_MAX)) check_expected(options_, stats_);
   if (options_.crc32 == stats_.crc32 && options_.size.value_or(stats_.original_bytes) == stats_.original_bytes &&
@@ -133,6 +135,21 @@ ByteView Decompressor::accept(ByteView output, std::optional<std::uint32_t> crc3
   return output;
 }
 
+// Where a step ends depends on the helpers. So the output goes on to exactly the limit, and the next step fails.
+ByteView Decompressor::cut_at_limit(ByteView output) {
+  if (!context_.gives_all_before_fault || complete_at_) return output;
+  const std::uint64_t size = options_.recover ? UINT64_MAX : options_.size.value_or(UINT64_MAX);
+  const std::uint64_t limit = std::min(options_.max_output, size);
+  const ByteView allowed = take_front(output, limit - std::min(limit, stats_.original_bytes));
+  is_past_limit_ = !output.empty();
+  return allowed;
+}
+
+void Decompressor::fail_past_limit() const {
+  check_output_limit(stats_.original_bytes + 1, options_.max_output);
+  throw_with_advice({Error::Kind::size_mismatch, longer_than_expected(options_.size.value_or(0))});
+}
+
 Step Decompressor::meet_fault(const Error& error) {
   if (!is_fault_in_data(error.kind())) throw AdvisedError(error.kind(), message_of(error));
   if (complete_at_) {
@@ -145,7 +162,8 @@ Step Decompressor::meet_fault(const Error& error) {
   // Where a step begins depends on the helpers. So output that has begun goes on to the fault, which does not.
   const bool has_begun = stats_.original_bytes != 0 || context_.gives_all_before_fault;
   const bool gives_rest = options_.recover || (has_begun && decoder_ && format_->shares_decoding);
-  return {gives_rest && decoder_ ? accept(decoder_->partial_output()) : ByteView(), Step::Next::call_again};
+  return {gives_rest && decoder_ ? accept(cut_at_limit(decoder_->partial_output())) : ByteView(),
+          Step::Next::call_again};
 }
 
 void Decompressor::diagnose() {

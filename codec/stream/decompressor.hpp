@@ -34,6 +34,8 @@ class Decompressor final : public Coder {
   void choose_decoder(ByteView& input, bool last);
   Step decode(ByteView& input, bool last);
   ByteView accept(ByteView output, std::optional<std::uint32_t> crc32 = std::nullopt);
+  [[nodiscard]] ByteView cut_at_limit(ByteView output);
+  [[noreturn]] void fail_past_limit() const;
   Step meet_fault(const Error& error);
   void diagnose();
   void check_end();
@@ -56,6 +58,7 @@ class Decompressor final : public Coder {
   Buffer start_;  // The first bytes of data that has no sure magic.
   std::size_t start_wanted_ = 0;
   std::optional<Fault> fault_;
+  bool is_past_limit_ = false;  // The latest output was cut at `size` or `max_output`.
 
   // Where a member ended with the expected checksum, after which any fault only marks a tail.
   std::optional<std::uint64_t> complete_at_;

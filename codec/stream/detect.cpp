@@ -175,7 +175,8 @@ Message describe_data(ByteView head) {
     const std::string what(kind->what_and_advice);
     if (kind->holds == Format::gif) return what + ". " + operation_term("recompress") + " makes it smaller";
     if (kind->holds != Format::tiff) return what;
-    return what + ". Use " + operation_term("recompress") + ", or " + operation_term("decompress") + " with no format";
+    return what + ". Use " + operation_term("recompress") + ", with " + option_term("compression", "none") +
+           " to unpack it";
   }
   if (const FormatInfo* const format = detect(head); format != nullptr && looks_compressed(head))
     return std::string(format->name);

@@ -6,7 +6,7 @@
 namespace lzwd {
 
 SegmentedStream::SegmentedStream(const Options& options, const EncoderContext& context)
-    : format_(target_of(options).format), max_output_(options.max_output) {
+    : format_(target_of(options).format) {
   validate(options, Direction::compress);
   plan_ = info_of(format_).plan(options, context);
   framer_ = plan_.make_framer();
@@ -58,7 +58,6 @@ StreamReport SegmentedStream::report() const {
 
 ByteView SegmentedStream::counted(ByteView output) {
   stats_.compressed_bytes += output.size();
-  check_output_limit(stats_.compressed_bytes, max_output_);
   return output;
 }
 

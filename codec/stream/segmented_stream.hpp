@@ -38,7 +38,6 @@ class SegmentedStream {
   ByteView counted(ByteView output);
 
   Format format_;
-  std::uint64_t max_output_;
   EncoderPlan plan_;
   std::unique_ptr<Framer> framer_;
   std::uint64_t room_ = 0;    // The input that the current segment still takes.

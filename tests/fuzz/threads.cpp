@@ -35,7 +35,10 @@ void fuzz(ByteView data, Random& random) {
   Bytes packed = compress(plain, {.format = format, .threads = threads});
   require(packed == compress(plain, {.format = format}));
   if (packed.size() > 3) spoil(packed, random);
-  require(pulled(packed, {.format = format}, random) == pulled(packed, {.format = format, .threads = threads}, random));
+  const Options alone{.format = format, .max_output = random() % (2 * plain.size() + 1)};
+  Options shared = alone;
+  shared.threads = threads;
+  require(pulled(packed, alone, random) == pulled(packed, shared, random));
 }
 
 }  // namespace lzwd::test

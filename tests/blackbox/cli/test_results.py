@@ -138,7 +138,8 @@ def test_each_command_has_help_with_examples(lzwd):
 def test_messages_never_rewrite_the_users_own_words(lzwd):
     assert b" --max_bits" in lzwd("compress", "--max_bits", "12", status=2).stderr
     assert b": /training" in lzwd("compress", "--dictionary-dir", "/training", status=2).stderr
-    assert b"Use lzwd recompress, or lzwd decompress" in lzwd("convert", "--format", "z", data=SCAN, status=1).stderr
+    refusal = lzwd("convert", "--format", "z", data=SCAN, status=1).stderr
+    assert b"Use lzwd recompress, with --compression none" in refusal
 
 
 def test_zstd_differs_only_from_a_pipe_to_a_pipe_by_the_size_in_its_header(lzwd, tmp_path):

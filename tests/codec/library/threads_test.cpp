@@ -24,12 +24,13 @@ Reader::Source source_of(ByteView& rest) {
 }
 
 // The output up to any fault, and then the fault.
-std::string pushed(ByteView stream, const Options& options) {
+std::string pushed(ByteView stream, const Options& options,
+                   decltype(&Stream::compressor) open = &Stream::decompressor) {
   std::string seen;
-  Stream decoder = Stream::decompressor(options, [&](ByteView bytes) { seen += as_text(bytes); });
+  Stream coder = open(options, [&](ByteView bytes) { seen += as_text(bytes); });
   try {
-    while (!stream.empty()) decoder.write(take_front(stream, 700'001));
-    decoder.finish();
+    while (!stream.empty()) coder.write(take_front(stream, 700'001));
+    coder.finish();
   } catch (const Error& error) {
     seen += error.what();
   }
@@ -54,6 +55,22 @@ TEST_P(Threads, GiveTheBytesAndErrorsOfOne) {
   std::fill_n(packed.begin() + std::ssize(packed) * 2 / 3, 9999, 0xFF);
   packed.resize(packed.size() - 99);
   EXPECT_TRUE(pushed(packed, three) == pushed(packed, {.format = GetParam()}));
+}
+
+TEST_P(Threads, GiveExactlyAsMuchAsALimitAllows) {
+  const Bytes packed = compress(plain, {.format = GetParam()});
+  const std::size_t limit = packed.size() - 999;
+  const std::string first_packed(as_text(packed).substr(0, limit));
+  const std::string first_plain(as_text(plain).substr(0, limit));
+  for (const unsigned threads : {1, 3}) {
+    const Options limited{.format = GetParam(), .max_output = limit, .threads = threads};
+    EXPECT_TRUE(pushed(plain, limited, &Stream::compressor).starts_with(first_packed + "The output is larger"));
+    EXPECT_TRUE(pushed(packed, limited).starts_with(first_plain + "The output is larger"));
+  }
+  const auto too_long = [&](unsigned threads) {
+    return pushed(packed, {.format = GetParam(), .size = plain.size() - 999, .threads = threads});
+  };
+  EXPECT_TRUE(too_long(3) == too_long(1));
 }
 
 TEST_P(Threads, CallTheSinkOnlyOnTheCallersThreadAndMayBeDestroyedMidway) {
