@@ -19,7 +19,9 @@ namespace {
 
 // The exit status after printing to std::cout.
 int status_of_answer() {
-  if (!std::cout.flush() || !writes_arrived(STDOUT_FILENO)) fail_call("The output cannot be written");
+  std::cout.flush();
+  const bool is_written = std::cout.good() && writes_arrived(STDOUT_FILENO);
+  if (!is_written) fail_call("The output cannot be written");
   return 0;
 }
 

@@ -31,7 +31,8 @@ bool asks_to_replace(const std::string& path) {
   if (isatty(STDIN_FILENO) == 0 || tcgetpgrp(STDIN_FILENO) != getpgrp()) return false;
   say_line(path + " already exists. Do you wish to overwrite it (y or n)? ", "");
   std::string answer;
-  return std::getline(std::cin, answer) && (answer.starts_with('y') || answer.starts_with('Y'));
+  std::getline(std::cin, answer);
+  return answer.starts_with('y') || answer.starts_with('Y');
 }
 
 // Turns the operands into files by ncompress's rules.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <poll.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <cerrno>
@@ -28,7 +29,11 @@ class Descriptor {
 
   explicit operator bool() const { return number_ >= 0; }
   [[nodiscard]] int get() const { return number_; }
-  [[nodiscard]] bool close() { return number_ < 0 || ::close(std::exchange(number_, -1)) == 0; }
+  [[nodiscard]] bool close() {
+    const int number = std::exchange(number_, -1);
+    if (number < 0) return true;
+    return ::close(number) == 0;
+  }
 
  private:
   int number_;
@@ -39,10 +44,29 @@ class Descriptor {
   throw std::system_error(errno, std::generic_category(), what);
 }
 
+// Follows links. Empty, with errno set, if the file cannot be reached.
+[[nodiscard]] inline std::optional<struct stat> status_of(const std::string& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0) return std::nullopt;
+  return status;
+}
+
+// These two also take the result of an open that failed, and then leave its errno.
+[[nodiscard]] inline bool sync_file(const Descriptor& opened) {
+  if (!opened) return false;
+  return fsync(opened.get()) == 0;
+}
+
+[[nodiscard]] inline bool sync_file_system(const Descriptor& opened) {
+  if (!opened) return false;
+  return syncfs(opened.get()) == 0;
+}
+
 // A network file system may accept a write and report the full disk only at a close, so this closes a duplicate.
 [[nodiscard]] inline bool writes_arrived(int descriptor) {
   Descriptor duplicate(dup(descriptor));
-  return duplicate && duplicate.close();
+  if (!duplicate) return false;
+  return duplicate.close();
 }
 
 [[nodiscard]] inline bool read_at(int descriptor, std::uint64_t offset, std::span<std::uint8_t> room) {
@@ -60,14 +84,19 @@ class Descriptor {
 [[nodiscard]] inline bool wait_to_repeat(int descriptor, short event) {
   if (errno != EAGAIN) return errno == EINTR;
   pollfd state{descriptor, event, 0};
-  return poll(&state, 1, -1) >= 0 || errno == EINTR;
+  const int ready = poll(&state, 1, -1);
+  return ready >= 0 || errno == EINTR;
 }
 
 [[nodiscard]] inline bool write_all(int descriptor, ByteView bytes) {
   while (!bytes.empty()) {
     const ssize_t count = write(descriptor, bytes.data(), bytes.size());
-    if (count < 0 && !wait_to_repeat(descriptor, POLLOUT)) return false;
-    if (count > 0) take_front(bytes, static_cast<std::size_t>(count));
+    if (count >= 0) {
+      take_front(bytes, static_cast<std::size_t>(count));
+      continue;
+    }
+    const bool may_repeat = wait_to_repeat(descriptor, POLLOUT);
+    if (!may_repeat) return false;
   }
   return true;
 }

@@ -18,9 +18,20 @@ std::array<std::int64_t, 4> version_of(const struct stat& status) {
   return {static_cast<std::int64_t>(status.st_ino), status.st_size, status.st_ctim.tv_sec, status.st_ctim.tv_nsec};
 }
 
+bool has_version(const std::filesystem::path& path, const std::array<std::int64_t, 4>& version) {
+  const std::optional<struct stat> status = status_of(path);
+  return status && version_of(*status) == version;
+}
+
 std::chrono::nanoseconds age_of(const struct stat& status) {
   return std::chrono::system_clock::now().time_since_epoch() - std::chrono::seconds(status.st_ctim.tv_sec) -
          std::chrono::nanoseconds(status.st_ctim.tv_nsec);
+}
+
+// A file system's clock moves in ticks, so a folder that has just changed could change again with no sign.
+bool has_just_changed(const struct stat& status) {
+  const std::chrono::nanoseconds age = age_of(status);
+  return age <= 20ms && age >= -1s;
 }
 
 bool differ(const Dictionary& a, const Dictionary& b) {
@@ -128,32 +139,31 @@ std::vector<SharedDictionary> DictionaryFolder::all() {
 // A new file must be found at once, but unknown names must not cause a scan each. So a miss looks only at the folder.
 void DictionaryFolder::refresh(bool after_miss) {
   if (path_.empty()) return;
-  struct stat status{};
-  if (Clock::now() >= next_scan_ ||
-      (after_miss && stat(path_.c_str(), &status) == 0 && version_of(status) != folder_version_))
-    scan();
+  bool is_due = Clock::now() >= next_scan_;
+  if (!is_due && after_miss) {
+    const std::optional<struct stat> folder = status_of(path_);
+    is_due = folder && version_of(*folder) != folder_version_;
+  }
+  if (is_due) scan();
 }
 
 void DictionaryFolder::scan() {
   const Clock::time_point start = Clock::now();
-  struct stat status{};
-  // A file system's clock moves in ticks, so a folder that has just changed could change again with no sign.
-  folder_version_ = stat(path_.c_str(), &status) == 0 && (age_of(status) > 20ms || age_of(status) < -1s)
-                        ? version_of(status)
-                        : Version{};
+  const std::optional<struct stat> folder = status_of(path_);
+  folder_version_ = folder && !has_just_changed(*folder) ? version_of(*folder) : Version{};
   std::map<std::string, File> before = std::exchange(files_, {});
   std::vector<std::filesystem::path> added;
   std::error_code error;
   for (std::filesystem::directory_iterator at(path_, error), end; at != end; at.increment(error)) {
     const std::filesystem::path& path = at->path();
-    // stat follows links, which a ConfigMap's files are.
-    if ((path.extension() != ".dict" && path.extension() != ".zdict") || stat(path.c_str(), &status) != 0 ||
-        !S_ISREG(status.st_mode))
-      continue;
+    if (path.extension() != ".dict" && path.extension() != ".zdict") continue;
+    const std::optional<struct stat> status = status_of(path);  // This follows links, which a ConfigMap's files are.
+    if (!status || !S_ISREG(status->st_mode)) continue;
     const auto old = before.extract(path.filename());
-    const bool same = old && old.mapped().version == version_of(status);
-    File& file = files_[path.filename()] = same ? old.mapped() : File{version_of(status), start};
-    const bool settled = age_of(status) >= time_to_settle || start - file.first_seen >= time_to_settle;
+    const bool same = old && old.mapped().version == version_of(*status);
+    File& file = files_[path.filename()];
+    file = same ? old.mapped() : File{version_of(*status), start};
+    const bool settled = age_of(*status) >= time_to_settle || start - file.first_seen >= time_to_settle;
     const bool worth_retrying = file.state == File::State::postponed || (file.state == File::State::pending && settled);
     if (same && !worth_retrying) continue;
     load(path, file, settled);
@@ -163,15 +173,19 @@ void DictionaryFolder::scan() {
   if (error && error != std::errc::no_such_file_or_directory) files_.merge(before);
   lacked_descriptors_ = lacked_descriptors_ || error == std::errc::too_many_files_open;
 
+  index_by_id();
+  for (const std::filesystem::path& path : added) warn_of_same_id(path, *files_[path.filename()].dictionary);
+  // However large the folder is, scanning it takes at most a twentieth of the time.
+  next_scan_ = Clock::now() + std::clamp<Clock::duration>(20 * (Clock::now() - start), 100ms, time_to_settle);
+}
+
+void DictionaryFolder::index_by_id() {
   by_id_.clear();
   any_pending_ = false;
   for (const auto& [name, file] : files_) {
     if (file.dictionary) by_id_.emplace(file.dictionary->id, file.dictionary);
-    any_pending_ = any_pending_ || file.state == File::State::pending;
+    if (file.state == File::State::pending) any_pending_ = true;
   }
-  for (const std::filesystem::path& path : added) warn_of_same_id(path, *files_[path.filename()].dictionary);
-  // However large the folder is, scanning it takes at most a twentieth of the time.
-  next_scan_ = Clock::now() + std::clamp<Clock::duration>(20 * (Clock::now() - start), 100ms, time_to_settle);
 }
 
 void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool settled) {
@@ -187,18 +201,25 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
         file.state = File::State::postponed;
         return;
       }
-      if (opened && read_at(opened.get(), 0, {bytes.prepare(size), size})) bytes.commit(size);
+      // A file that cannot be opened or read stays empty here, and so counts as unusable.
+      const bool is_read = read_at(opened.get(), 0, {bytes.prepare(size), size});
+      if (is_read) bytes.commit(size);
     }
     const SharedDictionary loaded = info_of(Format::zstd).load_dictionary(path.stem(), std::move(bytes), tables_);
-    struct stat status{};
-    file.state = File::State::pending;
-    if (!(loaded && loaded->known_whole) &&
-        (!settled || stat(path.c_str(), &status) != 0 || version_of(status) != file.version))
+    const bool is_known_whole = loaded && loaded->known_whole;
+    const bool is_final = is_known_whole || (settled && has_version(path, file.version));
+    if (!is_final) {
+      file.state = File::State::pending;
       return;
-    file.state = loaded ? File::State::ready : File::State::unusable;
-    if (!loaded)
-      return warn_(path.string() + " is skipped: it is not a whole, readable zstd dictionary of up to 4 MiB.");
+    }
+    if (!loaded) {
+      file.state = File::State::unusable;
+      warn_(path.string() + " is skipped: it is not a whole, readable zstd dictionary of up to 4 MiB.");
+      return;
+    }
     reserve(loaded->memory);
+    file.state = File::State::ready;
+    // The deleter keeps the dictionary, and its claim on memory, for as long as anything uses it.
     file.dictionary = SharedDictionary(loaded.get(), [loaded, reserve](const Dictionary*) {});
   } catch (const Problem& problem) {
     if (!file.warned_of_memory) warn_(path.string() + " is skipped. " + problem.what());
@@ -210,9 +231,9 @@ void DictionaryFolder::load(const std::filesystem::path& path, File& file, bool 
 void DictionaryFolder::warn_of_same_id(const std::filesystem::path& path, const Dictionary& added) const {
   for (auto [other, last] = by_id_.equal_range(added.id); other != last; ++other) {
     if (!differ(added, *other->second)) continue;
-    return warn_(path.string() + " has the same id as " + in_quotes(other->second->name) + ", " +
-                 std::to_string(added.id) +
-                 ", but differs. A frame with that id can be read only if its dictionary is named.");
+    warn_(path.string() + " has the same id as " + in_quotes(other->second->name) + ", " + std::to_string(added.id) +
+          ", but differs. A frame with that id can be read only if its dictionary is named.");
+    return;
   }
 }
 

@@ -66,6 +66,7 @@ class DictionaryFolder : NonCopyable {
   void refresh(bool after_miss);
   void scan();
   void load(const std::filesystem::path& path, File& file, bool settled);
+  void index_by_id();
   void warn_of_same_id(const std::filesystem::path& path, const Dictionary& added) const;
 
   std::filesystem::path path_;

@@ -40,7 +40,10 @@ void prepare_process() {
   // If descriptors 0 to 2 are closed, a result would get one, and messages would be written over it. These stand in for
   // them, and still fail every read and write.
   for (int number = 0; number <= STDERR_FILENO; ++number) {
-    if (fcntl(number, F_GETFD) < 0 && open("/", O_PATH) != number) std::_Exit(1);
+    const bool is_open = fcntl(number, F_GETFD) >= 0;
+    if (is_open) continue;
+    const int stand_in = open("/", O_PATH);
+    if (stand_in != number) std::_Exit(1);
   }
   std::ignore = std::signal(SIGXFSZ, SIG_IGN);  // A file size limit is then an error for one file.
 }

@@ -59,16 +59,18 @@ void SpoolFile::put(std::uint64_t position, ByteView bytes, std::uint64_t more) 
                   "The data is larger than the whole spool, which has " + std::to_string(folder_.limit) +
                       " bytes. Send less, use response=stream, or raise " + setting_term("spool_limit") + ".");
   }
-  const std::uint64_t in_use = folder_.in_use += more;
-  const bool fits = in_use <= folder_.limit || more == 0;
-  if (fits && write_at(descriptor_, position, bytes)) {
-    size_ += more;
-    return;
+  const std::uint64_t of_others = folder_.in_use.fetch_add(more);
+  if (more != 0 && of_others + more > folder_.limit) {
+    folder_.in_use -= more;
+    fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise " +
+         setting_term("spool_limit"));
   }
-  folder_.in_use -= more;
-  if (fits) fail_with_errno();
-  fail("it is at its limit of " + std::to_string(folder_.limit) + " bytes. Try later, or raise " +
-       setting_term("spool_limit"));
+  const bool is_written = write_at(descriptor_, position, bytes);
+  if (!is_written) {
+    folder_.in_use -= more;
+    fail_with_errno();
+  }
+  size_ += more;
 }
 
 void SpoolFile::clear() {

@@ -17,8 +17,16 @@ namespace {
 std::set<const Claim*>* const live_claims = new std::set<const Claim*>;
 std::mutex live_claims_mutex;
 
-void remove_if_there(const Location& file) {
+// Only for a lock file or a partial result. All that may hold someone's data is removed by commit.cpp alone.
+void remove_own(const Location& file) {
   unlinkat(file.base(), file.name(), 0);
+}
+
+// Keeps the file's whole name in its lock file, for the run that clears up. Sets errno if it fails.
+bool record_name(const Descriptor& lock, const Location& home) {
+  const bool is_written = write_at(lock.get(), 0, as_bytes(file_name(home.path())));
+  if (!is_written) return false;
+  return sync_file(lock);
 }
 
 }  // namespace
@@ -26,8 +34,8 @@ void remove_if_there(const Location& file) {
 void clean_up_on_stop_signals() {
   on_stop_signal([] {
     for (const Claim* const claim : *live_claims) {
-      remove_if_there(claim->partial_);
-      remove_if_there(claim->lock_);
+      remove_own(claim->partial_);
+      remove_own(claim->lock_);
     }
   });
 }
@@ -39,10 +47,10 @@ Claim::Claim(const Location& home) : lock_(home), partial_(home) {
   for (int tries = 1; !try_to_lock(home); ++tries) {
     if (tries == most_tries) throw std::runtime_error(home.path() + " cannot be written: its lock file is removed.");
   }
-  const bool is_cut = names_.may_be_cut();
-  if (is_cut && (!write_at(held_.get(), 0, as_bytes(file_name(home.path()))) || fsync(held_.get()) != 0)) {
+  const bool is_recorded = names_.may_be_cut() ? record_name(held_, home) : true;
+  if (!is_recorded) {
     const int error = errno;
-    remove_if_there(lock_);
+    remove_own(lock_);
     errno = error;
     fail_to_write(home.path());
   }
@@ -57,15 +65,16 @@ bool Claim::try_to_lock(const Location& home) {
   held_ = lock_.open(O_CREAT | O_EXCL | O_RDWR, 0666);
   if (!held_) fail_to_write(home.path());
   // Where locks do not work at all, no other run can take this one either.
-  const bool is_taken = flock(held_.get(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  const bool is_locked = flock(held_.get(), LOCK_EX | LOCK_NB) == 0;
+  const bool is_taken = !is_locked && errno == EWOULDBLOCK;
   return !is_taken && !lock_.is_vacant();
 }
 
 Claim::~Claim() {
   const StopDeferral deferral;
   held_ = Descriptor();  // NFS and FUSE would keep an open file under yet another name.
-  remove_if_there(partial_);
-  if (std::ranges::all_of(asides_, &Location::is_vacant)) remove_if_there(lock_);
+  remove_own(partial_);
+  if (std::ranges::all_of(asides_, &Location::is_vacant)) remove_own(lock_);
   const std::lock_guard lock(live_claims_mutex);
   live_claims->erase(this);
 }
@@ -101,7 +110,7 @@ std::optional<Location> OtherClaim::home() const {
 }
 
 void OtherClaim::remove_lock() const {
-  remove_if_there(lock_);
+  remove_own(lock_);
 }
 
 }  // namespace lzwd

@@ -22,9 +22,10 @@ bool remove_name(const Location& file) {
 
 // Renames a file that has a temporary name, unless `to` is taken. Sets errno if it fails.
 bool move_to_vacant(const Location& from, const Location& to) {
-  if (rename_with(RENAME_NOREPLACE, from, to)) return true;
-  if (!is_unsupported()) return false;
-  if (linkat(from.base(), from.name(), to.base(), to.name(), 0) == 0) {
+  const bool is_renamed = rename_with(RENAME_NOREPLACE, from, to);
+  if (is_renamed || !is_unsupported()) return is_renamed;
+  const bool is_linked = linkat(from.base(), from.name(), to.base(), to.name(), 0) == 0;
+  if (is_linked) {
     remove_name(from);  // If the removal fails, the file keeps both names, and nothing is lost.
     return true;
   }
@@ -35,9 +36,16 @@ bool move_to_vacant(const Location& from, const Location& to) {
   return false;
 }
 
+// Gives a file that was opened with O_TMPFILE its first name. Sets errno if it fails.
+bool link_nameless(const Descriptor& file, const Location& to) {
+  const std::string link_to_file = "/proc/self/fd/" + std::to_string(file.get());
+  return linkat(AT_FDCWD, link_to_file.c_str(), to.base(), to.name(), AT_SYMLINK_FOLLOW) == 0;
+}
+
 // Moves a file to the fresh name `aside`. Sets errno if it fails.
 bool move_aside(const Location& place, const Location& aside) {
-  if (rename_with(0, place, aside)) return true;
+  const bool is_renamed = rename_with(0, place, aside);
+  if (is_renamed) return true;
   // A server can do the rename and still report a failure, if its first answer was lost.
   const int error = errno;
   struct stat status{};
@@ -84,7 +92,10 @@ NewFile::NewFile(Location place, mode_t mode) : place_(std::move(place)) {
 }
 
 void NewFile::seal(bool sync) {
-  if (sync && fsync(file_.get()) != 0) fail_to_write(place_.path());
+  if (sync) {
+    const bool is_synced = sync_file(file_);
+    if (!is_synced) fail_to_write(place_.path());
+  }
   if (fstat(file_.get(), &sealed_) != 0) fail_to_write(place_.path());
   // SMB renames no open file, but a nameless one lasts only while it is open.
   const bool arrived = temporary_ ? file_.close() : writes_arrived(file_.get());
@@ -93,12 +104,8 @@ void NewFile::seal(bool sync) {
 
 // Gives the file a name that is vacant. Sets errno if it fails.
 bool NewFile::move_to(const Location& target) {
-  if (temporary_) {
-    if (!move_to_vacant(*temporary_, target)) return false;
-  } else {
-    const std::string link_to_file = "/proc/self/fd/" + std::to_string(file_.get());
-    if (linkat(AT_FDCWD, link_to_file.c_str(), target.base(), target.name(), AT_SYMLINK_FOLLOW) != 0) return false;
-  }
+  const bool is_moved = temporary_ ? move_to_vacant(*temporary_, target) : link_nameless(file_, target);
+  if (!is_moved) return false;
   file_ = Descriptor();
   temporary_ = target.path() == place_.path() ? std::nullopt : std::optional(target);
   return true;
@@ -106,9 +113,10 @@ bool NewFile::move_to(const Location& target) {
 
 void NewFile::take_name() {
   const StopDeferral deferral;
-  if (move_to(place_)) return claim_.reset();
-  if (errno == EEXIST) fail_as_existing(place_.path());
-  fail_to_write(place_.path());
+  const bool is_named = move_to(place_);
+  if (!is_named && errno == EEXIST) fail_as_existing(place_.path());
+  if (!is_named) fail_to_write(place_.path());
+  claim_.reset();
 }
 
 void NewFile::replace(const Snapshot& old, const SyncFolders& sync_folders, const std::optional<Snapshot>& verified) {
@@ -139,8 +147,8 @@ void NewFile::swap_and_check(const Snapshot& old, const SyncFolders& sync_folder
       if (verified) fail_as_changed();
       throw std::runtime_error(place_.path() + " was changed meanwhile, so it is not replaced.");
     }
-    const bool is_removed = remove_name(*aside) || errno == ENOENT;
-    if (!is_removed) fail_call(place_.path() + " cannot be replaced");
+    const bool is_removed = remove_name(*aside);
+    if (!is_removed && errno != ENOENT) fail_call(place_.path() + " cannot be replaced");
     claim_->note_removed(*aside);
   } catch (const std::exception& failure) {
     // If the old file has gone despite the failure, the result is the only copy, and stays.
@@ -155,25 +163,28 @@ void NewFile::swap_and_check(const Snapshot& old, const SyncFolders& sync_folder
 std::optional<Location> NewFile::swap_in(std::uint64_t pair) {
   // An exchange leaves the old file under this name, which therefore must not say that it is partial.
   Location staged = claim_->new_aside(pair);
-  if (!move_to(staged)) fail_to_write(place_.path());
-  if (rename_with(RENAME_EXCHANGE, staged, place_)) {
+  const bool is_staged = move_to(staged);
+  if (!is_staged) fail_to_write(place_.path());
+  const bool is_exchanged = rename_with(RENAME_EXCHANGE, staged, place_);
+  if (is_exchanged) {
     temporary_.reset();
     return staged;
   }
   if (errno != ENOENT && !is_unsupported()) {
     // The failed call may have removed the old file, and then the result is the only copy.
-    if (move_to(place_)) return std::nullopt;
+    const bool was_vacant = move_to(place_);
+    if (was_vacant) return std::nullopt;
     if (const int error = errno; error != EEXIST) {
       temporary_.reset();
       throw std::runtime_error(not_written(place_, error) + ". The result is " + staged.path());
     }
   }
   Location aside = claim_->new_aside(pair);
-  if (!move_aside(place_, aside)) {
-    if (errno == ENOENT) fail_as_changed();
-    fail_call(place_.path() + " cannot be replaced");
-  }
-  if (!move_to(place_)) restore_and_fail(aside, not_written(place_, errno));
+  const bool is_aside = move_aside(place_, aside);
+  if (!is_aside && errno == ENOENT) fail_as_changed();
+  if (!is_aside) fail_call(place_.path() + " cannot be replaced");
+  const bool is_in_place = move_to(place_);
+  if (!is_in_place) restore_and_fail(aside, not_written(place_, errno));
   return aside;
 }
 
@@ -189,17 +200,20 @@ std::string NewFile::withdraw(const Snapshot& own, std::uint64_t pair) {
   };
   if (!is_own(place_)) return {};
   const Location withdrawn = claim_->new_aside(pair);
-  if (!move_aside(place_, withdrawn)) return {};
+  const bool is_withdrawn = move_aside(place_, withdrawn);
+  if (!is_withdrawn) return {};
   if (is_own(withdrawn)) {
     temporary_ = withdrawn;
     return {};
   }
-  return move_to_vacant(withdrawn, place_) ? "" : "Its newest version is " + withdrawn.path() + ".";
+  const bool is_back = move_to_vacant(withdrawn, place_);
+  return is_back ? "" : "Its newest version is " + withdrawn.path() + ".";
 }
 
 // The result may go only once the old file is back. Failing that it takes the name itself, or else stays where it is.
 void NewFile::restore_and_fail(const Location& aside, const std::string& cause) {
-  if (move_to_vacant(aside, place_)) throw std::runtime_error(cause);
+  const bool is_back = move_to_vacant(aside, place_);
+  if (is_back) throw std::runtime_error(cause);
   std::string message = and_then(cause, where_it_is(place_, aside));
   if (temporary_) std::ignore = move_to(place_);
   if (temporary_) message = and_then(message, "The result is " + temporary_->path() + ".");
@@ -219,15 +233,18 @@ void remove_input(const Location& place, const Snapshot& input, const VerifiedRe
     throw std::runtime_error(and_then(refusal, failure.what()));
   }
   const Location aside = claim->new_aside(0);
-  if (!move_aside(place, aside)) fail_call(refusal);
+  const bool is_aside = move_aside(place, aside);
+  if (!is_aside) fail_call(refusal);
   try {
     // Of two runs that would each remove the other's result, at least one now misses its own.
     check_in_place(result.content, result.place);
     if (!input.describes(aside)) fail_as_changed();
-    if (!remove_name(aside)) fail_call(refusal);
+    const bool is_removed = remove_name(aside);
+    if (!is_removed) fail_call(refusal);
     claim->note_removed(aside);
   } catch (const std::exception& failure) {
-    if (move_to_vacant(aside, place)) throw;
+    const bool is_back = move_to_vacant(aside, place);
+    if (is_back) throw;
     throw std::runtime_error(and_then(failure.what(), where_it_is(place, aside)));
   }
 }
@@ -249,8 +266,8 @@ void remove_if_redundant(const Location& aside, const Location& home, std::uint6
   const std::uint64_t sum_by_status = Snapshot(left->status()).digest() + Snapshot(kept->status()).digest();
   const bool is_pair = left->digest() + kept->digest() == pair || sum_by_status == pair;
   if (!is_pair && !left->has_content_of(*kept)) return;
-  const Descriptor on_same_disk = home.open(O_RDONLY | O_NONBLOCK);
-  if (on_same_disk && syncfs(on_same_disk.get()) == 0) remove_name(aside);
+  const bool is_synced = sync_file_system(home.open(O_RDONLY | O_NONBLOCK));
+  if (is_synced) remove_name(aside);
 }
 
 }  // namespace lzwd

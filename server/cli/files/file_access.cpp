@@ -32,7 +32,9 @@ template <class Read>
 std::optional<std::string> read_sized(Read read) {
   const ssize_t size = read(nullptr, 0);
   std::string bytes(size > 0 ? static_cast<std::size_t>(size) : 0, '\0');
-  if (size < 0 || (size > 0 && read(bytes.data(), bytes.size()) != size)) return std::nullopt;
+  if (size < 0) return std::nullopt;
+  const ssize_t count = size > 0 ? read(bytes.data(), bytes.size()) : 0;
+  if (count != size) return std::nullopt;
   return bytes;
 }
 
@@ -42,6 +44,11 @@ std::optional<std::string> attribute(int descriptor, const char* name) {
 
 [[noreturn]] void leave_alone(const std::string& what) {
   fail_call("It is left alone, because " + what + " cannot be kept");
+}
+
+// `result` is that of the system call which was to give a file `what`.
+void check_kept(int result, std::string_view what) {
+  if (result != 0) leave_alone(std::string(what));
 }
 
 std::map<std::string, std::string> attributes_of(int descriptor) {
@@ -94,11 +101,12 @@ bool has_no_such_attribute() {
 
 // Takes away the rights that a new file got from its folder's ACL. False if some may remain.
 bool drop_inherited_acl(int target) {
-  if (fremovexattr(target, posix_acl) != 0 && !has_no_such_attribute()) return false;
+  const bool is_removed = fremovexattr(target, posix_acl) == 0;
+  if (!is_removed && !has_no_such_attribute()) return false;
   const std::optional<std::string> inherited = attribute(target, nfs4_acl);
   if (!inherited) return has_no_such_attribute();
-  return says_no_more_than_mode(*inherited) ||
-         fsetxattr(target, nfs4_acl, nfs4_acl_for_owner.data(), nfs4_acl_for_owner.size(), 0) == 0;
+  if (says_no_more_than_mode(*inherited)) return true;
+  return fsetxattr(target, nfs4_acl, nfs4_acl_for_owner.data(), nfs4_acl_for_owner.size(), 0) == 0;
 }
 
 bool is_in_container() {
@@ -181,14 +189,15 @@ void FileAccess::apply_to(int target) const {
   if (!is_dropped) mode &= owner_bits;
   mode_t folder_bits = S_ISDIR(status_.st_mode) ? status_.st_mode & (S_ISVTX | S_ISGID) : 0;
   const auto same_user = static_cast<uid_t>(-1);
-  const bool same_group =
-      fchown(target, status_.st_uid, status_.st_gid) == 0 || fchown(target, same_user, status_.st_gid) == 0;
+  bool same_group = fchown(target, status_.st_uid, status_.st_gid) == 0;
+  if (!same_group) same_group = fchown(target, same_user, status_.st_gid) == 0;
   if (!same_group) {
     mode = without_group(mode);
     folder_bits &= S_ISVTX;
   }
   if (acl_name_ != nullptr) {
-    const bool has_acl = same_group && !acl_.empty() && fsetxattr(target, acl_name_, acl_.data(), acl_.size(), 0) == 0;
+    bool has_acl = false;
+    if (same_group && !acl_.empty()) has_acl = fsetxattr(target, acl_name_, acl_.data(), acl_.size(), 0) == 0;
     // With an ACL, the mode's group bits are its mask, and mean something else without it.
     if (!has_acl) mode &= owner_bits;
   }
@@ -199,17 +208,18 @@ void FileAccess::apply_to(int target) const {
 void FileAccess::apply_exactly_to(int target, int original) const {
   struct stat now{};
   const bool same_owner = fstat(target, &now) == 0 && now.st_uid == status_.st_uid && now.st_gid == status_.st_gid;
-  if (!same_owner && fchown(target, status_.st_uid, status_.st_gid) != 0) leave_alone("its owner and group");
+  if (!same_owner) check_kept(fchown(target, status_.st_uid, status_.st_gid), "its owner and group");
   std::map<std::string, std::string> wanted = attributes_of(original);
   for (const auto& [name, value] : attributes_of(target)) {
-    if (!wanted.contains(name) && fremovexattr(target, name.c_str()) != 0) leave_alone("its lack of " + name);
+    const std::string lack = "its lack of " + name;
+    if (!wanted.contains(name)) check_kept(fremovexattr(target, name.c_str()), lack);
     if (wanted.contains(name) && wanted[name] == value) wanted.erase(name);
   }
   // From the last name to the first: the ACL may take away the right to write the user's attributes.
   for (auto each = wanted.rbegin(); each != wanted.rend(); ++each) {  // NOLINT(modernize-loop-convert)
-    if (fsetxattr(target, each->first.c_str(), each->second.data(), each->second.size(), 0) != 0)
-      leave_alone(each->first == posix_acl || each->first == nfs4_acl ? "its ACL"
-                                                                      : "its extended attribute " + each->first);
+    const auto& [name, value] = *each;
+    const std::string what = name == posix_acl || name == nfs4_acl ? "its ACL" : "its extended attribute " + name;
+    check_kept(fsetxattr(target, name.c_str(), value.data(), value.size(), 0), what);
   }
   fchmod(target, status_.st_mode & 07777);
   if (fstat(target, &now) != 0 || now.st_mode != status_.st_mode) {

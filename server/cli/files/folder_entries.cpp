@@ -7,6 +7,8 @@
 #include <cerrno>
 #include <memory>
 
+#include "server/system/descriptor.hpp"
+
 namespace lzwd {
 
 std::optional<std::vector<std::string>> names_in(const std::string& folder) {
@@ -25,8 +27,8 @@ std::optional<std::vector<std::string>> names_in(const std::string& folder) {
 }
 
 bool is_folder(const std::string& path) {
-  struct stat status{};
-  return stat(path.c_str(), &status) == 0 && S_ISDIR(status.st_mode);
+  const std::optional<struct stat> status = status_of(path);
+  return status && S_ISDIR(status->st_mode);
 }
 
 }  // namespace lzwd

@@ -25,12 +25,16 @@ void OutputFile::read(std::uint64_t offset, std::span<std::uint8_t> room) const 
 
 void OutputFile::write(std::uint64_t offset, ByteView bytes) {
   size_ = std::max(size_, offset + bytes.size());
-  if (file_ && !write_at(file_->descriptor(), offset, bytes)) fail_to_write(name_);
-  if (stream_ && !write_all(stream_.get(), bytes)) fail_to_write(name_);
+  if (discards()) return;
+  const bool is_written = file_ ? write_at(file_->descriptor(), offset, bytes) : write_all(stream_.get(), bytes);
+  if (!is_written) fail_to_write(name_);
 }
 
 void OutputFile::clear() {
-  if (file_ && size_ != 0 && ftruncate(file_->descriptor(), 0) != 0) fail_to_write(name_);
+  if (file_ && size_ != 0) {
+    const bool is_emptied = ftruncate(file_->descriptor(), 0) == 0;
+    if (!is_emptied) fail_to_write(name_);
+  }
   size_ = 0;
 }
 

@@ -15,14 +15,11 @@ void give_access(const std::string& folder, const FileAccess& access) {
 
 // Syncs the folder that holds `entry`. `file` lies on the same file system.
 void sync_folder_of(const Location& entry, const Location& file) {
-  const Descriptor opened = entry.open_folder(O_RDONLY | O_DIRECTORY);
-  if (opened && fsync(opened.get()) == 0) return;
+  bool is_synced = sync_file(entry.open_folder(O_RDONLY | O_DIRECTORY));
   // A folder may be writable but not readable, and some file systems sync only as a whole.
-  if (errno == EACCES || errno == EINVAL) {
-    const Descriptor inside = file.open(O_RDONLY | O_NONBLOCK);
-    if (inside && syncfs(inside.get()) == 0) return;
-  }
-  fail_call("It is kept, because the folder " + folder_of(entry.path()) + " cannot be synced");
+  if (!is_synced && (errno == EACCES || errno == EINVAL))
+    is_synced = sync_file_system(file.open(O_RDONLY | O_NONBLOCK));
+  if (!is_synced) fail_call("It is kept, because the folder " + folder_of(entry.path()) + " cannot be synced");
 }
 
 }  // namespace
@@ -35,11 +32,12 @@ void OutputFolders::create(const std::string& folder) {
   if (is_folder(folder)) return;
   if (const std::string parent = folder_of(folder); parent != folder) create(parent);
   const bool is_mirrored = sources_.contains(folder);
-  if (mkdir(folder.c_str(), is_mirrored ? 0700 : 0777) == 0) {
-    if (!is_mirrored) return;
+  const bool is_made = mkdir(folder.c_str(), is_mirrored ? 0700 : 0777) == 0;
+  if (is_made && is_mirrored) {
     created_.insert(folder);
-    return give_access(folder, access_for(folder).for_its_maker());
+    give_access(folder, access_for(folder).for_its_maker());
   }
+  if (is_made) return;
   const int error = errno;
   if (is_folder(folder)) return;
   throw std::runtime_error("The folder " + folder +
@@ -53,10 +51,11 @@ void OutputFolders::sync(const Location& file, bool parents) {
   const std::lock_guard lock(mutex_);
   if (synced_upwards_.contains(folder)) return;
   const std::unique_ptr<char, void (*)(void*)> real(realpath(folder.c_str(), nullptr), std::free);
-  struct stat own{};
-  if (!real || stat(real.get(), &own) != 0) fail_call("It is kept, because the folder " + folder + " cannot be found");
+  const std::optional<struct stat> own = real ? status_of(real.get()) : std::nullopt;
+  if (!own) fail_call("It is kept, because the folder " + folder + " cannot be found");
   for (std::string below = real.get(); below != "/"; below = folder_of(below)) {
-    if (struct stat status{}; stat(folder_of(below).c_str(), &status) == 0 && status.st_dev != own.st_dev) break;
+    const std::optional<struct stat> above = status_of(folder_of(below));
+    if (above && above->st_dev != own->st_dev) break;
     sync_folder_of(Location(below), file);
   }
   synced_upwards_.insert(folder);

@@ -59,10 +59,13 @@ void FolderWalk::walk_into(const FolderEntry& folder) const {
 
 std::optional<std::string> head_of(const std::string& path) {
   // A pipe must not be opened, since its writer would take that for the reader.
-  if (struct stat status{}; stat(path.c_str(), &status) != 0 || !S_ISREG(status.st_mode)) return std::nullopt;
+  const std::optional<struct stat> status = status_of(path);
+  if (!status || !S_ISREG(status->st_mode)) return std::nullopt;
   std::string head(detection_bytes, '\0');
   const Descriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  if (!file || read(file.get(), head.data(), head.size()) < 0) return std::nullopt;
+  if (!file) return std::nullopt;
+  const ssize_t count = read(file.get(), head.data(), head.size());
+  if (count < 0) return std::nullopt;
   return head;
 }
 

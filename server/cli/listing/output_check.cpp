@@ -103,8 +103,9 @@ class OutputCheck {
     struct stat status{};
     if (command_.to_descriptor() && fstat(command_.descriptor, &status) == 0 && is_input(status))
       refuse_clash(task, "which is an input. Use -o.");
-    if (!command_.force && stat(task.output.c_str(), &status) == 0 && S_ISBLK(status.st_mode))
-      fail_as_existing(task.output);
+    if (command_.force) return;
+    const std::optional<struct stat> target = status_of(task.output);
+    if (target && S_ISBLK(target->st_mode)) fail_as_existing(task.output);
   }
 
   void check_replaceable(const FileTask& task, const Snapshot& existing) {

@@ -145,8 +145,8 @@ Fate Delivery::replace_with_new_name(NewFile& file, const VerifiedResult& result
   const SyncFolders sync_folders = syncing(command_, folders_, file);
   if (task_.result_exists) {
     if (!result.content.content_is_at(file.place())) return Fate::skipped;
-    const Descriptor existing = file.place().open(O_RDONLY | O_NONBLOCK);
-    if (!existing || fsync(existing.get()) != 0) fail_to_write(task_.output);
+    const bool is_synced = sync_file(file.place().open(O_RDONLY | O_NONBLOCK));
+    if (!is_synced) fail_to_write(task_.output);
   } else {
     access_.apply_to(file.descriptor());
     file.seal(true);

@@ -18,7 +18,10 @@ class StreamOutlet final : public Destination {
       : workers_(workers), folder_(folder), must_unload_(std::move(must_unload)), pipe_(writer, job, chunks) {}
 
   void write(ByteView& bytes) override;
-  bool close() override { return !unloaded_ && pipe_.close(); }
+  bool close() override {
+    if (unloaded_) return false;  // The output in the spool must go through the pipe first.
+    return pipe_.close();
+  }
   void catch_up() override;
 
   // For the reader's thread.

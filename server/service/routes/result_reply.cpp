@@ -76,7 +76,9 @@ struct FileTransfer {
     sent = static_cast<std::size_t>(std::max<ssize_t>(count, 0));
     blocked = sent < wanted;
     done = std::cmp_equal(offset, end);
-    if (done && !read_at(file->descriptor(), end, last_byte)) failed = true;
+    if (!done) return;
+    const bool has_last_byte = read_at(file->descriptor(), end, last_byte);
+    if (!has_last_byte) failed = true;
   }
 
   std::shared_ptr<SpoolFile> file;
