@@ -20,9 +20,10 @@ Call = tuple[Path, str, Path, int, int]  # The program, and its arguments.
 
 
 def take_turns(calls: Sequence[Call], rounds: int) -> list[tuple[float, int]]:
-    """For each call, its seconds and its result's size."""
+    """For each call, its seconds and its result's size. The turns are short and many, since a shared host's speed
+    changes from second to second."""
     results: list[list[list[bytes]]] = [[] for _ in calls]
-    for _ in range(rounds):
+    for _ in range(5 * rounds):
         for call, printed in zip(calls, results):
             printed.append(subprocess.check_output(list(map(str, call))).split())
     return [(statistics.median(float(seconds) for seconds, _ in printed), int(printed[0][1])) for printed in results]

@@ -14,7 +14,7 @@ from tests.support.data import run
 from tests.support.processes import BINARY, ROOT
 
 PEERS = ("astropy", "pandas", "fsspec", "tifffile", "imagecodecs", "ncompress", "pytest")
-QUICK_BUILD = "CMAKE_ARGS=-DCMAKE_CXX_FLAGS_RELEASE=-O0"
+QUICK_BUILD = "CMAKE_ARGS=-DCMAKE_CXX_FLAGS_RELEASE=-O0 -DCMAKE_UNITY_BUILD=ON"
 
 
 def new_environment(folder):
