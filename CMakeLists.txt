@@ -103,6 +103,13 @@ function(lzwd_source_target target)
   lzwd_speed_up_build(${target})
 endfunction()
 
+# There, optimising the templates of Asio and JSON takes longer than all of their tests do.
+function(lzwd_leave_unoptimised_under_sanitizer target)
+  if(LZWD_SANITIZE)
+    target_compile_options(${target} PRIVATE -O0)
+  endif()
+endfunction()
+
 # Editors read compile_commands.json, and can use neither a unity build nor gcc's precompiled headers. This lists a
 # target's files there one by one, through a plain twin that is never built.
 function(lzwd_list_sources target)

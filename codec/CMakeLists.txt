@@ -33,8 +33,9 @@ if(NOT CMAKE_UNITY_BUILD)
 endif()
 if(LZWD_SANITIZE STREQUAL thread)
   # These loops touch only one coder's own memory, and watching them makes the tests several times slower.
-  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/two_pass_matcher.cpp
-    lzw/decoding/unpack.cpp lzw/encoding/lanes.cpp lzw/encoding/phrase_table.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
+  set_source_files_properties(lz77/block_decoder.cpp lz77/greedy_matcher.cpp lz77/match_finder.cpp
+    lz77/two_pass_matcher.cpp lzw/decoding/unpack.cpp lzw/encoding/bit_writer.cpp lzw/encoding/frozen_table.cpp
+    lzw/encoding/lanes.cpp lzw/encoding/phrase_table.cpp PROPERTIES COMPILE_OPTIONS -fno-sanitize=thread)
 endif()
 
 if(PROJECT_IS_TOP_LEVEL)

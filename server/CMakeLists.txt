@@ -32,10 +32,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}
   system/*.cpp)
 add_library(lzwd_server STATIC ${sources} $<TARGET_OBJECTS:lzwd_embedded>)
 
-# Under a sanitizer, optimising the server's templates takes longer than all of its tests do.
-if(LZWD_SANITIZE)
-  target_compile_options(lzwd_server PRIVATE -O0)
-endif()
+lzwd_leave_unoptimised_under_sanitizer(lzwd_server)
 # gcc warns of Asio's fences, which TSan does not need.
 target_compile_options(lzwd_server PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-tsan>)
 target_link_libraries(lzwd_server PUBLIC lzwd_proto Threads::Threads

@@ -63,6 +63,7 @@ if(LZWD_FUZZ)
   foreach(name IN LISTS fuzzers)
     add_executable(fuzz_${name} fuzz/${name}.cpp)
     target_link_libraries(fuzz_${name} PRIVATE fuzz_entry lzwd_proto lzwd_samples)
+    target_compile_options(fuzz_${name} PRIVATE -O0)  # As for the tests, the work is in the libraries.
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
   endforeach()
 endif()

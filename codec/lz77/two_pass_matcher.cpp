@@ -32,27 +32,27 @@ using Distances = std::array<std::uint32_t, looks>;
 // likely has a match, which lies distances[i] back. The compiler makes vector code of the first loop and the last.
 [[gnu::always_inline]] inline std::uint64_t find_candidates(const std::uint8_t* text, std::size_t start, Table& table,
                                                             Distances& distances) {
-  constexpr std::size_t words = stretch / 4;
-  // Row r is for the places 4w + r, whose words lie one after another.
-  std::uint32_t slots[4][words];
-  std::uint32_t entries[4][words];
+  constexpr std::size_t columns = stretch / 4;
+  // Row r is for the places 4c + r, whose first four bytes lie one after another.
+  std::uint32_t slots[4][columns];
+  std::uint32_t entries[4][columns];
 #pragma GCC unroll 4
   for (std::size_t row = 0; row < 4; ++row) {
-    for (std::uint32_t word = 0; word < words; ++word) {
-      const std::uint8_t* const six_bytes = text + start + row + std::size_t{4} * word;
+    for (std::uint32_t column = 0; column < columns; ++column) {
+      const std::uint8_t* const six_bytes = text + start + row + std::size_t{4} * column;
       const std::uint32_t hash =
           load<std::uint32_t>(six_bytes) * 0x9E3779B1U + load<std::uint32_t>(six_bytes + 2) * 0x85EBCA77U;
-      slots[row][word] = hash >> (32 - table_bits);
-      entries[row][word] = (hash << table_bits) + static_cast<std::uint32_t>(start + row) + 4 * word;
+      slots[row][column] = hash >> (32 - table_bits);
+      entries[row][column] = (hash << table_bits) + static_cast<std::uint32_t>(start + row) + 4 * column;
     }
   }
 #pragma GCC unroll 4
-  for (std::size_t word = 0; word < words; ++word) {
+  for (std::size_t column = 0; column < columns; ++column) {
 #pragma GCC unroll 4
     for (std::size_t row = 0; row < 4; ++row) {
-      const std::size_t slot = slots[row][word];
-      const std::uint32_t entry = entries[row][word];
-      if (row % 2 == 0) distances[2 * word + row / 2] = entry - table[slot];
+      const std::size_t slot = slots[row][column];
+      const std::uint32_t entry = entries[row][column];
+      if (row % 2 == 0) distances[2 * column + row / 2] = entry - table[slot];
       table[slot] = entry;
     }
   }

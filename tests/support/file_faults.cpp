@@ -110,14 +110,21 @@ COUNT(ssize_t, pread, (int file, void* room, size_t size, off_t at), file, room,
 COUNT(ssize_t, pwrite, (int file, const void* bytes, size_t size, off_t at), file, bytes, size, at)
 COUNT(int, close, (int file), file)
 COUNT(int, dup, (int file) noexcept, file)
-COUNT(int, fsync, (int file), file)
-COUNT(int, syncfs, (int file) noexcept, file)
 COUNT(int, ftruncate, (int file, off_t size) noexcept, file, size)
 COUNT(int, unlinkat, (int at, const char* path, int flags) noexcept, at, path, flags)
 COUNT(int, flock, (int file, int operation) noexcept, file, operation)
 COUNT(int, fstatat, (int at, const char* path, struct stat* status, int flags) noexcept, at, path, status, flags)
 COUNT(int, mkdir, (const char* path, mode_t mode) noexcept, path, mode)
 COUNT(int, stat, (const char* path, struct stat* status) noexcept, path, status)
+
+// These two are counted and can fail, but do not wait for the disk. No test here cuts the power.
+int fsync(int /*file*/) {
+  return counted("fsync", [] { return 0; });
+}
+
+int syncfs(int /*file*/) noexcept {
+  return counted("syncfs", [] { return 0; });
+}
 COUNT(int, lstat, (const char* path, struct stat* status) noexcept, path, status)
 COUNT(int, fstat, (int file, struct stat* status) noexcept, file, status)
 COUNT(int, statx, (int at, const char* path, int flags, unsigned mask, struct statx* status) noexcept, at, path, flags,
