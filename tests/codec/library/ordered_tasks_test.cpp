@@ -5,43 +5,52 @@
 #include <atomic>
 #include <thread>
 
-#include "codec/threads/thread_pool.hpp"
-
 namespace lzwd::test {
 namespace {
 
-class HelpersInDemand final : public Helpers {
- public:
+// The test takes the helper's steps itself.
+struct OneHelper final : Helpers {
   Loan borrow(const Wish& /*wish*/) override { return {1}; }
-  void run(std::function<bool()> work) override { pool_.run(std::move(work)); }
+  void run(std::function<bool()> work) override { step = std::move(work); }
   [[nodiscard]] bool input_is_waiting() const override { return true; }
-  [[nodiscard]] bool threads_are_wanted() const override { return true; }
+  [[nodiscard]] bool threads_are_wanted() const override { return is_wanted; }
 
- private:
-  ThreadPool pool_{1};
+  bool is_wanted = false;
+  std::function<bool()> step;
 };
 
 struct EndlessTask final : OrderedTask {
   bool advance() override {
-    ++(std::this_thread::get_id() == owner ? owners_steps : helpers_steps);
-    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    ++steps;
+    std::this_thread::sleep_for(std::chrono::milliseconds(20));
     return true;
   }
 
-  const std::thread::id owner = std::this_thread::get_id();
-  std::atomic<int> owners_steps = 0;
-  std::atomic<int> helpers_steps = 0;
+  std::atomic<int> steps = 0;
 };
 
-TEST(OrderedTasks, AnOwnerWhoseThreadIsWantedWaitsOnceAndThenTakesTheTaskOver) {
-  HelpersInDemand helpers;
-  OrderedTasks tasks(&helpers);
+// Whether the helper goes on with its task once the owner has waited for a step of it.
+bool helper_keeps_its_task(bool threads_are_wanted) {
+  OneHelper helper;
+  helper.is_wanted = threads_are_wanted;
+  OrderedTasks tasks(&helper);
   tasks.borrow({.memory_each = 1});
   tasks.add(std::make_unique<EndlessTask>());
   const auto& task = static_cast<const EndlessTask&>(tasks.first());
-  while (task.helpers_steps == 0) std::this_thread::yield();
-  for (int call = 0; call < 20; ++call) tasks.work();
-  EXPECT_GE(task.owners_steps, 19);
+  // An owner that comes too late to wait takes a step of its own, and must try again.
+  for (bool has_waited = false; !has_waited;) {
+    const int before = task.steps;
+    const std::jthread thread([&helper] { helper.step(); });
+    while (task.steps == before) std::this_thread::yield();
+    tasks.work();
+    has_waited = task.steps == before + 1;
+  }
+  return helper.step();
+}
+
+TEST(OrderedTasks, AnOwnerThatWaitsTakesTheTaskOverOnlyIfThreadsAreWanted) {
+  EXPECT_TRUE(helper_keeps_its_task(false));
+  EXPECT_FALSE(helper_keeps_its_task(true));
 }
 
 }  // namespace

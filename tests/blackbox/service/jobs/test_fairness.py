@@ -131,7 +131,7 @@ def test_a_young_job_and_an_old_one_both_keep_getting_turns():
         young.begin("/convert?format=lz4&response=stream", bomb, len(bomb))
         # The gaps are in the worker's own time, so a busy machine does not widen them.
         latest = dict.fromkeys((old, young), server.thread_seconds()["lzwd-worker"])
-        end = latest[old] + 4
+        end = latest[old] + 6
         while (now := server.thread_seconds()["lzwd-worker"]) < end:
             latest.update({client: now for client in latest if received_by(client)})
             assert now - min(latest.values()) < 2
@@ -141,9 +141,12 @@ def test_a_young_job_and_an_old_one_both_keep_getting_turns():
 def test_uploads_that_send_a_little_and_stop_hold_no_place_in_the_queue():
     bomb = run("zstd", "-c", data=bytes(64 * MIB)) * 2000
     with Server("--workers", "1", "--max-output", "200G", "--drain-timeout", "0") as server, ExitStack() as stack:
-        stack.enter_context(SlowClient(server.port)).begin("/convert?response=metadata", bomb, len(bomb))
+        for _ in range(2):  # One of them always waits for the worker.
+            stack.enter_context(SlowClient(server.port)).begin("/convert?format=z&response=metadata", bomb, len(bomb))
+        eventually(lambda: server.thread_seconds()["lzwd-worker"] > 0.5)
         for _ in range(40):
             stack.enter_context(SlowClient(server.port)).begin("/compress", PLAIN, 17_000)
+        eventually(lambda: server.metric("lzwd_requests_in_flight") >= 42)
         before = server.thread_seconds()["lzwd-worker"]
         assert server.post("/compress", PLAIN).status == 200
         assert server.thread_seconds()["lzwd-worker"] - before < 1

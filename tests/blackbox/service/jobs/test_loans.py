@@ -73,12 +73,13 @@ def test_what_a_real_stream_has_worked_ahead_moves_to_the_disk(wide):
     assert "Compression-Metadata" not in reply.headers and run("gzip", "-dc", data=reply.body) == NOISE * 3
 
 
-def test_a_decoder_whose_input_has_ended_gives_back_its_loan(wide):
-    packed = run("compress", "-c", data=PLAIN[:24 * MIB])
+@pytest.mark.parametrize("size", [5 * MIB, 10 * MIB])  # Eight workers read all of so much ahead.
+def test_a_decoder_whose_input_has_ended_gives_back_its_loan(wide, size):
+    packed = run("compress", "-c", data=PLAIN[:size])
     with ThreadPoolExecutor(1) as pool, SlowClient(wide.port) as client:
         pool.submit(client.begin, "/decompress?response=stream", packed, len(packed))
         settles_under(wide, 20 * MIB)
-        assert client.reply().body == PLAIN[:24 * MIB]
+        assert client.reply().body == PLAIN[:size]
 
 
 @pytest.mark.parametrize("target, tool", [("/decompress", "compress"), ("/decompress", "lz4"), ("/compress", "cat")])

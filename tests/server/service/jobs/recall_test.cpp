@@ -79,7 +79,12 @@ TEST_F(Recall, TakesBackAllThatAStalledJobHasBorrowed) {
   const auto job = std::make_shared<StreamJob>(admit(plan), plan, [] {});
   const std::size_t own = budget.in_use();
   job->start_with(std::make_shared<MemorySource>(plain), true);
-  ASSERT_TRUE(comes_true([&] { return budget.in_use() > own; }));
+  // After its first chunk, the job has worked further ahead than its pipe can take.
+  ASSERT_TRUE(comes_true([&] {
+    const std::optional<Pipe::Chunk> chunk = job->stream().pop();
+    return chunk && chunk->bytes.size() > 64 * KiB;
+  }));
+  ASSERT_GT(budget.in_use(), own);
   job->recall_loans(true);
   EXPECT_TRUE(comes_true([&] { return budget.in_use() <= own; }));
   EXPECT_TRUE(comes_true([&] {
