@@ -51,7 +51,7 @@ int main(int argc, char** argv) try {
   Bytes ready;
   const Call call = choose_call(argv[1], static_cast<unsigned>(std::stoul(argv[4])), input, ready);
 
-  std::array<double, 3> seconds{};
+  std::array<double, 5> seconds{};
   std::size_t size = 0;
   for (double& taken : seconds) {
     size = 0;
