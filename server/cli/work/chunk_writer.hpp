@@ -7,7 +7,7 @@
 
 namespace lzwd {
 
-// One thread calls it. Until flush() has returned, nothing else may use the output.
+// One thread calls the writer. Until flush() has returned, nothing else may use the output.
 class ChunkWriter {
  public:
   ChunkWriter(OutputFile& output, Helpers* helpers);  // With null, the caller writes.
@@ -23,7 +23,7 @@ class ChunkWriter {
   OutputFile& output_;
   std::size_t chunk_size_ = chunk_bytes;
   Buffer gathered_;
-  OrderedTasks writes_;  // It holds one at most, so that they reach the file in order.
+  OrderedTasks writes_;  // At most one write is queued, so the chunks reach the file in order.
 };
 
 }  // namespace lzwd
