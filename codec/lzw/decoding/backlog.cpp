@@ -4,6 +4,12 @@
 
 namespace lzwd::lzw {
 
+Backlog::Backlog(Helpers::Loan loan, std::size_t max_held) : loan_(std::move(loan)), max_held_(max_held) {
+  // A helper pauses only between steps, so each may go past the limit by the output of one.
+  constexpr std::size_t chunks_past_limit = 5;
+  store_ = std::make_shared<OutputStore>(max_held / OutputStore::chunk_capacity + loan_.helpers * chunks_past_limit);
+}
+
 void Backlog::add(std::shared_ptr<Section> section) {
   const std::lock_guard lock(mutex_);
   waiting_.push_back(std::move(section));
@@ -81,12 +87,13 @@ void Backlog::keep_output(Section& section, ByteView bytes) {
   section.stats.original_bytes += bytes.size();
   if (section.keep == Section::Keep::crc32) section.stats.crc32 = update_crc32(section.stats.crc32, bytes);
   if (section.keep != Section::Keep::bytes) return;
-  std::deque<Buffer>& output = section.output;
-  for (; !bytes.empty(); output.back().fill_from(bytes, output_chunk)) {
-    if (!output.empty() && output.back().size() < output_chunk) continue;
-    Buffer& chunk = output.emplace_back();
-    held_ += output_chunk;
-    chunk.prepare(output_chunk);
+  std::deque<OutputStore::Chunk>& output = section.output;
+  while (!bytes.empty()) {
+    if (output.empty() || output.back().is_full()) {
+      output.push_back(store_->take());
+      held_ += OutputStore::chunk_capacity;
+    }
+    output.back().fill_from(bytes);
   }
 }
 

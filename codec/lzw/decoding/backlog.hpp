@@ -8,6 +8,7 @@
 
 #include "codec/core/helpers.hpp"
 #include "codec/lzw/decoding/decoder.hpp"
+#include "codec/lzw/decoding/output_store.hpp"
 
 namespace lzwd::lzw {
 
@@ -31,7 +32,7 @@ struct Section {
   std::mutex mutex;  // A helper holds it for one step. It guards the fields below.
   std::unique_ptr<Decoder> decoder;
   std::size_t read_by_helper = 0;
-  std::deque<Buffer> output;
+  std::deque<OutputStore::Chunk> output;
   Stats stats;
   std::size_t table_memory = 0;
 };
@@ -39,10 +40,8 @@ struct Section {
 // Any thread may call it. The helpers share it, and so it may outlive the decoder.
 class Backlog {
  public:
-  static constexpr std::size_t output_chunk = 64 * KiB;
-
   // Helpers pause while their output and their tables take `max_held` bytes.
-  Backlog(Helpers::Loan loan, std::size_t max_held) : loan_(std::move(loan)), max_held_(max_held) {}
+  Backlog(Helpers::Loan loan, std::size_t max_held);
 
   [[nodiscard]] unsigned helpers() const { return loan_.helpers; }
 
@@ -75,6 +74,7 @@ class Backlog {
   Helpers::Loan loan_;
   std::size_t max_held_;
   std::atomic<std::size_t> held_ = 0;
+  std::shared_ptr<OutputStore> store_;
 
   std::mutex mutex_;  // Guards the fields below. Lock order: a Section's mutex first, and then this one.
   Queue waiting_;

@@ -46,7 +46,7 @@ Step ParallelDecoder::step(ByteView& input, bool last) {
   if (!first.output.empty()) {
     sent_ = std::move(first.output.front());
     first.output.pop_front();
-    backlog_->release(Backlog::output_chunk);
+    backlog_->release(OutputStore::chunk_capacity);
     start_helpers();
     return {sent_.view(), Step::Next::call_again};
   }
@@ -170,7 +170,7 @@ void ParallelDecoder::take_over(Section& section) {
     section.read_by_main = section.read_by_helper;
     if (section.keep != Section::Keep::bytes) omitted_ = section.stats;
   } else {
-    backlog_->release(section.output.size() * Backlog::output_chunk);
+    backlog_->release(section.output.size() * OutputStore::chunk_capacity);
     section.output.clear();
   }
 }

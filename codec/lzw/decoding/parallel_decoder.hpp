@@ -59,8 +59,8 @@ class ParallelDecoder final : public FormatDecoder {
   std::uint64_t last_offset_ = 0;                  // Where the last section begins in the stream.
   std::deque<std::shared_ptr<Section>> sections_;  // The main Decoder is in the first, and the last is still growing.
   bool all_offered_ = false;
-  Buffer sent_;    // The chunk of a helper's output that the last step gave.
-  Stats omitted_;  // The helper's output that the last step left out.
+  OutputStore::Chunk sent_;  // The chunk of a helper's output that the last step gave.
+  Stats omitted_;            // The helper's output that the last step left out.
 };
 
 }  // namespace lzwd::lzw
