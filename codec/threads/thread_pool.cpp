@@ -56,9 +56,14 @@ unsigned allowed_cpus() {
   return std::max(std::thread::hardware_concurrency(), 1U);
 }
 
+void let_kernel_choose_cpu() {
+  std::this_thread::sleep_for(std::chrono::microseconds(1));
+}
+
 struct ThreadPool::Crew {
   // Takes one step of each piece of work in turn, so that a decoder's helper cannot keep an encoder's from starting.
   void serve() {
+    let_kernel_choose_cpu();
     std::unique_lock lock(mutex);
     while (true) {
       ++idle;

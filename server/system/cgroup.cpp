@@ -60,14 +60,17 @@ std::uint64_t memory_in(const fs::path& group) {
   std::uint64_t bytes = 0;
   std::ifstream(group / "memory.max") >> bytes;
   if (bytes == 0) std::ifstream(group / "memory.limit_in_bytes") >> bytes;
-  if (bytes == 0) bytes = UINT64_MAX;
-  // In a container, version 1 hides the groups above, and shows their limit only here.
-  std::ifstream statistics(group / "memory.stat");
+  return bytes == 0 ? UINT64_MAX : bytes;
+}
+
+// In a container, version 1 hides the groups above the mount, and shows their limit only in its statistics.
+std::uint64_t hidden_memory_limit(const fs::path& mount) {
+  std::ifstream statistics(mount / "memory.stat");
   std::uint64_t value = 0;
   for (std::string name; statistics >> name >> value;) {
-    if (name == "hierarchical_memory_limit" && value > 0) bytes = std::min(bytes, value);
+    if (name == "hierarchical_memory_limit" && value > 0) return value;
   }
-  return bytes;
+  return UINT64_MAX;
 }
 
 }  // namespace
@@ -77,7 +80,8 @@ unsigned usable_cpus(const fs::path& root) {
 }
 
 std::uint64_t memory_limit(const fs::path& root) {
-  return least_limit(root, "memory", memory_in);
+  const std::uint64_t hidden = hidden_memory_limit(mount_of(root / "sys/fs/cgroup", "memory"));
+  return std::min(hidden, least_limit(root, "memory", memory_in));
 }
 
 }  // namespace lzwd

@@ -95,12 +95,12 @@ class Comparison {
 int run_verify(const Command& command) {
   const Pairing pairing = pair_files(command);
   const std::size_t count = pairing.groups.size();
-  if (count > 1) prepare_heap_for(UINT64_MAX);
   MachineShare machine(command, count, count);
   OutputFolders no_folders;
   std::atomic<std::uint64_t> no_progress_bar = 0;
   FileRunner runner(command, no_folders, machine, no_progress_bar);
   VerifyReport report(command);
+  if (count > 1) prepare_heap_for(UINT64_MAX);
   machine.for_each_file([&](std::size_t index) {
     const Namesakes& group = pairing.groups[index];
     std::vector<Inspection> files;

@@ -3,6 +3,7 @@
 #include <thread>
 
 #include "proto/body/plan.hpp"
+#include "server/system/allocation.hpp"
 #include "server/system/cgroup.hpp"
 #include "server/system/process.hpp"
 
@@ -43,14 +44,19 @@ MachineShare::MachineShare(const Command& command, std::size_t files, std::size_
 void MachineShare::for_each_file(const std::function<void(std::size_t)>& work) {
   std::atomic<std::size_t> next = 0;
   const auto take_files = [&] {
+    const ThreadCache cache;  // With it, each file's table is where the last one's was, and no fresh page is touched.
     for (std::size_t index = next++; index < files_; index = next++) {
       work(index);
       --files_left_;
     }
   };
+  const auto begin_and_take_files = [&take_files] {
+    let_kernel_choose_cpu();
+    take_files();
+  };
   std::vector<std::jthread> others;
   try {
-    while (others.size() + 1 < callers_) others.emplace_back(take_files);
+    while (others.size() + 1 < callers_) others.emplace_back(begin_and_take_files);
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads do the same work.
   }
   take_files();

@@ -87,10 +87,9 @@ void run_command(const Command& command) {
   const FileList files = list_files(command, folders);
   check_joining(command, files);
   MachineShare machine(command, files.tasks.size(), writes_in_order(command, files) ? 1 : files.tasks.size());
-  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
-
   Console console(command, files);
   FileRunner runner(command, folders, machine, console.progress());
+  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
   machine.for_each_file(
       [&](std::size_t index) { run_with_rivals(command, files.tasks[index], runner, folders, console); });
   folders.finish();
