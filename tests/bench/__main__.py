@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from tests.bench import chart, commands, crowd, files, library, load, neighbours, photographs, release, streams
-from tests.bench.timing import Contest
+from tests.bench.timing import Contest, Figures
 from tests.support.processes import BINARY, BUILD, MIB, ROOT
 
 
@@ -92,25 +92,21 @@ class Run:
         self._show_medians("One LZ4 frame", list(streams.lz4_frame(plain, self.rounds)))
 
     def crowd(self) -> None:
-        earlier = release.build()
-        of_earlier = [f"{release.COMMIT}: work", "wait"] if earlier else []
-        table("48 clients beside 2, on two workers",
-              ["Work", "Work for a processor second", "Mean wait, s", *of_earlier],
-              ([work, *(f"{figure:.2f}" for figure in figures)] for work, figures in
-               crowd.crowds(self.text, self.scratch, self.rounds, self._binaries())))
-        for binary in self._binaries():
-            table(f"A 200 KB request beside two jobs{self._whose(binary)}", ["Jobs", "ms", "When idle, ms", "Times"],
-                  ([name, f"{busy * 1000:.1f}", f"{idle * 1000:.1f}", f"{busy / idle:.1f}"]
-                   for name, busy, idle in crowd.beside_library_calls(self.text, self.scratch, binary)))
+        binaries = self._binaries()
+        self._table_beside_release("48 clients beside 2, on two workers", ["Work for a processor second", "Wait, s"],
+                                   crowd.crowds(self.text, self.scratch, self.rounds, binaries))
+        self._table_beside_release("A 200 KB request beside two jobs", ["ms", "When idle, ms"],
+                                   crowd.beside_library_calls(self.text, self.scratch, self.rounds, binaries))
 
     @staticmethod
     def _binaries() -> list[Path]:
         earlier = release.build()
         return [BINARY, earlier / "lzwd"] if earlier else [BINARY]
 
-    @staticmethod
-    def _whose(binary: Path) -> str:
-        return "" if binary == BINARY else f", in release {release.COMMIT}"
+    def _table_beside_release(self, title: str, columns: Sequence[str], rows: Iterable[Figures]) -> None:
+        of_release = [f"{release.COMMIT}: {column}" for column in columns] if len(self._binaries()) > 1 else []
+        table(f"{title}: medians", ["Load", *columns, *of_release],
+              ([load, *(f"{figure:.3g}" for figure in itertools.chain(*figures))] for load, figures in rows))
 
     def release(self) -> None:
         if earlier := release.build():
@@ -166,11 +162,9 @@ class Run:
               ([name, f"{p99:.1f}"] for name, p99 in load.latency_beside_large_jobs(self.text, self.scratch).items()))
 
     def neighbours(self) -> None:
-        for binary in self._binaries():
-            table(f"A 1 MB request beside others, on two workers{self._whose(binary)}",
-                  ["Beside", "Slowest of five, ms", "Time to stop, ms"],
-                  ([name, f"{seconds * 1000:.0f}", f"{stop * 1000:.0f}"]
-                   for name, seconds, stop in neighbours.beside_others(self.text, binary)))
+        self._table_beside_release("A 1 MB request beside others, on two workers",
+                                   ["Slowest of five, ms", "Time to stop, ms"],
+                                   neighbours.beside_others(self.text, self.rounds, self._binaries()))
 
     def threads(self) -> None:
         table("Processor time", ["Load", "I/O threads", "Workers", "Accepting and log threads"],

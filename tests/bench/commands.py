@@ -1,6 +1,7 @@
 """lzwd as a command, beside the usual ones. Everyone writes files."""
 
 import random
+import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,11 +9,15 @@ from tests.bench.timing import Contest, Timings, run_timed, take_turns, verify
 from tests.support.processes import BINARY
 
 
-def many_files(inputs: Sequence[Path], scratch: Path, rounds: int) -> tuple[list[Contest], int]:
-    """300 .Z files of 1 to 500 KB, cut from the inputs. Also gives their size once decompressed."""
+# The parts end anywhere, so their last lines would be doubted.
+VERIFY_PARTS = ["verify", "-q", "--accept", "maybe_cut,zero_padding"]
+
+
+def cut_into_parts(inputs: Sequence[Path], scratch: Path) -> dict[Path, bytes]:
+    """Makes 300 .Z files of 1 to 500 KB from the inputs. Gives each one's path without its suffix, and its content."""
     draw = random.Random(1)
     texts = [file.read_bytes() for file in inputs]
-    (folder := scratch / "many").mkdir()
+    folder = Path(tempfile.mkdtemp(dir=scratch))
     originals = {}
     for number in range(300):
         text, size = draw.choice(texts), int(1000 * 500 ** draw.random())
@@ -20,16 +25,21 @@ def many_files(inputs: Sequence[Path], scratch: Path, rounds: int) -> tuple[list
         originals[folder / str(number)] = text[start:start + size]
         (scratch / "part").write_bytes(text[start:start + size])
         run_timed(["compress", "-c", scratch / "part"], folder / f"{number}.Z")
+    return originals
+
+
+def many_files(inputs: Sequence[Path], scratch: Path, rounds: int) -> tuple[list[Contest], int]:
+    """Also gives the files' size once decompressed."""
+    originals = cut_into_parts(inputs, scratch)
 
     def check() -> None:
         assert all(path.read_bytes() == original for path, original in originals.items())
 
-    packed = sorted(folder.iterdir())
+    packed = sorted(path.with_suffix(".Z") for path in originals)
     timings = take_turns({"ours": [BINARY, "decompress", "-q", *packed], "theirs": ["gzip", "-dk", *packed]},
                          rounds, list(originals), check)
-    # The parts end anywhere, so their last lines would be doubted.
-    checks = take_turns({"ours": [BINARY, "verify", "-q", "--accept", "maybe_cut,zero_padding", *packed],
-                         "theirs": ["gzip", "-t", *packed]}, 3 * rounds, [], lambda: None)
+    checks = take_turns({"ours": [BINARY, *VERIFY_PARTS, *packed], "theirs": ["gzip", "-t", *packed]},
+                        3 * rounds, [], lambda: None)
     contests = [Contest("300 .Z files, decompress", "gzip -dk", *timings.values()),
                 Contest("300 .Z files, decompress to verify", "gzip -t", *checks.values())]
     return contests, sum(map(len, originals.values()))

@@ -5,14 +5,13 @@ import lzma
 import os
 import random
 import re
-import statistics
 import subprocess
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tests.bench.timing import curl, run_timed, verify
+from tests.bench.timing import curl, run_timed, side_by_side, verify
 from tests.support.processes import KIB, Server, nginx
 
 WRK_SECONDS = 2
@@ -65,9 +64,9 @@ def small_requests_beside(earlier: Path, text: bytes, scratch: Path,
     """As small_requests, but each is held against the same load on an earlier release, by the median."""
     with Server("--workers", "2") as ours, Server("--workers", "2", binary=earlier) as theirs:
         for name, size in (("z", KIB), ("zstd", KIB), ("z", 9000), ("z", 132_000)):
-            rates = [[wrk(f"{server.url}/compress?format={name}", text[:size], scratch, 32)[0]
-                      for server in (ours, theirs)] for _ in range(rounds)]
-            our_rate, their_rate = (statistics.median(both[side] for both in rates) for side in (0, 1))
+            def measure(server: Server) -> tuple[float, float]:
+                return wrk(f"{server.url}/compress?format={name}", text[:size], scratch, 32)
+            (our_rate, _), (their_rate, _) = side_by_side(measure, [ours, theirs], rounds)
             yield f"{size:,} bytes, {name}", "The last release", our_rate, their_rate
 
 

@@ -1,14 +1,14 @@
 """Builds the latest release from git, and times commands beside it."""
 
-import statistics
 import subprocess
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from tests.bench import photographs
+from tests.bench.commands import VERIFY_PARTS, cut_into_parts
 from tests.bench.load import fill
 from tests.bench.streams import Row
-from tests.bench.timing import run_timed
+from tests.bench.timing import run_timed, side_by_side
 from tests.support.processes import BINARY, BUILD, ROOT
 
 COMMIT = "499ac9c"
@@ -34,8 +34,8 @@ def build() -> Path | None:
 
 def _works(joined: bytes, pictures: Path, scratch: Path) -> Iterator[tuple[str, list[str | Path], int]]:
     """Each work's name, its arguments, and a weight for its number of runs."""
-    for name, size, weight in [("200 KB", 200_000, 60), ("1.4 MB", 1_400_000, 30), ("10 MB", 10**7, 8),
-                               ("50 MB", 5 * 10**7, 3)]:
+    for name, size, weight in [("200 KB", 200_000, 40), ("1.4 MB", 1_400_000, 20), ("10 MB", 10**7, 12),
+                               ("50 MB", 5 * 10**7, 4)]:
         plain = fill(scratch / "plain", joined, size)
         for format_name, tool in [("z", "compress"), ("lz4", "lz4"), ("gzip", "gzip"), ("zstd", "zstd")]:
             run_timed([tool, "-c", plain], scratch / "packed")
@@ -52,13 +52,18 @@ def _works(joined: bytes, pictures: Path, scratch: Path) -> Iterator[tuple[str, 
 
 
 def commands(earlier: Path, inputs: Sequence[Path], pictures: Path, scratch: Path, rounds: int) -> Iterator[Row]:
-    """Both write a new file."""
+    """Both write a new file, except where they only check."""
     output = scratch / "output"
+
+    def compare(work: str, arguments: Sequence[str | Path], weight: int) -> Row:
+        def measure(binary: Path) -> list[float]:
+            output.unlink(missing_ok=True)
+            return [run_timed([binary, *arguments])]
+        [ours], [theirs] = side_by_side(measure, [BINARY, earlier / "lzwd"], weight * rounds)
+        return work, COMMIT, ours, theirs
+
     for work, arguments, weight in _works(b"".join(file.read_bytes() for file in inputs), pictures, scratch):
-        seconds: dict[Path, list[float]] = {BINARY: [], earlier / "lzwd": []}
-        for _ in range(weight * rounds):
-            for binary, times in seconds.items():
-                output.unlink(missing_ok=True)
-                times.append(run_timed([binary, *arguments, "-q", "-o", output]))
-        ours, theirs = (statistics.median(times) for times in seconds.values())
-        yield work, COMMIT, ours, theirs
+        yield compare(work, [*arguments, "-q", "-o", output], weight)
+    packed = [path.with_suffix(".Z") for path in cut_into_parts(inputs, scratch)]
+    yield compare("300 .Z files, verify", [*VERIFY_PARTS, *packed], 30)
+    yield compare("300 .Z files, decompress -t", ["decompress", "-qt", *packed], 30)

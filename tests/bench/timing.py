@@ -2,11 +2,16 @@
 
 import filecmp
 import os
+import statistics
 import subprocess
 import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypeVar
+
+Contender = TypeVar("Contender")
+Figures = tuple[str, list[list[float]]]  # A load's name, and what side_by_side gives for it.
 
 
 @dataclass
@@ -72,6 +77,18 @@ def take_turns(commands: Mapping[str, Sequence[str | Path]], rounds: int, output
             if turn == 0:
                 check()
     return timings
+
+
+def side_by_side(measure: Callable[[Contender], Sequence[float]], contenders: Sequence[Contender],
+                 turns: int) -> list[list[float]]:
+    """For each contender, the median of each figure. Going first can matter, so the order is reversed at each turn."""
+    results: list[list[Sequence[float]]] = [[] for _ in contenders]
+    order = list(range(len(contenders)))
+    for _ in range(turns):
+        for index in order:
+            results[index].append(measure(contenders[index]))
+        order.reverse()
+    return [[statistics.median(column) for column in zip(*rows)] for rows in results]
 
 
 def verify(output: Path, original: Path, unpack: Sequence[str] = ()) -> None:
