@@ -49,7 +49,8 @@ struct EncoderContext {
   bool can_revise_head = false;
   std::optional<std::uint64_t> input_size{};
   SharedDictionary dictionary{};
-  Helpers* helpers = nullptr;  // The helpers encode later segments.
+  Helpers* helpers = nullptr;             // The helpers encode later segments.
+  std::uint64_t most_input = UINT64_MAX;  // An input that cannot have a later segment is given no helpers.
 };
 
 // What the program supplies to a decoder.

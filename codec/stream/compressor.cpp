@@ -15,8 +15,7 @@ constexpr std::size_t callers_segments = 2;
 
 Compressor::Compressor(const Options& options, const EncoderContext& context)
     : stream_(options, context), max_output_(options.max_output), helpers_(context.helpers) {
-  const std::uint64_t segment_size = stream_.plan().segment_size;
-  if (context.input_size.value_or(UINT64_MAX) <= segment_size) helpers_ = nullptr;
+  if (context.most_input <= stream_.plan().segment_size) helpers_ = nullptr;
 }
 
 // Where a step ends depends on the helpers. So the output goes on to exactly max_output, and the next step fails.

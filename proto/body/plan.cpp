@@ -44,7 +44,11 @@ void plan_encoder(Plan& plan, std::uint64_t most_bytes, EncoderContext context) 
   const std::uint64_t busy_threads = encodes_body_itself ? most_bytes / input_for_a_thread + 1 : UINT64_MAX;
   context.threads = is_short ? 0 : static_cast<unsigned>(std::clamp<std::uint64_t>(context.threads, 1, busy_threads));
   context.dictionary = request.dictionary;
-  if (!encodes_body_itself) context.input_size.reset();
+  if (encodes_body_itself) {
+    context.most_input = most_bytes;
+  } else {
+    context.input_size.reset();
+  }
   plan.context = std::move(context);
 
   const Options& options = *request.encode;
