@@ -86,21 +86,26 @@ def test_a_file_that_needs_more_than_its_start_showed_queues_for_it(form):
             return server.post("/recompress", file)
         body = b"--b\r\nContent-Disposition: form-data; name=f; filename=a.tif\r\n\r\n" + file + b"\r\n--b--"
         return server.post("/recompress", body, {"Content-Type": "multipart/form-data; boundary=b"})
-    file = many_values(80, 2500)
+    file, zeros = many_values(80, 2500), bytes(12 * MIB)
     with Server("--workers", "1", "--memory-budget", "64MiB", "--queue-timeout", "5m") as server, ExitStack() as stack:
         expected = post(file).body
         eventually(lambda: server.metric("lzwd_memory_bytes") == 0)
         holders = []
         while (held := server.metric("lzwd_memory_bytes")) < 30 * MIB:
             holders.append(stack.enter_context(SlowClient(server.port)))
-            holders[-1].begin("/compress?response=stream", PLAIN, 100_000)
+            holders[-1].begin("/compress?response=stream", zeros, 100_000)
             eventually(lambda: server.metric("lzwd_memory_bytes") > held)
         assert post(SCAN).status == 200  # So there is room for what a TIFF file's start shows.
         second = stack.enter_context(ThreadPoolExecutor(1)).submit(post, file)
-        eventually(lambda: server.metric("lzwd_queue_depth") or second.done())
+
+        def is_queued_or_done():
+            for holder in holders:
+                holder.trickle(4000)  # A holder that had stalled would lose its memory to the file.
+            return server.metric("lzwd_queue_depth") or second.done()
+        eventually(is_queued_or_done)
         assert not second.done()
         for holder in holders:
-            holder.finish()
+            holder.close()
         assert (second.result().body == expected, "Content-Disposition" in second.result().headers) == (True, form)
 
 
@@ -123,7 +128,7 @@ def test_a_young_job_and_an_old_one_both_keep_getting_turns():
     bomb = run("zstd", "-c", data=bytes(64 * MIB)) * 2000
     with Server("--workers", "1", "--max-output", "200G", "--drain-timeout", "0") as server, ExitStack() as stack:
         def received_by(client):
-            return len(client.recv(MIB)) if client.has_news() else 0
+            return len(client.recv(MIB)) if client.has_news(0.01) else 0
         old = stack.enter_context(SlowClient(server.port))
         old.begin("/convert?format=lz4&response=stream", bomb, len(bomb))
         eventually(lambda: received_by(old) and server.thread_seconds()["lzwd-worker"] > 3)
