@@ -34,10 +34,6 @@ if(LZWD_SANITIZE)
   add_link_options(-fsanitize=${LZWD_SANITIZE})
   add_compile_definitions(LZWD_SANITIZED)
 endif()
-if(LZWD_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
-endif()
-
 # The program reads untrusted data, so it has the flags of Debian's packages, full RELRO, and the standard library's
 # bounds checks. The usual compilers make it position-independent by themselves. A project that builds only the library
 # chooses its own flags.
@@ -141,6 +137,11 @@ if(LZWD_SERVER OR LZWD_FUZZ)
   add_subdirectory(proto)
 endif()
 add_subdirectory(codec)
+# Only the code under test guides the fuzzers. Tracing what makes their samples would take most of their time.
+if(LZWD_FUZZ)
+  target_compile_options(lzwd_codec PRIVATE -fsanitize=fuzzer-no-link)
+  target_compile_options(lzwd_proto PRIVATE -fsanitize=fuzzer-no-link)
+endif()
 if(LZWD_PYTHON)
   add_subdirectory(codec/python)
 endif()

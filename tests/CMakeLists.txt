@@ -1,4 +1,8 @@
 include_directories(${lzwd_include_root})
+if(LZWD_SANITIZE MATCHES address AND CMAKE_CXX_COMPILER_ID STREQUAL Clang)
+  # This check gives each call a frame on the heap, which is slow in unoptimised code. The code under test keeps it.
+  add_compile_options(-fsanitize-address-use-after-return=never)
+endif()
 add_library(lzwd_samples STATIC support/samples.cpp)
 target_link_libraries(lzwd_samples PUBLIC lzwd::codec)
 
@@ -58,6 +62,7 @@ endif()
 set(fuzzers branch_free explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip threads
   tiff_file)
 if(LZWD_FUZZ)
+  add_custom_target(fuzzers)
   add_library(fuzz_entry OBJECT fuzz/entry.cpp)
   target_link_libraries(fuzz_entry PRIVATE lzwd::codec)
   foreach(name IN LISTS fuzzers)
@@ -65,6 +70,7 @@ if(LZWD_FUZZ)
     target_link_libraries(fuzz_${name} PRIVATE fuzz_entry lzwd_proto lzwd_samples)
     target_compile_options(fuzz_${name} PRIVATE -O0)  # As for the tests, the work is in the libraries.
     target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+    add_dependencies(fuzzers fuzz_${name})
   endforeach()
 endif()
 

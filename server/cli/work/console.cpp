@@ -17,7 +17,10 @@ std::string in_units(std::uint64_t bytes) {
   if (bytes < 1000) return fmt::format("{} B", bytes);
   auto size = static_cast<double>(bytes) / 1000;
   const char* prefix = "KMGTPE";
-  for (; size >= 999.95; size /= 1000) ++prefix;
+  while (size >= 999.95) {
+    size /= 1000;
+    ++prefix;
+  }
   return fmt::format("{:.1f} {}B", size, *prefix);
 }
 

@@ -55,11 +55,13 @@ class CodeStream {
   CodeStream(unsigned min_width, unsigned max_width, unsigned first_entry)
       : min_width_(min_width), max_width_(max_width), first_entry_(first_entry) {}
 
+  // The tests are not optimised, and there a vector's own calls for each bit would take most of their time.
   void put(unsigned code, unsigned width) {
+    bytes.resize((bits_ + width + 7) / 8);
+    std::uint8_t* const first = bytes.data();
     for (unsigned i = 0; i < width; ++i, ++bits_) {
-      if (bits_ % 8 == 0) bytes.push_back(0);
       const unsigned bit = code >> (high_bit_first_ ? width - 1 - i : i) & 1;
-      bytes.back() |= bit << (high_bit_first_ ? 7 - bits_ % 8 : bits_ % 8);
+      first[bits_ / 8] |= bit << (high_bit_first_ ? 7 - bits_ % 8 : bits_ % 8);
     }
     ++in_group_;
   }
