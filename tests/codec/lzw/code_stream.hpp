@@ -57,11 +57,14 @@ class CodeStream {
 
   // The tests are not optimised, and there a vector's own calls for each bit would take most of their time.
   void put(unsigned code, unsigned width) {
-    bytes.resize((bits_ + width + 7) / 8);
-    std::uint8_t* const first = bytes.data();
+    std::uint8_t* last = bits_ % 8 == 0 ? nullptr : &bytes.back();
     for (unsigned i = 0; i < width; ++i, ++bits_) {
+      if (bits_ % 8 == 0) {
+        bytes.push_back(0);
+        last = bytes.data() + bytes.size() - 1;
+      }
       const unsigned bit = code >> (high_bit_first_ ? width - 1 - i : i) & 1;
-      first[bits_ / 8] |= bit << (high_bit_first_ ? 7 - bits_ % 8 : bits_ % 8);
+      *last |= bit << (high_bit_first_ ? 7 - bits_ % 8 : bits_ % 8);
     }
     ++in_group_;
   }
