@@ -34,6 +34,7 @@ if(LZWD_SANITIZE)
   add_link_options(-fsanitize=${LZWD_SANITIZE})
   add_compile_definitions(LZWD_SANITIZED)
 endif()
+
 # The program reads untrusted data, so it has the flags of Debian's packages, full RELRO, and the standard library's
 # bounds checks. The usual compilers make it position-independent by themselves. A project that builds only the library
 # chooses its own flags.

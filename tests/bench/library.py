@@ -2,7 +2,6 @@
 
 import json
 import random
-import statistics
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
@@ -11,7 +10,7 @@ from pathlib import Path
 from tests.bench import photographs
 from tests.bench.load import fill
 from tests.bench.streams import Row, medians
-from tests.bench.timing import run_timed
+from tests.bench.timing import run_timed, side_by_side
 from tests.support.processes import BINARY, BUILD, KIB, MIB, ROOT
 
 OURS = BUILD / "tests/library_bench"
@@ -19,14 +18,13 @@ WHOLE = 1 << 40
 Call = tuple[Path, str, Path, int, int]  # The program, and its arguments.
 
 
-def take_turns(calls: Sequence[Call], rounds: int) -> list[tuple[float, int]]:
+def time_calls(calls: Sequence[Call], rounds: int) -> list[list[float]]:
     """For each call, its seconds and its result's size. The turns are short and many, since a shared host's speed
     changes from second to second."""
-    results: list[list[list[bytes]]] = [[] for _ in calls]
-    for _ in range(5 * rounds):
-        for call, printed in zip(calls, results):
-            printed.append(subprocess.check_output(list(map(str, call))).split())
-    return [(statistics.median(float(seconds) for seconds, _ in printed), int(printed[0][1])) for printed in results]
+    def measure(call: Call) -> list[float]:
+        printed = subprocess.check_output(list(map(str, call)))
+        return list(map(float, printed.split()))
+    return side_by_side(measure, calls, 5 * rounds)
 
 
 def encoders(earlier: Path, inputs: Sequence[Path], pictures: Path, scratch: Path,
@@ -48,7 +46,7 @@ def encoders(earlier: Path, inputs: Sequence[Path], pictures: Path, scratch: Pat
         works.append(("A TIFF file of many strips", "recompress", whole_file, WHOLE))
     for name, work, file, piece in works:
         calls = [(program, work, file, piece, 1) for program in (OURS, earlier / "library_bench")]
-        (ours, size), (theirs, their_size) = take_turns(calls, rounds)
+        (ours, size), (theirs, their_size) = time_calls(calls, rounds)
         yield name, file.stat().st_size / ours / 1e6, theirs / ours, size / their_size
 
 
@@ -57,7 +55,7 @@ def calls(joined: bytes, scratch: Path, rounds: int) -> Iterator[Row]:
     for megabytes in (1, 10, 100):
         run_timed(["compress", "-c", fill(scratch / "plain", joined, megabytes * 10**6)], packed)
         both_forms = [(OURS, work, packed, WHOLE, 1) for work in ("decompress", "decompress_into")]
-        vector, ready = take_turns(both_forms, rounds)
+        vector, ready = time_calls(both_forms, rounds)
         yield f"decompress, {megabytes} MB from .Z", "decompress_into", vector[0], ready[0]
 
     plain = fill(scratch / "plain", joined, 5 * 10**7)
@@ -65,7 +63,7 @@ def calls(joined: bytes, scratch: Path, rounds: int) -> Iterator[Row]:
     for name, work, file, peer in [("50 MB to .Z", "z", plain, ["compress", "-c"]),
                                    ("50 MB to LZ4", "lz4", plain, ["lz4", "-c"]),
                                    ("decompress_into, 50 MB from .Z", "decompress_into", packed, ["compress", "-dc"])]:
-        two, one = take_turns([(OURS, work, file, WHOLE, threads) for threads in (2, 1)], rounds)
+        two, one = time_calls([(OURS, work, file, WHOLE, threads) for threads in (2, 1)], rounds)
         yield f"{name}, on two threads", "one thread", two[0], one[0]
         yield f"{name}, on two threads", " ".join(peer), two[0], medians([[*peer, file]], rounds)[0]
     on_two, on_one = medians([[BINARY, "decompress", "-c", flag, packed] for flag in ("-T2", "-T1")], 5 * rounds)

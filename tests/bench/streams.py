@@ -2,12 +2,11 @@
 
 import os
 import shlex
-import statistics
 import subprocess
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from tests.bench.timing import curl, run_timed, verify
+from tests.bench.timing import curl, run_timed, side_by_side, verify
 from tests.support.processes import BINARY, Server
 
 Command = Sequence[str | Path]
@@ -17,11 +16,7 @@ Row = tuple[str, str, float, float]  # The work, its peer, and the seconds of ea
 def medians(commands: Sequence[Command], runs: int, output: Path = Path(os.devnull)) -> list[float]:
     """The commands take turns."""
     os.sync()  # Writing back earlier files would take a core.
-    seconds: list[list[float]] = [[] for _ in commands]
-    for _ in range(runs):
-        for command, times in zip(commands, seconds):
-            times.append(run_timed(command, output))
-    return [statistics.median(times) for times in seconds]
+    return [seconds for [seconds] in side_by_side(lambda command: [run_timed(command, output)], commands, runs)]
 
 
 def pack(plain: Path) -> Path:
@@ -87,10 +82,9 @@ def lz4_frame(plain: Path, rounds: int) -> Iterator[Row]:
 def one_strip(photograph: Path, rounds: int) -> Iterator[Row]:
     packed, output = photograph.with_name("one strip.tif"), photograph.with_name("output.tif")
     run_timed(["tiffcp", "-m", "0", "-c", "lzw", "-r", "1000000", photograph, packed])
-    seconds: dict[str, list[float]] = {"2": [], "1": []}
-    for _ in range(3 * rounds):
-        for workers, times in seconds.items():
-            output.unlink(missing_ok=True)
-            times += medians([[BINARY, "decompress", "-q", "--workers", workers, packed, "-o", output]], 1)
-    two, one = (statistics.median(times) for times in seconds.values())
+
+    def measure(workers: str) -> list[float]:
+        output.unlink(missing_ok=True)
+        return medians([[BINARY, "decompress", "-q", "--workers", workers, packed, "-o", output]], 1)
+    [two], [one] = side_by_side(measure, ["2", "1"], 3 * rounds)
     yield "A TIFF file of one 100 MB strip, to none", "one worker", two, one

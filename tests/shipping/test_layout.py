@@ -39,8 +39,8 @@ def test_the_codec_names_no_route_or_flag():
 def test_only_one_unit_renames_or_removes_a_file():
     calls = re.compile(r"\b(rename(at2?)?|(un)?link(at)?|rmdir|remove(_all)?)\([^)]")
     found = {path.name for path in SOURCES if calls.search(re.sub("//.*", "", path.read_text()))}
-    # The others unlink only what they have made: a lock and a partial file, a spool file, and a socket.
-    assert found == {"commit.cpp", "claim.cpp", "spool_file.cpp", "listener.cpp"}
+    # The others unlink only what they have made: a spool file, and a socket.
+    assert found == {"commit.cpp", "spool_file.cpp", "listener.cpp"}
 
 
 def test_every_source_file_is_in_the_compilation_database():

@@ -5,6 +5,7 @@
 #include <mutex>
 #include <set>
 
+#include "server/cli/files/commit.hpp"
 #include "server/cli/files/file_access.hpp"
 #include "server/cli/files/paths.hpp"
 #include "server/cli/files/stop_signals.hpp"
@@ -16,11 +17,6 @@ namespace {
 // come during the exit.
 std::set<const Claim*>* const live_claims = new std::set<const Claim*>;
 std::mutex live_claims_mutex;
-
-// Only for a lock file or a partial result. All that may hold someone's data is removed by commit.cpp alone.
-void remove_own(const Location& file) {
-  unlinkat(file.base(), file.name(), 0);
-}
 
 // Keeps the file's whole name in its lock file, for the run that clears up. Sets errno if it fails.
 bool record_name(const Descriptor& lock, const Location& home) {
@@ -34,8 +30,8 @@ bool record_name(const Descriptor& lock, const Location& home) {
 void clean_up_on_stop_signals() {
   on_stop_signal([] {
     for (const Claim* const claim : *live_claims) {
-      remove_own(claim->partial_);
-      remove_own(claim->lock_);
+      remove_scratch(claim->partial_);
+      remove_scratch(claim->lock_);
     }
   });
 }
@@ -50,7 +46,7 @@ Claim::Claim(const Location& home) : lock_(home), partial_(home) {
   const bool is_recorded = names_.may_be_cut() ? record_name(held_, home) : true;
   if (!is_recorded) {
     const int error = errno;
-    remove_own(lock_);
+    remove_scratch(lock_);
     errno = error;
     fail_to_write(home.path());
   }
@@ -73,8 +69,8 @@ bool Claim::try_to_lock(const Location& home) {
 Claim::~Claim() {
   const StopDeferral deferral;
   held_ = Descriptor();  // NFS and FUSE would keep an open file under yet another name.
-  remove_own(partial_);
-  if (std::ranges::all_of(asides_, &Location::is_vacant)) remove_own(lock_);
+  remove_scratch(partial_);
+  if (std::ranges::all_of(asides_, &Location::is_vacant)) remove_scratch(lock_);
   const std::lock_guard lock(live_claims_mutex);
   live_claims->erase(this);
 }
@@ -110,7 +106,7 @@ std::optional<Location> OtherClaim::home() const {
 }
 
 void OtherClaim::remove_lock() const {
-  remove_own(lock_);
+  remove_scratch(lock_);
 }
 
 }  // namespace lzwd

@@ -254,8 +254,8 @@ bool put_back(const Location& aside, const Location& home) {
   return move_to_vacant(aside, home);
 }
 
-void remove_partial(const Location& partial) {
-  remove_name(partial);
+void remove_scratch(const Location& file) {
+  remove_name(file);
 }
 
 void remove_if_redundant(const Location& aside, const Location& home, std::uint64_t pair) {

@@ -68,9 +68,11 @@ void remove_input(const Location& place, const Snapshot& input, const VerifiedRe
 // Renames a file that was set aside, unless `home` is taken. Sets errno if it fails.
 [[nodiscard]] bool put_back(const Location& aside, const Location& home);
 
-// These two are for the files of a run that is dead. The second removes `aside` only if `home` has the same content, or
-// if the two are the old file and the result whose digests add up to `pair`.
-void remove_partial(const Location& partial);
+// Removes a lock file or a partial result, neither of which holds anyone's data. A signal handler may call it.
+void remove_scratch(const Location& file);
+
+// This is for the files of a run that is dead. It removes `aside` only if `home` has the same content, or if the two
+// are the old file and the result whose digests add up to `pair`.
 void remove_if_redundant(const Location& aside, const Location& home, std::uint64_t pair);
 
 [[noreturn]] void fail_as_changed();

@@ -21,7 +21,7 @@ void clear_if_dead(const Location& lock, const TemporaryName& lock_name) {
     if (!found || found->lock_name() != lock_name.lock_name() || found->kind == TemporaryName::Kind::lock) continue;
     const Location file = lock.sibling(name);
     if (found->kind == TemporaryName::Kind::partial) {
-      remove_partial(file);
+      remove_scratch(file);
     } else if (home) {
       const bool is_back = put_back(file, *home);
       if (!is_back) remove_if_redundant(file, *home, found->pair);

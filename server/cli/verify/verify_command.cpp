@@ -1,7 +1,6 @@
 #include "server/cli/verify/verify_command.hpp"
 
 #include "server/cli/verify/verify_report.hpp"
-#include "server/system/process.hpp"
 
 namespace lzwd {
 namespace {
@@ -100,7 +99,6 @@ int run_verify(const Command& command) {
   std::atomic<std::uint64_t> no_progress_bar = 0;
   FileRunner runner(command, no_folders, machine, no_progress_bar);
   VerifyReport report(command);
-  if (count > 1) prepare_heap_for(UINT64_MAX);
   machine.for_each_file([&](std::size_t index) {
     const Namesakes& group = pairing.groups[index];
     std::vector<Inspection> files;

@@ -42,6 +42,7 @@ MachineShare::MachineShare(const Command& command, std::size_t files, std::size_
 }
 
 void MachineShare::for_each_file(const std::function<void(std::size_t)>& work) {
+  if (files_ > 1) prepare_heap_for(UINT64_MAX);  // The heap must be shaped before any other thread starts.
   std::atomic<std::size_t> next = 0;
   const auto take_files = [&] {
     const ThreadCache cache;  // With it, each file's table is where the last one's was, and no fresh page is touched.

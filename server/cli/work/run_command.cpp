@@ -8,7 +8,6 @@
 #include "server/cli/work/console.hpp"
 #include "server/cli/work/file_runner.hpp"
 #include "server/cli/work/train_command.hpp"
-#include "server/system/process.hpp"
 
 namespace lzwd {
 namespace {
@@ -89,7 +88,6 @@ void run_command(const Command& command) {
   MachineShare machine(command, files.tasks.size(), writes_in_order(command, files) ? 1 : files.tasks.size());
   Console console(command, files);
   FileRunner runner(command, folders, machine, console.progress());
-  if (files.tasks.size() > 1) prepare_heap_for(UINT64_MAX);
   machine.for_each_file(
       [&](std::size_t index) { run_with_rivals(command, files.tasks[index], runner, folders, console); });
   folders.finish();
