@@ -54,8 +54,8 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 # Most of a small file's time goes on reading the standard headers and instantiating their templates. So those headers
-# are precompiled, and a few neighbouring files share each translation unit. CMAKE_UNITY_BUILD makes one unit of the
-# codec, of the protocol and of each part of the server, which is quicker still but slow to rebuild.
+# are precompiled, and the files of a folder share one translation unit. CMAKE_UNITY_BUILD makes one unit of the codec,
+# of the protocol and of each part of the server, which is quicker still but slow to rebuild.
 set(common_headers <algorithm> <array> <atomic> <deque> <functional> <list> <map> <memory> <mutex> <optional> <span>
   <stdexcept> <string> <vector>)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_UNITY_BUILD)
@@ -67,10 +67,8 @@ if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_UNITY_BUILD)
 endif()
 
 function(lzwd_speed_up_build target)
-  set(files_in_a_unit 6)
   set(neighbourhood "([^/]+)/[^/]+$")
   if(CMAKE_UNITY_BUILD)
-    set(files_in_a_unit 1000)
     set(neighbourhood ".*/(codec|proto|cli|service|config|system)/")
   elseif(target STREQUAL lzwd_codec OR NOT TARGET lzwd_headers)
     target_precompile_headers(${target} PRIVATE ${common_headers})
@@ -81,10 +79,7 @@ function(lzwd_speed_up_build target)
   get_target_property(sources ${target} SOURCES)
   foreach(source IN LISTS sources)
     if("/${source}" MATCHES "${neighbourhood}")
-      list(LENGTH seen_in_${CMAKE_MATCH_1} earlier)
-      list(APPEND seen_in_${CMAKE_MATCH_1} ${source})
-      math(EXPR unit "${earlier} / ${files_in_a_unit}")
-      set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1}${unit})
+      set_source_files_properties(${source} PROPERTIES UNITY_GROUP in_${CMAKE_MATCH_1})
     endif()
   endforeach()
   # In a unity build gcc treats these files as headers, and warns of their anonymous namespaces.

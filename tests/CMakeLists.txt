@@ -30,13 +30,13 @@ if(LZWD_TESTS)
     target_link_libraries(${name} PRIVATE lzwd_proto lzwd_samples GTest::gmock GTest::gtest_main)
     # The work is in the libraries, so the tests themselves are built for a quick build.
     target_compile_options(${name} PRIVATE -O0)
+    set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
     gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60 PROPERTIES TIMEOUT 600 LABELS ${name})
   endfunction()
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS codec/*.cpp interop/*.cpp proto/*.cpp)
   list(FILTER sources EXCLUDE REGEX "/codec/library/")
   lzwd_tests(codec_tests ${sources})
-  set_target_properties(codec_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 6)
   target_link_libraries(codec_tests PRIVATE lzwd_peers)
   target_compile_definitions(codec_tests PRIVATE LZWD_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 
@@ -47,43 +47,32 @@ if(LZWD_TESTS)
 
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS server/*.cpp)
   lzwd_tests(server_tests ${sources} support/running_server.cpp)
-  set_target_properties(server_tests PROPERTIES UNITY_BUILD ON)
   target_link_libraries(server_tests PRIVATE lzwd_server lzwd_peers)
   target_compile_definitions(server_tests PRIVATE LZWD_BINARY="$<TARGET_FILE:lzwd>")
   lzwd_list_sources(codec_tests)
   lzwd_list_sources(server_tests)
   add_library(pause_after_send MODULE support/pause_after_send.cpp)
   add_library(file_faults MODULE support/file_faults.cpp)
+  # The fault sweep loads this into some 20,000 short runs, and the shared C++ library would add half to each.
+  target_link_options(file_faults PRIVATE -static-libstdc++ -static-libgcc LINKER:--as-needed)
   add_library(confinement_probe MODULE support/confinement_probe.cpp)
   add_custom_target(test_preloads DEPENDS pause_after_send file_faults confinement_probe)
   add_dependencies(server_tests lzwd test_preloads library_tests)
 endif()
 
-set(fuzzers branch_free explain gif_file json_document lz4 lzw members multipart options parallel_lzw round_trip threads
-  tiff_file)
+# The linter reads this object library in a configuration that has no libFuzzer.
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(fuzzers_object OBJECT EXCLUDE_FROM_ALL ${sources})
+set_target_properties(fuzzers_object PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_link_libraries(fuzzers_object PRIVATE lzwd::codec)
+target_compile_options(fuzzers_object PRIVATE -O0)  # As for the tests, the work is in the libraries.
 if(LZWD_FUZZ)
-  add_custom_target(fuzzers)
-  add_library(fuzz_entry OBJECT fuzz/entry.cpp)
-  target_link_libraries(fuzz_entry PRIVATE lzwd::codec)
-  foreach(name IN LISTS fuzzers)
-    add_executable(fuzz_${name} fuzz/${name}.cpp)
-    target_link_libraries(fuzz_${name} PRIVATE fuzz_entry lzwd_proto lzwd_samples)
-    target_compile_options(fuzz_${name} PRIVATE -O0)  # As for the tests, the work is in the libraries.
-    target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
-    add_dependencies(fuzzers fuzz_${name})
-  endforeach()
+  add_executable(fuzzers)
+  target_link_libraries(fuzzers PRIVATE fuzzers_object lzwd_proto lzwd_samples)
+  target_link_options(fuzzers PRIVATE -fsanitize=fuzzer)
 endif()
 
-# These object libraries tell the linter how to read sources that this configuration does not build. Each unit costs it
-# seconds, so the fuzzers are one, in which each entry point has a name of its own.
-set(all_fuzzers "#include \"tests/fuzz/entry.cpp\"\n")
-foreach(name IN LISTS fuzzers)
-  string(APPEND all_fuzzers "namespace lzwd::test { void fuzz_${name}(ByteView data, Random& random); }\n"
-    "#define fuzz fuzz_${name}\n#include \"tests/fuzz/${name}.cpp\"\n#undef fuzz\n")
-endforeach()
-file(CONFIGURE OUTPUT all_fuzzers.cpp CONTENT "${all_fuzzers}")
-add_library(fuzzers_object OBJECT EXCLUDE_FROM_ALL ${CMAKE_CURRENT_BINARY_DIR}/all_fuzzers.cpp)
-target_link_libraries(fuzzers_object PRIVATE lzwd::codec)
+# These object libraries tell the linter how to read programs that the tests build for themselves.
 add_library(consumer_object OBJECT EXCLUDE_FROM_ALL shipping/consumer/main.cpp)
 target_link_libraries(consumer_object PRIVATE lzwd::codec)
 add_library(release_consumer_object OBJECT EXCLUDE_FROM_ALL promises/0.1.0/consumer/main.cpp

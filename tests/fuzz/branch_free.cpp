@@ -1,7 +1,7 @@
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/plain_forms.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_branch_free(ByteView data, Random& random) {
   // Changed repeats take the input far enough to fill tables and windows.
   Bytes text(4);
   for (std::uint64_t copies = random() % 16 == 0 ? random() % 40 : 1; copies > 0; --copies) {

@@ -3,7 +3,7 @@
 #include "proto/explain/explainer.hpp"
 #include "tests/fuzz/fuzzing.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_explain(ByteView data, Random& random) {
   const std::array<std::pair<std::string_view, std::string_view>, 6> frames{
       {{"", ""},
        {R"({"text":")", R"("})"},

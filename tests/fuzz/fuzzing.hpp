@@ -9,8 +9,20 @@
 
 namespace lzwd::test {
 
-// Each fuzzer defines this. `random` is seeded from the input's first two bytes.
-void fuzz(ByteView data, Random& random);
+// Each of these is in the file of its name. `random` is seeded from the input's first two bytes.
+void fuzz_branch_free(ByteView data, Random& random);
+void fuzz_explain(ByteView data, Random& random);
+void fuzz_gif_file(ByteView data, Random& random);
+void fuzz_json_document(ByteView data, Random& random);
+void fuzz_lz4(ByteView data, Random& random);
+void fuzz_lzw(ByteView data, Random& random);
+void fuzz_members(ByteView data, Random& random);
+void fuzz_multipart(ByteView data, Random& random);
+void fuzz_options(ByteView data, Random& random);
+void fuzz_parallel_lzw(ByteView data, Random& random);
+void fuzz_round_trip(ByteView data, Random& random);
+void fuzz_threads(ByteView data, Random& random);
+void fuzz_tiff_file(ByteView data, Random& random);
 
 inline void require(bool holds) {
   if (!holds) std::abort();

@@ -1,6 +1,6 @@
 #include "tests/fuzz/whole_file.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_gif_file(ByteView data, Random& random) {
   const ByteView header = as_bytes({"GIF89a\x20\0\x20\0\0\0\0", 13});
   const Bytes codes = compress(noise(1024, random(), 1 + random() % 256), {Format::gif});
   Bytes frame = bytes_of({"!\xFE\1a\0,\0\0\0\0\x20\0\x20\0\0\x08", 16});

@@ -1,6 +1,6 @@
 #include "tests/fuzz/fuzzing.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_json_document(ByteView data, Random& random) {
   CodecRequest request{.operation = Operation::decompress,
                        .decode = Options{.max_output = MiB, .recover = random() % 2 == 0}};
   const Format encoding = std::array{Format::gzip, Format::zlib, Format::zstd}.at(random() % 3);

@@ -2,7 +2,7 @@
 
 #include "tests/fuzz/fuzzing.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_multipart(ByteView data, Random& random) {
   const auto reader = [] { return MultipartReader("b"); };
   const ByteView opening = as_bytes("--b\r\nContent-Disposition: form-data; name=a; filename=\"a\"\r\n\r\n");
   agreed_outcome(reader, data, random);

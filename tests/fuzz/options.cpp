@@ -4,7 +4,7 @@
 #include "tests/fuzz/fuzzing.hpp"
 
 // Whatever is accepted must be usable.
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_options(ByteView data, Random& random) {
   std::string_view text = as_text(data);
   std::vector<Parameter> query;
   for (std::string_view rest = take_until(text, '\n'); !rest.empty();) {

@@ -2,7 +2,7 @@
 #include "tests/support/stepped_helpers.hpp"
 
 // `data` lists changes to a valid stream, or is a stretch that is spliced into it.
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_parallel_lzw(ByteView data, Random& random) {
   const bool is_z = random() % 2 == 0;
   Bytes stream =
       compress(medley(10'000 + random() % 30'000, random()), is_z ? Options{.max_bits = 10} : Options{Format::tiff});

@@ -3,7 +3,7 @@
 #include "tests/fuzz/fuzzing.hpp"
 #include "tests/support/drawn_options.hpp"
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_round_trip(ByteView data, Random& random) {
   Options options = draw_options(all_formats()[random() % all_formats().size()], random);
   if (options.level) options.level = 1 + *options.level % 6;
   // Repeats take the input far enough to fill tables and windows.

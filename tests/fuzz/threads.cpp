@@ -24,7 +24,7 @@ std::string pulled(ByteView stream, const Options& options, Random random) {
 
 }  // namespace
 
-void fuzz(ByteView data, Random& random) {
+void fuzz_threads(ByteView data, Random& random) {
   // Threads share only megabytes, which take long here, so most inputs stay small.
   const std::size_t size = random() % 1024 == 0 ? 2 * MiB + random() % (2 * MiB) : data.size();
   static const Bytes filler = medley(4 * MiB);

@@ -37,7 +37,7 @@ lzwd::test::Bytes sound_file(lzwd::test::Random& random) {
 
 }  // namespace
 
-void lzwd::test::fuzz(ByteView data, Random& random) {
+void lzwd::test::fuzz_tiff_file(ByteView data, Random& random) {
   constexpr std::array<std::string_view, 3> headers{
       {{"II*\0\x08\0\0\0", 8}, {"MM\0*\0\0\0\x08", 8}, {"II+\0\x08\0\0\0\x10\0\0\0\0\0\0\0", 16}}};
   const Bytes file =
