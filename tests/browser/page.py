@@ -17,7 +17,7 @@ FLAGS = ("--headless --disable-gpu --disable-quic --no-first-run --disable-backg
 class Page(webdriver.Chrome):
     def __init__(self):
         options = webdriver.ChromeOptions()
-        options.binary_location = shutil.which("chromium")
+        options.binary_location = shutil.which("chromium-headless-shell")
         options.set_capability("goog:loggingPrefs", {"browser": "SEVERE"})
         for flag in FLAGS + ["--no-sandbox"] * (os.geteuid() == 0):
             options.add_argument(flag)

@@ -33,7 +33,7 @@ def test_fetch_content_from_a_git_url(tmp_path):
     shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns(".git", "build*"))
     for command in ("init -b main", "add .", "-c user.name=test -c user.email=test commit -m files"):
         run("git", *command.split(), cwd=repository)
-    check_consumer(tmp_path, f"-DFROM_GIT=file://{repository}")
+    check_consumer(tmp_path, f"-DFROM_GIT=file://{repository}", "-DCMAKE_UNITY_BUILD=ON")  # One unit builds quicker.
 
 
 def test_the_deb_runs_and_depends_on_what_it_loads(tmp_path):

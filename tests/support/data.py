@@ -1,5 +1,6 @@
 """Seeded test data, and the standard tools as functions."""
 
+import copy
 import functools
 import json
 import random
@@ -14,11 +15,18 @@ def noise(size: int, seed: int = 1) -> bytes:
 
 
 @functools.cache
-def mixture(size: int, seed: int = 1) -> bytes:
-    """Stretches of words, noise and runs."""
+def _text(count: int, seed: int) -> tuple[bytes, random.Random]:
+    """So many words, and the generator as they left it. They take most of a mixture's time, so large ones share them."""
     draw = random.Random(seed)
     words = [bytes(draw.choices(b"etaoinshrdlucmf", k=draw.randint(1, 9))) for _ in range(3000)]
-    text = b" ".join(draw.choices(words, [1 / rank for rank in range(1, 3001)], k=min(size // 3, 300_000) + 1))
+    return b" ".join(draw.choices(words, [1 / rank for rank in range(1, 3001)], k=count)), draw
+
+
+@functools.cache
+def mixture(size: int, seed: int = 1) -> bytes:
+    """Stretches of words, noise and runs."""
+    text, shared_draw = _text(min(size // 3, 300_000) + 1, seed)
+    draw = copy.copy(shared_draw)
     data = bytearray()
     while len(data) < size:
         length = draw.randint(1, min(size, 4_000_000) // 4 + 1)

@@ -68,13 +68,13 @@ def test_all_modes_agree(server, name, size):
         assert without(document, "data") == without(binary.metadata)
 
 
-@pytest.mark.parametrize("source, target", itertools.product(["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]))
-def test_convert_reports_both_sides(server, source, target):
-    for plain in (b"abc", mixture(5_000_000)):
-        old = server.post(f"/compress?format={source}", plain)
-        new = server.post(f"/compress?format={target}", plain)
-        converted = server.post(f"/convert?format={target}&from={source}&size={len(plain)}", old.body)
-        assert converted.body == new.body
+@pytest.mark.parametrize("size", [3, 5_000_000])
+def test_convert_reports_both_sides(server, size):
+    made = {name: server.post(f"/compress?format={name}", mixture(size)) for name in ("z", "tiff", "gif", "lz4", "zstd")}
+    for source, target in itertools.product(["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]):
+        old, new = made[source], made[target]
+        converted = server.post(f"/convert?format={target}&from={source}&size={size}", old.body)
+        assert converted.body == new.body, (source, target)
         assert without(converted.metadata) == without(new.metadata) | {
             "operation": "convert", "from": without(old.metadata, "operation")}
 
