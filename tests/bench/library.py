@@ -1,6 +1,7 @@
 """The public header: its encoders beside the last release's, its one-call forms, and its threads. These are medians."""
 
 import json
+import os
 import random
 import subprocess
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 
 from tests.bench import photographs
 from tests.bench.load import fill
-from tests.bench.streams import Row, medians
+from tests.bench.streams import Command, Row, medians
 from tests.bench.timing import run_timed, side_by_side
 from tests.support.processes import BINARY, BUILD, KIB, MIB, ROOT
 
@@ -63,11 +64,13 @@ def calls(joined: bytes, scratch: Path, rounds: int) -> Iterator[Row]:
     for name, work, file, peer in [("50 MB to .Z", "z", plain, ["compress", "-c"]),
                                    ("50 MB to LZ4", "lz4", plain, ["lz4", "-c"]),
                                    ("decompress_into, 50 MB from .Z", "decompress_into", packed, ["compress", "-dc"])]:
-        two, one = time_calls([(OURS, work, file, WHOLE, threads) for threads in (2, 1)], rounds)
+        two, one = time_calls([(OURS, work, file, WHOLE, threads) for threads in (2, 1)], 3 * rounds)
         yield f"{name}, on two threads", "one thread", two[0], one[0]
         yield f"{name}, on two threads", " ".join(peer), two[0], medians([[*peer, file]], rounds)[0]
-    on_two, on_one = medians([[BINARY, "decompress", "-c", flag, packed] for flag in ("-T2", "-T1")], 5 * rounds)
-    yield "The command, 50 MB from .Z to /dev/null, on two threads", "one thread", on_two, on_one
+    for where, output in (("/dev/null", Path(os.devnull)), ("a file", scratch / "output")):
+        commands: list[Command] = [[BINARY, "decompress", "-c", flag, packed] for flag in ("-T2", "-T1")]
+        on_two, on_one = medians(commands, 50 * rounds, output)
+        yield f"The command, 50 MB from .Z to {where}, on two threads", "one thread", on_two, on_one
 
 
 def from_python(plain: Path, photograph: Path) -> Iterator[Row]:
