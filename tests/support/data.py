@@ -16,7 +16,7 @@ def noise(size: int, seed: int = 1) -> bytes:
 
 @functools.cache
 def _text(count: int, seed: int) -> tuple[bytes, random.Random]:
-    """So many words, and the generator as they left it. They take most of a mixture's time, so large ones share them."""
+    """So many words, and the generator as they left it. They are slow to draw, so large mixtures share them."""
     draw = random.Random(seed)
     words = [bytes(draw.choices(b"etaoinshrdlucmf", k=draw.randint(1, 9))) for _ in range(3000)]
     return b" ".join(draw.choices(words, [1 / rank for rank in range(1, 3001)], k=count)), draw

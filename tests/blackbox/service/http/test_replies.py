@@ -70,8 +70,9 @@ def test_all_modes_agree(server, name, size):
 
 @pytest.mark.parametrize("size", [3, 5_000_000])
 def test_convert_reports_both_sides(server, size):
-    made = {name: server.post(f"/compress?format={name}", mixture(size)) for name in ("z", "tiff", "gif", "lz4", "zstd")}
-    for source, target in itertools.product(["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]):
+    sources, targets = ["z", "tiff", "zstd"], ["z", "gif", "lz4", "zstd"]
+    made = {name: server.post(f"/compress?format={name}", mixture(size)) for name in {*sources, *targets}}
+    for source, target in itertools.product(sources, targets):
         old, new = made[source], made[target]
         converted = server.post(f"/convert?format={target}&from={source}&size={size}", old.body)
         assert converted.body == new.body, (source, target)
