@@ -124,12 +124,13 @@ void ThreadPool::forget_threads_after_fork() {
 
 void ThreadPool::run(std::function<bool()> work) {
   forget_threads_after_fork();
-  {
-    const std::lock_guard lock(crew_->mutex);
-    crew_->waiting.push_back(std::move(work));
-    if (crew_->waiting.size() > crew_->idle && crew_->threads.size() < most_threads_) crew_->start_thread();
-  }
+  std::unique_lock lock(crew_->mutex);
+  crew_->waiting.push_back(std::move(work));
+  const bool needs_thread = crew_->waiting.size() > crew_->idle && crew_->threads.size() < most_threads_;
+  if (needs_thread) crew_->start_thread();
+  lock.unlock();
   crew_->has_news.notify_one();
+  if (needs_thread) let_kernel_choose_cpu();
 }
 
 std::unique_ptr<Helpers> OwnHelpers::for_option(unsigned threads) {

@@ -8,9 +8,9 @@ namespace lzwd {
 // The number of CPUs that this process may run on.
 [[nodiscard]] unsigned allowed_cpus();
 
-// A new thread that has work waiting calls this first. Linux can start it on the CPU of the thread that made it, and
-// leave both there for 5 to 10 ms while another CPU is idle. It chooses again whenever a thread wakes, so this sleeps
-// for the shortest time that it can.
+// Linux can start a thread on the CPU of the one that made it, and leave both there for 5 to 10 ms while another CPU is
+// idle. It chooses again whenever a thread wakes, so this sleeps for the shortest time that it can. The maker calls it,
+// which lets the new thread run at once, and that one calls it first of all, and wakes on the idle CPU.
 void let_kernel_choose_cpu();
 
 // Runs the work of Helpers::run(). Its threads start on demand, and take no signals. Any thread may call it.

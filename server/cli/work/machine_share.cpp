@@ -57,7 +57,10 @@ void MachineShare::for_each_file(const std::function<void(std::size_t)>& work) {
   };
   std::vector<std::jthread> others;
   try {
-    while (others.size() + 1 < callers_) others.emplace_back(begin_and_take_files);
+    while (others.size() + 1 < callers_) {
+      others.emplace_back(begin_and_take_files);
+      let_kernel_choose_cpu();
+    }
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): fewer threads do the same work.
   }
   take_files();
