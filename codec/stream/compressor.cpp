@@ -8,8 +8,14 @@ namespace {
 
 // Input is taken a stretch at a time, so that it is still in the cache after its checksum.
 constexpr std::size_t stretch = 1 * MiB;
-// Beside one segment for each helper, there is one for the caller, and one that is being gathered or waits.
+// Beside the helpers' segments, there is one for the caller, and one that is being gathered or waits.
 constexpr std::size_t callers_segments = 2;
+
+// Only the caller gathers segments, and one step of its own can take as long as a whole short segment does. So a helper
+// has a second of those to go on with. A second long one would cost more in memory than it gains.
+std::size_t segments_per_helper(const EncoderPlan& plan) {
+  return plan.segment_size <= 1 * MiB ? 2 : 1;
+}
 
 }  // namespace
 
@@ -75,12 +81,14 @@ void Compressor::try_to_borrow(ByteView input, bool last) {
   const EncoderPlan& plan = stream_.plan();
   const std::size_t buffers = plan.segment_size * 5 / 2;  // The output can be half as long again as the input.
   if (!tasks_) tasks_.emplace(helpers_);
-  tasks_->borrow({.memory_each = buffers + plan.memory, .memory_once = callers_segments * buffers});
+  tasks_->borrow(
+      {.memory_each = segments_per_helper(plan) * buffers + plan.memory, .memory_once = callers_segments * buffers});
 }
 
 // Each call does the first of these things that it can.
 Step Compressor::step_ahead(ByteView& input, bool last) {
-  const bool has_room = tasks_->size() < tasks_->helpers() + callers_segments && !input_fault_;
+  const std::size_t most_tasks = tasks_->helpers() * segments_per_helper(stream_.plan()) + callers_segments;
+  const bool has_room = tasks_->size() < most_tasks && !input_fault_;
   if (joining_ || tasks_->first_is_finished()) return {join_finished(), Step::Next::call_again};
   if (!input.empty() && has_room) {
     gather(input);
