@@ -67,7 +67,7 @@ std::size_t resource_limit() {
   return least;
 }
 
-void prepare_heap_for(std::uint64_t input_size) {
+void prepare_heap_for(std::uint64_t input_size, std::size_t most_touched) {
   // From here on, a codec touches so much of its table that one huge page costs less than the small ones.
   constexpr std::uint64_t max_short_input = 48 * KiB;
   static std::atomic<bool> prepared = false;
@@ -95,7 +95,7 @@ void prepare_heap_for(std::uint64_t input_size) {
   marker = std::malloc(marker_bytes);
   void* const block = std::aligned_alloc(huge_page_bytes, heap_bytes);
   if (block == nullptr) return;
-  ask_for_huge_pages(block, heap_bytes);
+  ask_for_huge_pages(block, std::min(heap_bytes, most_touched));
   // The small pages before the block would be used first, so they are taken for good, and never touched.
   const std::size_t gap =
       std::bit_cast<std::uintptr_t>(block) - std::bit_cast<std::uintptr_t>(static_cast<void*>(marker)) - marker_bytes;

@@ -10,9 +10,10 @@ namespace lzwd {
 // The first thing that main() does.
 void prepare_process();
 
-// Call one of these two before any thread starts. Only the first call of the second does anything.
+// Call one of these two before any thread starts. Only the first call of the second does anything. It gives the heap
+// huge pages, as far as the work will touch it.
 void prepare_for_serving();
-void prepare_heap_for(std::uint64_t input_size);
+void prepare_heap_for(std::uint64_t input_size, std::size_t most_touched = SIZE_MAX);
 
 // What ulimit -v and -d allow, in bytes. With no limit it is a huge number.
 [[nodiscard]] std::size_t resource_limit();

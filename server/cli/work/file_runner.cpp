@@ -2,6 +2,7 @@
 
 #include <thread>
 
+#include "codec/core/huge_pages.hpp"
 #include "codec/core/stats.hpp"
 #include "codec/files/file_run.hpp"
 #include "codec/files/whole_file.hpp"
@@ -36,6 +37,14 @@ Buffer read_head(InputFile& input) {
 bool takes_one_thread(const CodecRequest& request, ByteView head) {
   const FormatInfo* const format = detect(head);
   return !request.encode && format != nullptr && !format->shares_decoding;
+}
+
+// A small .Z file touches only the start of its table. The allocator writes a header after that table's far end, which
+// would have the kernel clear a second huge page, at a tenth of the whole command's time.
+std::size_t most_touched(const CodecRequest& request, ByteView head, bool is_large) {
+  const FormatInfo* const format = detect(head);
+  const bool only_decodes_z = !request.encode && format != nullptr && format->format == Format::z;
+  return only_decodes_z && !is_large ? huge_page_bytes : SIZE_MAX;
 }
 
 // Looks for a dictionary, and waits for as long as a file that could be it is being written.
@@ -130,7 +139,7 @@ Outcome FileRunner::transform(InputFile& input, OutputFile& output) {
   if (input.is_regular()) allowed.input_size = input.size();
   Plan plan = make_plan(request_, head.view(), size, allowed);
   MachineShare::check_memory(plan.memory);
-  prepare_heap_for(size);
+  prepare_heap_for(size, most_touched(request_, head.view(), is_large));
 
   if (!plan.request.rewrite || !input.is_regular())
     return run_stream(std::move(plan), std::move(head), input, output, is_large);
