@@ -66,7 +66,7 @@ def small_requests_beside(earlier: Path, text: bytes, scratch: Path,
         for name, size in (("z", KIB), ("zstd", KIB), ("z", 9000), ("z", 132_000)):
             def measure(server: Server) -> tuple[float, float]:
                 return wrk(f"{server.url}/compress?format={name}", text[:size], scratch, 32)
-            (our_rate, _), (their_rate, _) = side_by_side(measure, [ours, theirs], rounds)
+            (our_rate, _), (their_rate, _) = side_by_side(measure, [ours, theirs], 3 * rounds)
             yield f"{size:,} bytes, {name}", "The last release", our_rate, their_rate
 
 
