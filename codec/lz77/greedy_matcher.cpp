@@ -14,8 +14,9 @@ constexpr unsigned max_table_bits = 14;
 constexpr unsigned misses_per_stride = 64;
 
 // The format allows 4-byte matches, but in a large block longer ones are both quicker to code and smaller.
+// `anchor` is the first byte that no sequence covers.
 template <unsigned HashedBytes, bool Limited>
-void match(ByteView block, MatchLimits limits, unsigned table_bits, SequenceWriter& result) {
+void match(ByteView block, std::size_t anchor, MatchLimits limits, unsigned table_bits, SequenceWriter& result) {
   if constexpr (HashedBytes > min_match) table_bits = max_table_bits;
   std::array<std::uint16_t, std::size_t{1} << max_table_bits> table;
   std::fill_n(table.begin(), std::size_t{1} << table_bits, 0);
@@ -28,9 +29,8 @@ void match(ByteView block, MatchLimits limits, unsigned table_bits, SequenceWrit
   SequenceWriter writer = result;
   const std::size_t last_start = block.size() - last_match_margin;
   const std::size_t last_end = block.size() - final_literals;
-  std::size_t anchor = 0;
   std::size_t misses = misses_per_stride;
-  for (std::size_t place = 1; place <= last_start;) {
+  for (std::size_t place = anchor + 1; place <= last_start;) {
     std::uint16_t& slot = slot_at(place);
     const std::size_t distance = static_cast<std::uint16_t>(place - slot);
     slot = static_cast<std::uint16_t>(place);
@@ -63,10 +63,10 @@ void match_greedily(ByteView block, MatchLimits limits, SequenceWriter& writer) 
     writer.finish(block);
   } else if (block.size() <= max_distance + last_match_margin || limits.window < max_distance ||
              limits.lookahead < block.size()) {
-    match<min_match, true>(block, limits, table_bits, writer);
+    match<min_match, true>(block, 0, limits, table_bits, writer);
   } else {
-    const bool is_written = match_in_two_passes(block, writer);
-    if (!is_written) match<6, false>(block, limits, table_bits, writer);
+    const std::size_t covered = match_in_two_passes(block, writer);
+    match<6, false>(block, covered, limits, table_bits, writer);
   }
 }
 

@@ -20,7 +20,7 @@ constexpr std::size_t backward_compare = 8;
 constexpr std::size_t end_margin = stretch + min_match + forward_compare + last_match_margin;
 constexpr std::size_t skip_step = 32;
 
-constexpr std::size_t trial_bytes = 12 * KiB;
+constexpr std::size_t bytes_between_checks = 12 * KiB;
 constexpr std::size_t longest_mean_match = 14;
 
 // For each slot, the latest place that hashed to it, plus the rest of that hash in the high bits. So one entry less an
@@ -53,6 +53,8 @@ using Distances = std::array<std::uint32_t, looks>;
       const std::size_t slot = slots[row][column];
       const std::uint32_t entry = entries[row][column];
       if (row % 2 == 0) distances[2 * column + row / 2] = entry - table[slot];
+      // The table outgrows the first-level cache, and on Intel's cores a store that misses it holds up all later ones.
+      if (row % 2 != 0) __builtin_prefetch(&table[slot]);
       table[slot] = entry;
     }
   }
@@ -62,7 +64,7 @@ using Distances = std::array<std::uint32_t, looks>;
   return differences<looks>(is_near, zeros);
 }
 
-[[gnu::always_inline]] inline bool match_block(ByteView block, SequenceWriter& result) {
+[[gnu::always_inline]] inline std::size_t match_block(ByteView block, SequenceWriter& result) {
   Table table{};
   Distances distances;
   SequenceWriter writer = result;
@@ -70,12 +72,12 @@ using Distances = std::array<std::uint32_t, looks>;
   const std::size_t last_end = block.size() - final_literals;
   std::size_t anchor = 0;  // The first byte that no sequence covers.
   std::size_t skip = 0;
-  std::size_t trial_end = trial_bytes;
+  std::size_t next_check = bytes_between_checks;
   for (std::size_t start = backward_compare + 1; start + end_margin <= block.size();) {
-    if (start >= trial_end) [[unlikely]] {
+    if (start >= next_check) [[unlikely]] {
       const std::size_t matched = anchor - (writer.literals - result.literals);
-      if (matched >= longest_mean_match * (writer.matches - result.matches)) return false;
-      trial_end = SIZE_MAX;
+      if (matched >= longest_mean_match * (writer.matches - result.matches)) break;
+      next_check = start + bytes_between_checks;
     }
     std::uint64_t found = find_candidates(text, start, table, distances);
     // The longer nothing is found, the more is passed over.
@@ -113,20 +115,19 @@ using Distances = std::array<std::uint32_t, looks>;
     }
     start = std::max(start + stretch + skip, anchor);
   }
-  writer.finish(block.subspan(anchor));
   result = writer;
-  return true;
+  return anchor;
 }
 
 #ifdef LZWD_AVX2
-[[LZWD_AVX2]] bool match_with_avx2(ByteView block, SequenceWriter& writer) {
+[[LZWD_AVX2]] std::size_t match_with_avx2(ByteView block, SequenceWriter& writer) {
   return match_block(block, writer);
 }
 #endif
 
 }  // namespace
 
-bool match_in_two_passes(ByteView block, SequenceWriter& writer) {
+std::size_t match_in_two_passes(ByteView block, SequenceWriter& writer) {
 #ifdef LZWD_AVX2
   if (best_isa() == Isa::avx2) return match_with_avx2(block, writer);
 #endif

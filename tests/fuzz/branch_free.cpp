@@ -10,5 +10,6 @@ void lzwd::test::fuzz_branch_free(ByteView data, Random& random) {
   }
   text.shrink_to_fit();
   require(lanes_agree_with_textbook(lzw::Dialect::tiff(), text, random));
-  require(through_two_passes(text).value_or(text) == text);
+  require(through_two_passes(text).first == text);
+  require(through_both_matchers(text) == text);
 }

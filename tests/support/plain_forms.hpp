@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "codec/lz77/greedy_matcher.hpp"
 #include "codec/lz77/two_pass_matcher.hpp"
 #include "codec/lzw/encoding/lanes.hpp"
 #include "tests/support/samples.hpp"
@@ -67,13 +68,22 @@ inline Bytes decode_as_textbook(ByteView block) {
   }
 }
 
-// Empty if the matcher left the block to the other one.
-inline std::optional<Bytes> through_two_passes(const Bytes& text) {
+// The block that the default level writes, as decoded by the textbook.
+inline Bytes through_both_matchers(const Bytes& text) {
   Bytes block(lz77::block_bound(text.size()) + lz77::SequenceWriter::slack);
   lz77::SequenceWriter writer{block.data()};
-  const bool is_written = lz77::match_in_two_passes(text, writer);
-  if (!is_written) return std::nullopt;
+  lz77::match_greedily(text, {}, writer);
   return decode_as_textbook({block.data(), writer.out});
+}
+
+// What the first matcher writes, with the rest as literals, decoded by the textbook; and how much of it is not the
+// rest.
+inline std::pair<Bytes, std::size_t> through_two_passes(const Bytes& text) {
+  Bytes block(lz77::block_bound(text.size()) + lz77::SequenceWriter::slack);
+  lz77::SequenceWriter writer{block.data()};
+  const std::size_t covered = lz77::match_in_two_passes(text, writer);
+  writer.finish(ByteView(text).subspan(covered));
+  return {decode_as_textbook({block.data(), writer.out}), covered};
 }
 
 }  // namespace lzwd::test

@@ -29,13 +29,22 @@ TEST(Lanes, MakeOneStreamThatIsTheSameHoweverItsInputIsSplitAndNeverBeatsBest) {
             compress(start, {.format = Format::tiff}).size());
 }
 
-TEST(TwoPasses, WriteWhatAPlainDecoderReadsAndLeaveLongMatchesAndNoiseAlone) {
+TEST(TwoPasses, WriteWhatAPlainDecoderReads) {
   for (const std::size_t size : {13, 200, 70'000, 300'001}) {
     const Bytes text = joined({prose(std::min<std::size_t>(size, 20'000)), medley(size)});
-    EXPECT_TRUE(through_two_passes(text) == text) << size;
+    EXPECT_TRUE(through_two_passes(text).first == text) << size;
+    EXPECT_TRUE(through_both_matchers(text) == text) << size;
   }
-  EXPECT_FALSE(through_two_passes(noise(100'000)));
-  EXPECT_FALSE(through_two_passes(joined({Bytes(50'000), prose(50'000)})));
+}
+
+TEST(TwoPasses, LeaveNoiseAndLongMatchesToOnePassWhereverTheyBegin) {
+  EXPECT_GT(through_two_passes(prose(300'000)).second, 299'000U);
+  EXPECT_EQ(through_two_passes(noise(100'000)).second, 0U);
+  for (const std::size_t before : {0, 30'000}) {
+    const Bytes text = joined({prose(before), Bytes(100'000), prose(50'000)});
+    EXPECT_LT(through_two_passes(text).second, before + 101'000) << before;
+    EXPECT_TRUE(through_both_matchers(text) == text) << before;
+  }
 }
 
 }  // namespace
