@@ -42,6 +42,7 @@ if(PROJECT_IS_TOP_LEVEL)
   add_compile_options(-fstack-protector-strong -fstack-clash-protection -Wformat -Wformat-security)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
   add_link_options(LINKER:-z,relro,-z,now)
+  add_compile_options(-fno-plt)  # Every symbol is bound at the start, so a call need not go through a stub.
   if(CMAKE_SYSTEM_PROCESSOR MATCHES x86_64)
     add_compile_options(-fcf-protection)
   elseif(CMAKE_SYSTEM_PROCESSOR MATCHES aarch64)

@@ -16,10 +16,11 @@ namespace {
 // Returns the start of what the encodings wrap, which is unknown, and so empty, if any of them applies.
 ByteView plan_encodings(Plan& plan, Layer::Kind kind, ByteView start) {
   const std::vector<Format>& encodings = plan.request.content_encodings;
+  if (encodings.empty()) return start;
   for (std::size_t i = 0; i < encodings.size(); ++i)
     plan.layers.push_back({kind, info_of(encodings[i]).decoder_memory(start) + encoding_head_bytes({}), i});
   const bool may_be_encoded = start.size() < 4 || detect(start) != nullptr;
-  return !encodings.empty() && may_be_encoded ? ByteView() : start;
+  return may_be_encoded ? ByteView() : start;
 }
 
 // Returns as much of the file as `start` shows, which may lie in `scratch`.

@@ -77,7 +77,8 @@ void operator delete(void* address) noexcept {
   cache.bytes += size;
 }
 
-void operator delete(void* address, std::size_t /*size*/) noexcept {
+void operator delete(void* address, std::size_t size) noexcept {
+  if (size < min_block) return std::free(address);
   operator delete(address);
 }
 
