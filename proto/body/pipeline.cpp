@@ -15,8 +15,11 @@ Step Pipeline::step(ByteView& input, bool last) {
   Step step = at == 0 ? advance(slots_[0], input, last) : advance(slots_[at], slots_[at].input, slots_[at].last);
   for (;; ++at) {
     slots_[at].hungry = step.next == Step::Next::needs_input;
-    if (at + 1 == slots_.size() || (step.output.empty() && step.next != Step::Next::done)) break;
+    if (at + 1 == slots_.size()) break;
     Slot& next = slots_[at + 1];
+    // A coder that has read ahead needs a step to learn that the input has paused, even with nothing new for it.
+    const bool may_have_paused = slots_[at].hungry && next.coder;
+    if (step.output.empty() && step.next != Step::Next::done && !may_have_paused) break;
     next.input = step.output;
     next.last = step.next == Step::Next::done;
     step = advance(next, next.input, next.last);
