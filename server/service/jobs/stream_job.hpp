@@ -43,7 +43,7 @@ class StreamJob final : public JobControl {
 
   std::shared_ptr<JobMemory> memory_;
   JobHelpers helpers_{*this, memory_->resources.budget,
-                      [this] { return unread_ || source_is_all_ || input_.can_pop(); }};
+                      [this] { return unread_ || source_is_all_ || input_.is_flowing(); }};
   BodyRun run_;
   FunctionStage coding_stage_{*this, [this] { return advance(); }};
   Pipe input_;

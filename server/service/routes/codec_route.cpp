@@ -244,6 +244,7 @@ class CodecRoute : NonCopyable {
     if (arrived) return Flow::moved;
     // Part of a chunk goes only to a job that has nothing else to do.
     if (!chunk_.empty()) std::ignore = input.try_push(chunk_, 1);
+    input.pause();
     return Flow::starved;
   }
 

@@ -28,11 +28,20 @@ bool Pipe::try_push(Buffer& bytes, std::size_t max_queued) {
   std::unique_lock lock(mutex_);
   if (chunks_.size() >= std::min(max_queued, max_chunks_)) {
     writer_waits_ = true;
+    writer_has_more_ = true;
     return false;
   }
   chunks_.push_back(std::exchange(bytes, {}));
   deliver(lock);
   return true;
+}
+
+void Pipe::pause() {
+  std::unique_lock lock(mutex_);
+  const bool had_more = std::exchange(writer_has_more_, false);
+  if (!had_more || !chunks_.empty()) return;
+  chunks_.emplace_back();
+  deliver(lock);
 }
 
 bool Pipe::close() {
@@ -69,9 +78,9 @@ std::optional<Pipe::Chunk> Pipe::pop() {
   return chunk;
 }
 
-bool Pipe::can_pop() {
+bool Pipe::is_flowing() {
   const std::lock_guard lock(mutex_);
-  return !chunks_.empty() || closed_;
+  return !chunks_.empty() || closed_ || writer_has_more_;
 }
 
 bool Pipe::has_room() {

@@ -19,8 +19,8 @@ class Destination : NonCopyable {
   virtual void catch_up() {}
 };
 
-// A bounded queue of bytes from one thread to another. The writer calls write(), try_push(), has_room() and close(),
-// and the reader pop() and can_pop().
+// A bounded queue of bytes from one thread to another. The reader calls pop() and is_flowing(), and the writer all
+// of the others.
 class Pipe final : public Destination {
  public:
   struct Chunk {
@@ -40,11 +40,15 @@ class Pipe final : public Destination {
 
   // Hands over a whole buffer, if fewer than `max_queued` are waiting.
   [[nodiscard]] bool try_push(Buffer& bytes, std::size_t max_queued = SIZE_MAX);
+  // Says that the writer has nothing more for now. A reader that was told to expect more gets an empty chunk.
+  void pause();
 
   // If it gives nothing, the reader is woken when there is something.
   [[nodiscard]] std::optional<Chunk> pop();
 
-  [[nodiscard]] bool can_pop();  // Once the pipe is closed, that stays true.
+  // Whether pop() gives something now or very soon. A reader can empty the pipe before the writer's thread has woken,
+  // so a writer whose push was refused counts as having more until it pauses.
+  [[nodiscard]] bool is_flowing();
   // If the pipe is full, the writer is woken once it has room.
   [[nodiscard]] bool has_room();
 
@@ -59,6 +63,7 @@ class Pipe final : public Destination {
   std::deque<Buffer> chunks_;
   bool closed_ = false;
   bool writer_waits_ = false;
+  bool writer_has_more_ = false;
   bool reader_waits_ = true;
 };
 

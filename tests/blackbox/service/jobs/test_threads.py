@@ -121,6 +121,20 @@ def test_the_routes_share_a_stream_and_give_back_the_memory():
         eventually(lambda: wide.metric("lzwd_memory_bytes") == 0)
 
 
+def test_a_stream_gives_all_that_was_worked_ahead_when_a_fast_upload_pauses():
+    plain = PLAIN[:8 * MIB]
+    with Server("--workers", "4") as wide, SlowClient(wide.port) as client, ThreadPoolExecutor(1) as pool:
+        pool.submit(client.begin, "/compress?format=gzip&response=stream", plain + b"unsent", len(plain))
+        inflater, received = zlib.decompressobj(31), b""
+        with http.client.HTTPResponse(client) as response:
+            response.begin()
+            while len(received) < len(plain):
+                chunk = response.read1()
+                assert chunk
+                received += inflater.decompress(chunk)
+        assert received == plain
+
+
 def test_several_workers_read_one_lz4_frame():
     with Server("--workers", "3") as server:
         for block_size in ("-B4", "-B7"):

@@ -41,5 +41,28 @@ TEST(Pipe, WakesItsReaderOnlyForABatchOrTheEnd) {
   EXPECT_TRUE(chunk.last);
 }
 
+TEST(Pipe, FlowsFromARefusedPushUntilItsWriterPausesAndThenWakesItsReader) {
+  Sleeper writer;
+  Sleeper reader;
+  Pipe pipe(writer, reader, 1);
+  Buffer bytes;
+  ASSERT_TRUE(pipe.try_push(bytes));
+  ASSERT_TRUE(pipe.pop());
+  EXPECT_FALSE(pipe.is_flowing());
+
+  ASSERT_TRUE(pipe.try_push(bytes));
+  ASSERT_FALSE(pipe.try_push(bytes));
+  ASSERT_TRUE(pipe.pop());
+  EXPECT_FALSE(pipe.pop());
+  EXPECT_TRUE(pipe.is_flowing());
+
+  reader.wakes = 0;
+  pipe.pause();
+  EXPECT_EQ(reader.wakes, 1);
+  EXPECT_FALSE(pipe.pop().value().last);
+  pipe.pause();
+  EXPECT_FALSE(pipe.is_flowing());
+}
+
 }  // namespace
 }  // namespace lzwd
