@@ -112,6 +112,8 @@ class Run:
         if earlier := release.build():
             rows = release.commands(earlier, self.inputs, self.pictures, self.scratch, self.rounds)
             self._medians_table("Commands beside the last release", rows)
+            rows = release.requests(earlier, self.inputs, self.scratch, self.rounds)
+            self._medians_table("Requests beside the last release", rows)
 
     def encoders(self) -> None:
         if earlier := release.build():

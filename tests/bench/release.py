@@ -1,4 +1,4 @@
-"""Builds the latest release from git, and times commands beside it."""
+"""Builds the latest release from git, and times commands and requests beside it."""
 
 import subprocess
 from collections.abc import Iterator, Sequence
@@ -8,10 +8,13 @@ from tests.bench import photographs
 from tests.bench.commands import VERIFY_PARTS, cut_into_parts
 from tests.bench.load import fill
 from tests.bench.streams import Row
-from tests.bench.timing import run_timed, side_by_side
-from tests.support.processes import BINARY, BUILD, ROOT
+from tests.bench.timing import curl, run_timed, side_by_side
+from tests.support.processes import BINARY, BUILD, ROOT, Server
 
 COMMIT = "499ac9c"
+# Each has a weight for its number of runs.
+SIZES = [("200 KB", 200_000, 40), ("1.4 MB", 1_400_000, 20), ("10 MB", 10**7, 12), ("50 MB", 5 * 10**7, 8)]
+TOOLS = [("z", "compress"), ("lz4", "lz4"), ("gzip", "gzip"), ("zstd", "zstd")]
 
 
 def build() -> Path | None:
@@ -34,10 +37,9 @@ def build() -> Path | None:
 
 def _works(joined: bytes, pictures: Path, scratch: Path) -> Iterator[tuple[str, list[str | Path], int]]:
     """Each work's name, its arguments, and a weight for its number of runs."""
-    for name, size, weight in [("200 KB", 200_000, 40), ("1.4 MB", 1_400_000, 20), ("10 MB", 10**7, 12),
-                               ("50 MB", 5 * 10**7, 4)]:
+    for name, size, weight in SIZES:
         plain = fill(scratch / "plain", joined, size)
-        for format_name, tool in [("z", "compress"), ("lz4", "lz4"), ("gzip", "gzip"), ("zstd", "zstd")]:
+        for format_name, tool in TOOLS:
             run_timed([tool, "-c", plain], scratch / "packed")
             yield f"{name} to {format_name}", ["compress", "--format", format_name, plain], weight
             yield f"{name} from {format_name}", ["decompress", scratch / "packed"], weight
@@ -67,3 +69,20 @@ def commands(earlier: Path, inputs: Sequence[Path], pictures: Path, scratch: Pat
     packed = [path.with_suffix(".Z") for path in cut_into_parts(inputs, scratch)]
     yield compare("300 .Z files, verify", [*VERIFY_PARTS, *packed], 30)
     yield compare("300 .Z files, decompress -t", ["decompress", "-qt", *packed], 30)
+
+
+def requests(earlier: Path, inputs: Sequence[Path], scratch: Path, rounds: int) -> Iterator[Row]:
+    """Each is one large request through curl, to a server with two workers."""
+    joined = b"".join(file.read_bytes() for file in inputs)
+    with Server("--workers", "2") as ours, Server("--workers", "2", binary=earlier / "lzwd") as theirs:
+        def compare(work: str, target: str, body: Path, weight: int) -> Row:
+            [our_time], [their_time] = side_by_side(lambda server: [run_timed(curl(server.url + target, body))],
+                                                    [ours, theirs], weight * rounds)
+            return work, COMMIT, our_time, their_time
+
+        for name, size, weight in SIZES[2:]:
+            plain = fill(scratch / "plain", joined, size)
+            for format_name, tool in TOOLS:
+                run_timed([tool, "-c", plain], scratch / "packed")
+                yield compare(f"{name} to {format_name}", f"/compress?format={format_name}", plain, weight)
+                yield compare(f"{name} from {format_name}", "/decompress", scratch / "packed", weight)
