@@ -20,6 +20,10 @@ constexpr std::size_t max_free_output = 32 * KiB;
 // A small job with more takes this from spare memory. It covers the body, and the reply in base64.
 constexpr std::size_t small_job_bytes = max_small_input + 2 * max_small_output;
 
+// While each whole chunk comes within this time, the job is told that more is coming, and so reads ahead for helpers.
+// An empty pipe is no sign of a pause, since a worker takes chunks faster than any client sends them.
+constexpr Duration chunk_interval = std::chrono::milliseconds(2);
+
 class CodecRoute : NonCopyable {
  public:
   CodecRoute(Exchange& exchange, const CodecRequest& work)
@@ -85,6 +89,7 @@ class CodecRoute : NonCopyable {
     co_await admit(0, work_.mode != ResponseMode::stream);
     start_ = Clock::now();
     last_fed_ = start_;
+    chunk_due_ = start_ + chunk_interval;
     std::shared_ptr<const Source> spooled = admission_.take_spooled();
     input_closed_ = spooled && request_.body_done() && chunk_.empty();
     co_await run_stream_job(std::move(spooled));
@@ -104,8 +109,9 @@ class CodecRoute : NonCopyable {
   }
 
  private:
-  // starved is waiting for the client to send, and blocked is waiting for anything else.
-  enum class Flow : std::uint8_t { moved, starved, blocked };
+  // filling is waiting for the rest of a chunk that is not yet late, starved is any other waiting for the client to
+  // send, and blocked is waiting for anything else.
+  enum class Flow : std::uint8_t { moved, filling, starved, blocked };
 
   [[nodiscard]] Plan plan() const {
     const std::uint64_t most = request_.body_done() ? chunk_.size() : request_.head().body_bytes.value_or(UINT64_MAX);
@@ -214,8 +220,9 @@ class CodecRoute : NonCopyable {
     const bool starved = input == Flow::starved;
     if (!starved) last_fed_ = Clock::now();
     if (Clock::now() - last_fed_ >= Channel::brief_pause) admission_.leave_crowd();
-    const Duration at_most = starved && admission_.holds_up_crowd() ? Channel::brief_pause : Channel::tick;
-    co_await channel_.wait(starved, at_most);
+    Duration at_most = starved && admission_.holds_up_crowd() ? Channel::brief_pause : Channel::tick;
+    if (input == Flow::filling) at_most = chunk_interval;
+    co_await channel_.wait(starved || input == Flow::filling, at_most);
     check_work_time();
 
     job_->recall_loans(channel_.must_give_back());
@@ -236,15 +243,18 @@ class CodecRoute : NonCopyable {
     if (!request_.body_done() && chunk_.size() < chunk_bytes) request_.read_body(chunk_, chunk_bytes);
     const bool arrived = request_.body_bytes_read() != before;
     if (request_.body_done() || chunk_.size() == chunk_bytes) {
+      input.promise_more(true);
       const bool is_pushed = input.try_push(chunk_);
       if (!is_pushed) return Flow::blocked;
+      chunk_due_ = Clock::now() + chunk_interval;
       if (request_.body_done()) input_closed_ = input.close();
       return Flow::moved;
     }
     if (arrived) return Flow::moved;
+    if (Clock::now() < chunk_due_) return Flow::filling;
     // Part of a chunk goes only to a job that has nothing else to do.
     if (!chunk_.empty()) std::ignore = input.try_push(chunk_, 1);
-    input.pause();
+    input.promise_more(false);
     return Flow::starved;
   }
 
@@ -276,6 +286,7 @@ class CodecRoute : NonCopyable {
   std::shared_ptr<JobControl> job_;
   Clock::time_point start_;
   Clock::time_point last_fed_;  // The job has been waiting for the client to send since then, or is not waiting.
+  Clock::time_point chunk_due_;
   std::shared_ptr<WorkMeter> meter_;
   Clock::time_point next_work_check_;
   std::optional<WholeFile> file_;  // A whole file that waits for its FileJob.

@@ -28,7 +28,6 @@ bool Pipe::try_push(Buffer& bytes, std::size_t max_queued) {
   std::unique_lock lock(mutex_);
   if (chunks_.size() >= std::min(max_queued, max_chunks_)) {
     writer_waits_ = true;
-    writer_has_more_ = true;
     return false;
   }
   chunks_.push_back(std::exchange(bytes, {}));
@@ -36,10 +35,10 @@ bool Pipe::try_push(Buffer& bytes, std::size_t max_queued) {
   return true;
 }
 
-void Pipe::pause() {
+void Pipe::promise_more(bool has_more) {
   std::unique_lock lock(mutex_);
-  const bool had_more = std::exchange(writer_has_more_, false);
-  if (!had_more || !chunks_.empty()) return;
+  const bool had_more = std::exchange(writer_has_more_, has_more);
+  if (has_more || !had_more || !chunks_.empty()) return;
   chunks_.emplace_back();
   deliver(lock);
 }

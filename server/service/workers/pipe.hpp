@@ -40,14 +40,13 @@ class Pipe final : public Destination {
 
   // Hands over a whole buffer, if fewer than `max_queued` are waiting.
   [[nodiscard]] bool try_push(Buffer& bytes, std::size_t max_queued = SIZE_MAX);
-  // Says that the writer has nothing more for now. A reader that was told to expect more gets an empty chunk.
-  void pause();
+  // Says whether more is about to come. When that stops being so, a reader that may be waiting gets an empty chunk.
+  void promise_more(bool has_more);
 
   // If it gives nothing, the reader is woken when there is something.
   [[nodiscard]] std::optional<Chunk> pop();
 
-  // Whether pop() gives something now or very soon. A reader can empty the pipe before the writer's thread has woken,
-  // so a writer whose push was refused counts as having more until it pauses.
+  // Whether pop() gives something now, or the writer has promised more. Once the pipe is closed, that stays true.
   [[nodiscard]] bool is_flowing();
   // If the pipe is full, the writer is woken once it has room.
   [[nodiscard]] bool has_room();

@@ -41,26 +41,19 @@ TEST(Pipe, WakesItsReaderOnlyForABatchOrTheEnd) {
   EXPECT_TRUE(chunk.last);
 }
 
-TEST(Pipe, FlowsFromARefusedPushUntilItsWriterPausesAndThenWakesItsReader) {
+TEST(Pipe, WakesAReaderThatWasPromisedMoreWhenNoneComes) {
   Sleeper writer;
   Sleeper reader;
   Pipe pipe(writer, reader, 1);
-  Buffer bytes;
-  ASSERT_TRUE(pipe.try_push(bytes));
-  ASSERT_TRUE(pipe.pop());
-  EXPECT_FALSE(pipe.is_flowing());
-
-  ASSERT_TRUE(pipe.try_push(bytes));
-  ASSERT_FALSE(pipe.try_push(bytes));
-  ASSERT_TRUE(pipe.pop());
+  pipe.promise_more(false);
+  pipe.promise_more(true);
   EXPECT_FALSE(pipe.pop());
   EXPECT_TRUE(pipe.is_flowing());
+  EXPECT_EQ(reader.wakes, 0);
 
-  reader.wakes = 0;
-  pipe.pause();
+  pipe.promise_more(false);
   EXPECT_EQ(reader.wakes, 1);
   EXPECT_FALSE(pipe.pop().value().last);
-  pipe.pause();
   EXPECT_FALSE(pipe.is_flowing());
 }
 
