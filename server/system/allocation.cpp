@@ -77,8 +77,7 @@ void operator delete(void* address) noexcept {
   cache.bytes += size;
 }
 
-void operator delete(void* address, std::size_t size) noexcept {
-  if (size < min_block) return std::free(address);
+void operator delete(void* address, std::size_t /*size*/) noexcept {
   operator delete(address);
 }
 
